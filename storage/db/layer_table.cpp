@@ -1,0 +1,223 @@
+#include "storage/db/layer_table.hpp"
+
+#include <algorithm>
+
+#include "storage/base/error.hpp"
+#include "storage/base/limits.hpp"
+#include "storage/base/text.hpp"
+#include "storage/db/schema.hpp"
+#include "storage/db/spatialite_blob.hpp"
+
+namespace xics {
+namespace {
+
+enum StampFlag : std::uint8_t { is_contested = 1, has_new_stamp = 2, has_value_here = 4 };
+
+constexpr std::size_t no_ordinal = SIZE_MAX;
+constexpr std::size_t built_in_columns = 2;
+// uuid and _stamps come first in the selection.
+constexpr int first_selected_cell = 2;
+
+const char* sql_type(Value::Kind kind) {
+  if (kind == Value::Kind::integer) return "BIGINT";
+  if (kind == Value::Kind::number) return "REAL";
+  return kind == Value::Kind::flag ? "BOOLEAN" : "TEXT";
+}
+
+// SQL ignores the case of names, and our names do not.
+template <typename IsTaken>
+std::string free_name(const std::string& wanted, IsTaken is_taken) {
+  std::string name = wanted;
+  for (int suffix = 2; is_taken(ascii_lower(name)); ++suffix) name = fmt::format("{}_{}", wanted, suffix);
+  return name;
+}
+
+Value column_value(const Statement& row, int column, Value::Kind kind) {
+  switch (kind) {
+    case Value::Kind::geometry:
+      return from_spatialite(row.bytes(column));
+    case Value::Kind::flag:
+      return row.integer(column) != 0;
+    case Value::Kind::integer:
+      return row.integer(column);
+    case Value::Kind::number:
+      return row.number(column);
+    default:
+      return row.bytes(column);
+  }
+}
+
+}  // namespace
+
+std::int64_t LayerTable::create(Database& database, const LayerKey& layer) {
+  std::string wanted = ascii_lower(fmt::format("{}_{}", name_of(layer.mode), layer.id));
+  std::replace(wanted.begin(), wanted.end(), '-', '_');
+  const std::string name = free_name(wanted, [&](const std::string& candidate) {
+    return database.integer("SELECT count(*) FROM xics_layers WHERE table_name = ?", candidate) > 0;
+  });
+  database.execute(
+      fmt::format("CREATE TABLE {} (fid INTEGER PRIMARY KEY, uuid TEXT NOT NULL, _stamps BLOB NOT NULL, geometry "
+                  "GEOMETRY, _pub BOOLEAN)",
+                  sql_identifier(name)));
+  if (layer.mode != Mode::fleet) {
+    database.execute(fmt::format("CREATE VIRTUAL TABLE {} USING rtree(pkid, xmin, xmax, ymin, ymax)",
+                                 sql_identifier("idx_" + name + "_geometry")));
+    register_geometry(database, name);
+  }
+  database.run("INSERT INTO xics_layers (mode, id, table_name) VALUES (?, ?, ?)", static_cast<std::int64_t>(layer.mode),
+               layer.id, name);
+  return database.last_row_id();
+}
+
+LayerTable::LayerTable(Database& database, std::int64_t key) : database_{database}, key_{key} {
+  Statement layer = database.query("SELECT mode, id, table_name FROM xics_layers WHERE key = ?", key);
+  if (!layer.step()) fail(Errc::damaged, "the database has lost its layer number {}", key);
+  layer_ = {static_cast<Mode>(layer.integer(0)), layer.text(1)};
+  table_ = sql_identifier(layer.text(2));
+  index_ = sql_identifier("idx_" + layer.text(2) + "_geometry");
+  columns_ = {{std::string{cell::geometry}, "geometry", Value::Kind::geometry},
+              {std::string{cell::published}, "_pub", Value::Kind::flag}};
+  Statement fields =
+      database.query("SELECT name, column_name, kind FROM xics_fields WHERE layer = ? ORDER BY ordinal", key);
+  while (fields.step())
+    columns_.push_back({fields.text(0), fields.text(1), static_cast<Value::Kind>(fields.integer(2))});
+  describe_columns();
+}
+
+void LayerTable::describe_columns() {
+  std::string names;
+  std::string parameters;
+  selection_ = "t.uuid, t._stamps";
+  for (std::size_t ordinal = 0; ordinal < columns_.size(); ++ordinal) {
+    ordinals_[columns_[ordinal].cell_name] = ordinal;
+    names += ", " + sql_identifier(columns_[ordinal].sql_name);
+    selection_ += ", t." + sql_identifier(columns_[ordinal].sql_name);
+    parameters += ", ?";
+  }
+  select_sql_ = fmt::format("SELECT {} FROM {} t WHERE fid = ?", selection_, table_);
+  write_sql_ = fmt::format("REPLACE INTO {} (fid, uuid, _stamps{}) VALUES (?, ?, ?{})", table_, names, parameters);
+  index_sql_ = fmt::format("REPLACE INTO {} VALUES (?, ?, ?, ?, ?)", index_);
+  select_ = write_ = nullptr;
+}
+
+std::size_t LayerTable::ordinal_of(const std::string& cell_name) const {
+  const auto found = ordinals_.find(cell_name);
+  return found == ordinals_.end() ? no_ordinal : found->second;
+}
+
+const LayerTable::Column* LayerTable::column(const std::string& cell_name) const {
+  const std::size_t ordinal = ordinal_of(cell_name);
+  return ordinal == no_ordinal ? nullptr : &columns_[ordinal];
+}
+
+bool LayerTable::add_column(const std::string& cell_name, Value::Kind kind) {
+  if (ordinals_.contains(cell_name) || kind == Value::Kind::null || !cell::is_field(cell_name) ||
+      layer_.mode == Mode::fleet || columns_.size() >= built_in_columns + limits::fields_per_layer)
+    return false;
+  std::string printable = cell_name.empty() ? "_" : cell_name;
+  std::replace(printable.begin(), printable.end(), '\0', '_');
+  const std::string name = free_name(printable, [&](const std::string& candidate) {
+    for (const char* own : {"fid", "uuid", "_stamps", "rowid", "oid", "_rowid_"})
+      if (candidate == own) return true;
+    return std::any_of(columns_.begin(), columns_.end(),
+                       [&](const Column& each) { return ascii_lower(each.sql_name) == candidate; });
+  });
+  database_.execute(fmt::format("ALTER TABLE {} ADD COLUMN {} {}", table_, sql_identifier(name), sql_type(kind)));
+  database_.run("INSERT INTO xics_fields VALUES (?, ?, ?, ?, ?)", key_, static_cast<std::int64_t>(columns_.size()),
+                cell_name, name, static_cast<std::int64_t>(kind));
+  columns_.push_back({cell_name, name, kind});
+  describe_columns();
+  return true;
+}
+
+void LayerTable::write_name(ByteWriter& out, const std::string& cell_name) const {
+  const std::size_t ordinal = ordinal_of(cell_name);
+  if (ordinal == no_ordinal)
+    out.number(0).text(cell_name);
+  else
+    out.number(ordinal + 1);
+}
+
+std::string LayerTable::read_name(ByteReader& in) const {
+  const std::uint64_t number = in.number();
+  if (number > columns_.size()) fail(Errc::damaged, "the database has lost a field of {}", layer_.id);
+  return number == 0 ? std::string{in.text()} : columns_[static_cast<std::size_t>(number - 1)].cell_name;
+}
+
+Statement LayerTable::use(sqlite3_stmt*& prepared, const std::string& sql) {
+  if (prepared == nullptr) prepared = database_.cached(sql);
+  return Statement{prepared, false};
+}
+
+Feature LayerTable::read_row(const Statement& row) const {
+  Feature feature{Uuid::parse(row.bytes(0)).value_or(Uuid{}), {}};
+  feature.cells.reserve(columns_.size());
+  Stamp stamp = 0;
+  for (ByteReader in{row.bytes(1)}; !in.done();) {
+    const auto ordinal = static_cast<std::size_t>(ByteReader{in}.number() - 1);
+    std::string name = read_name(in);
+    const std::uint8_t flags = in.byte();
+    if ((flags & has_new_stamp) != 0) stamp += in.signed_number();
+    Value value = (flags & has_value_here) != 0
+                      ? Value::read_from(in, Value::Trust::trusted)
+                      : column_value(row, first_selected_cell + static_cast<int>(ordinal), columns_.at(ordinal).kind);
+    feature.cells.push_back({std::move(name), std::move(value), stamp, (flags & is_contested) != 0});
+  }
+  return feature;
+}
+
+Feature LayerTable::read(std::int64_t fid) {
+  Statement row = use(select_, select_sql_);
+  if (!row.bind(fid).step()) fail(Errc::damaged, "the database has lost row {} of {}", fid, table_);
+  return read_row(row);
+}
+
+std::int64_t LayerTable::write(std::int64_t fid, const Feature& feature) {
+  row_.assign(columns_.size(), nullptr);
+  stamps_.clear();
+  Stamp stamp = 0;
+  for (const Cell& each : feature.cells) {
+    const std::size_t ordinal = ordinal_of(each.name);
+    const bool in_column = ordinal != no_ordinal && columns_[ordinal].kind == each.value.kind();
+    if (ordinal == no_ordinal)
+      stamps_.number(0).text(each.name);
+    else
+      stamps_.number(ordinal + 1);
+    stamps_.byte(static_cast<std::uint8_t>((each.contested ? is_contested : 0) |
+                                           (each.stamp != stamp ? has_new_stamp : 0) |
+                                           (in_column ? 0 : has_value_here)));
+    if (each.stamp != stamp) stamps_.signed_number(each.stamp - stamp);
+    stamp = each.stamp;
+    if (in_column)
+      row_[ordinal] = &each.value;
+    else
+      each.value.write_to(stamps_);
+  }
+
+  const std::string uuid = feature.id.text();
+  const std::string geometry = row_[0] != nullptr ? to_spatialite(*row_[0]->geometry()) : std::string{};
+  Statement insert = use(write_, write_sql_);
+  (fid != 0 ? insert.bind(fid) : insert.bind(nullptr)).bind(uuid).bind(BlobView{stamps_.bytes()});
+  geometry.empty() ? insert.bind(nullptr) : insert.bind(BlobView{geometry});
+  for (std::size_t ordinal = 1; ordinal < row_.size(); ++ordinal)
+    row_[ordinal] != nullptr ? insert.bind_value(*row_[ordinal]) : insert.bind(nullptr);
+  insert.step();
+  return database_.last_row_id();
+}
+
+void LayerTable::index(std::int64_t fid, const Geometry* geometry) {
+  if (layer_.mode == Mode::fleet) return;
+  if (geometry == nullptr) {
+    database_.run(fmt::format("DELETE FROM {} WHERE pkid = ?", index_), fid);
+    return;
+  }
+  const Box box = geometry->bounds();
+  use(write_index_, index_sql_).bind(fid).bind(box.west).bind(box.east).bind(box.south).bind(box.north).step();
+}
+
+void LayerTable::remove(std::int64_t fid) {
+  database_.run(fmt::format("DELETE FROM {} WHERE fid = ?", table_), fid);
+  index(fid, nullptr);
+}
+
+}  // namespace xics

@@ -1,0 +1,69 @@
+#pragma once
+
+#include <unordered_map>
+
+#include "storage/catalogue/layer.hpp"
+#include "storage/db/sqlite.hpp"
+
+namespace xics {
+
+// The SpatiaLite table of one layer in one mode, as one connection sees it. A field gets a typed column when it is
+// first seen. A value of another type, and a cell that is no field, rides in `_stamps`, so that no value is refused or
+// altered.
+class LayerTable {
+ public:
+  struct Column {
+    std::string cell_name;
+    std::string sql_name;
+    Value::Kind kind;
+  };
+
+  LayerTable(Database& database, std::int64_t key);
+  // Returns the new layer's key.
+  static std::int64_t create(Database& database, const LayerKey& layer);
+
+  [[nodiscard]] std::int64_t key() const { return key_; }
+  [[nodiscard]] const LayerKey& layer() const { return layer_; }
+  [[nodiscard]] const Column* column(const std::string& cell_name) const;
+  // Quoted for SQL.
+  [[nodiscard]] const std::string& table_name() const { return table_; }
+  [[nodiscard]] const std::string& index_name() const { return index_; }
+
+  // Returns false when there is a column already, or this cell gets none.
+  bool add_column(const std::string& cell_name, Value::Kind kind);
+
+  // Cell names shrink to the column's number in stamps and revisions.
+  void write_name(ByteWriter& out, const std::string& cell_name) const;
+  [[nodiscard]] std::string read_name(ByteReader& in) const;
+
+  // The columns that read_row needs, of the table under the name `t`.
+  [[nodiscard]] const std::string& selection() const { return selection_; }
+  [[nodiscard]] Feature read_row(const Statement& row) const;
+  [[nodiscard]] Feature read(std::int64_t fid);
+  // `fid` is 0 for a new row. Returns the row's.
+  std::int64_t write(std::int64_t fid, const Feature& feature);
+  void index(std::int64_t fid, const Geometry* geometry);
+  void remove(std::int64_t fid);
+
+ private:
+  void describe_columns();
+  [[nodiscard]] std::size_t ordinal_of(const std::string& cell_name) const;
+  Statement use(sqlite3_stmt*& prepared, const std::string& sql);
+
+  Database& database_;
+  std::int64_t key_;
+  LayerKey layer_;
+  std::string table_;
+  std::string index_;
+  // The geometry and the publish flag, then the fields.
+  std::vector<Column> columns_;
+  std::unordered_map<std::string, std::size_t> ordinals_;
+  std::string selection_, select_sql_, write_sql_, index_sql_;
+  sqlite3_stmt* select_ = nullptr;
+  sqlite3_stmt* write_ = nullptr;
+  sqlite3_stmt* write_index_ = nullptr;
+  ByteWriter stamps_;
+  std::vector<const Value*> row_;
+};
+
+}  // namespace xics

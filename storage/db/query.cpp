@@ -1,0 +1,125 @@
+#include <algorithm>
+
+#include "storage/base/error.hpp"
+#include "storage/db/connection.hpp"
+#include "storage/db/reader.hpp"
+#include "storage/model/merge.hpp"
+
+namespace xics {
+namespace {
+
+// A box that crosses the antimeridian has its west edge east of its east edge.
+std::vector<Box> plain_boxes(const Box& box) {
+  if (box.west <= box.east) return {box};
+  return {{box.west, box.south, 180, box.north}, {-180, box.south, box.east, box.north}};
+}
+
+bool satisfies(const Feature& feature, const Query& query) {
+  if (query.show != Query::Show::both && feature.deleted() != (query.show == Query::Show::deleted)) return false;
+  for (const auto& [name, wanted] : query.equal)
+    if (name == cell::published ? feature.published() != wanted.same_as(true) : !feature.value(name).same_as(wanted))
+      return false;
+  if (query.box) {
+    if (feature.geometry() == nullptr) return false;
+    const Shape shape = feature.geometry()->shape();
+    const std::vector<Box> boxes = plain_boxes(*query.box);
+    if (std::none_of(boxes.begin(), boxes.end(), [&](const Box& box) { return shape.touches(box); })) return false;
+  }
+  return !query.also || query.also(feature);
+}
+
+// Whether the table's columns and index can answer alone.
+bool answerable_in_sql(const LayerTable& table, const Query& query) {
+  const auto in_column = [&](const std::pair<std::string, Value>& condition) {
+    const LayerTable::Column* column = table.column(condition.first);
+    return column != nullptr && column->kind == condition.second.kind() && condition.first != cell::published;
+  };
+  return query.show == Query::Show::present && !query.at && !query.also &&
+         (!query.box || query.box->west <= query.box->east) &&
+         std::all_of(query.equal.begin(), query.equal.end(), in_column);
+}
+
+// The index narrows a small box quickly. For one that takes in much of the layer, walking in UUID order fills a page
+// sooner than sorting everything that matches.
+bool index_narrows(Database& database, const LayerTable& table, const Box& box) {
+  constexpr std::int64_t most_worth_sorting = 20'000;
+  return database.integer(
+             fmt::format("SELECT count(*) FROM (SELECT 1 FROM {} WHERE xmax >= ? AND ymax >= ? AND xmin <= ? "
+                         "AND ymin <= ? LIMIT {})",
+                         table.index_name(), most_worth_sorting),
+             box.west, box.south, box.east, box.north) < most_worth_sorting;
+}
+
+enum class Want { rows, count };
+
+// `after` must outlive the statement.
+Statement select_in_sql(Database& database, const LayerTable& table, const Query& query, Want want,
+                        const std::string& after) {
+  const bool by_index = query.box && (want == Want::count || index_narrows(database, table, *query.box));
+  const bool by_uuid = want == Want::rows && !by_index;
+  std::string sql = fmt::format("SELECT {} FROM ", want == Want::count ? "count(*)" : table.selection());
+  if (by_index)
+    sql += fmt::format(
+        "{} i CROSS JOIN {} t ON t.fid = i.pkid WHERE i.xmax >= ?1 AND i.ymax >= ?2 AND i.xmin <= ?3 AND i.ymin <= ?4",
+        table.index_name(), table.table_name());
+  else if (by_uuid)
+    sql += fmt::format("xics_features f CROSS JOIN {} t ON t.fid = f.fid WHERE f.layer = {}", table.table_name(),
+                       table.key());
+  else
+    sql += table.table_name() + " t WHERE 1";
+  if (query.box) sql += " AND t.geometry IS NOT NULL AND xics_touches(t.geometry, ?1, ?2, ?3, ?4)";
+  for (const auto& [name, value] : query.equal)
+    sql += fmt::format(" AND t.{} = ?", sql_identifier(table.column(name)->sql_name));
+  const char* uuid = by_uuid ? "f.uuid" : "t.uuid";
+  if (query.after) sql += fmt::format(" AND {} > ?", uuid);
+  if (want == Want::rows) sql += fmt::format(" ORDER BY {}", uuid);
+
+  Statement statement = database.query_once(sql);
+  if (query.box) statement.bind(query.box->west).bind(query.box->south).bind(query.box->east).bind(query.box->north);
+  for (const auto& [name, value] : query.equal) statement.bind_value(value);
+  if (query.after) by_uuid ? statement.bind(blob_view(*query.after)) : statement.bind(after);
+  return statement;
+}
+
+}  // namespace
+
+void Reader::scan(const LayerKey& layer, const Query& query, const std::function<bool(Feature&&)>& visit) {
+  LayerTable* table = connection_.find_table(layer);
+  if (table == nullptr) return;
+  Database& database = connection_.database();
+  if (answerable_in_sql(*table, query)) {
+    const std::string after = query.after ? query.after->text() : "";
+    Statement row = select_in_sql(database, *table, query, Want::rows, after);
+    while (row.step())
+      if (!visit(table->read_row(row))) return;
+    return;
+  }
+  Statement entry =
+      database.query_once("SELECT fid, last_revision FROM xics_features WHERE layer = ? AND uuid > ? ORDER BY uuid");
+  entry.bind(table->key()).bind(query.after ? blob_view(*query.after) : BlobView{});
+  while (entry.step()) {
+    const std::int64_t fid = entry.integer(0);
+    if (!query.at && query.show == (fid == 0 ? Query::Show::present : Query::Show::deleted)) continue;
+    Feature feature = fid != 0 ? table->read(fid) : Feature{};
+    if (fid == 0 || (query.at && feature.updated() > *query.at))
+      feature = Merge{connection_.revisions(entry.integer(1)), query.at.value_or(INT64_MAX)}.feature();
+    if (!feature.cells.empty() && satisfies(feature, query) && !visit(std::move(feature))) return;
+  }
+}
+
+std::uint64_t Reader::count(const LayerKey& layer, const Query& query) {
+  const LayerTable* table = connection_.find_table(layer);
+  if (table == nullptr) return 0;
+  if (!answerable_in_sql(*table, query)) {
+    std::uint64_t total = 0;
+    scan(layer, query, [&](Feature&&) { return ++total > 0; });
+    return total;
+  }
+  if (!query.box && query.equal.empty() && !query.after) return summary(layer).features;
+  const std::string after = query.after ? query.after->text() : "";
+  Statement row = select_in_sql(connection_.database(), *table, query, Want::count, after);
+  row.step();
+  return static_cast<std::uint64_t>(row.integer(0));
+}
+
+}  // namespace xics

@@ -1,0 +1,28 @@
+#include "storage/edit/cells.hpp"
+
+#include "storage/model/merge.hpp"
+
+namespace xics {
+
+std::vector<Version> standing_versions(Transaction& transaction, Slot& slot, std::string_view cell_name) {
+  const Cell* current = slot.feature().find(cell_name);
+  if (current == nullptr) return {};
+  if (!current->contested) return {current->version()};
+  return Merge{transaction.revisions_of(slot)}.versions(cell_name);
+}
+
+CellWrite replacing(std::string name, Value value, Stamp time, std::vector<Version> replaces) {
+  for (const Version version : replaces) time = std::max(time, version.stamp + 1);
+  return {std::move(name), std::move(value), time, false, std::move(replaces)};
+}
+
+void write_cells(Transaction& transaction, Slot& slot, const Actor& actor, Values values, Conflicts conflicts) {
+  Revision draft{.time = actor.now, .author = actor.author};
+  for (auto& [name, value] : values) {
+    draft.cells.push_back(replacing(name, std::move(value), actor.now, standing_versions(transaction, slot, name)));
+    draft.cells.back().automatic = conflicts == Conflicts::none;
+  }
+  if (!draft.cells.empty()) transaction.record(slot, std::move(draft));
+}
+
+}  // namespace xics

@@ -1,0 +1,33 @@
+#pragma once
+
+#include "storage/edit/cells.hpp"
+
+// People's edits: checked against the layer's definition, with automatic fields filled in. Each throws an Error that
+// names the field and the cause, and each returns the feature as it then stands.
+namespace xics {
+
+struct Edit {
+  LayerKey layer;
+  Uuid feature;
+  Actor actor;
+  // Fields, cell::geometry and cell::published.
+  Values values{};
+  // The versions that the person saw. Without it, the edit replaces all that this node holds.
+  std::optional<std::map<std::string, std::vector<Version>>> base{};
+  bool may_publish = true;
+};
+
+// Repeating a creation changes nothing. Other content under the same id is Errc::conflict.
+Feature create_feature(Transaction& transaction, Edit edit);
+// Writes the given cells, and so settles their conflicts.
+Feature patch_feature(Transaction& transaction, Edit edit);
+// Writes the cells that differ, and clears the fields that are left out.
+Feature replace_feature(Transaction& transaction, Edit edit);
+Feature delete_feature(Transaction& transaction, const Edit& edit);
+Feature undelete_feature(Transaction& transaction, const Edit& edit);
+
+// Opens a feature that exists and is not deleted, or throws Errc::not_found.
+Slot open_present(Transaction& transaction, const LayerKey& layer, Uuid id);
+[[noreturn]] void no_such_feature(const LayerKey& layer, Uuid id, bool deleted);
+
+}  // namespace xics

@@ -1,0 +1,34 @@
+#pragma once
+
+#include "storage/edit/cells.hpp"
+
+namespace xics {
+
+// One feature of another system's file, already in the layer's terms.
+struct ForeignFeature {
+  struct Cell {
+    std::string name;
+    Value value;
+    // The file's own stamp for this cell.
+    std::optional<Stamp> stamp{};
+  };
+  Uuid id;
+  std::vector<Cell> cells;
+};
+
+struct ForeignFile {
+  // Who wrote it. A later file from the same source replaces an earlier one's values without a conflict.
+  std::string source;
+  // When its values were true, if it says.
+  std::optional<Stamp> date;
+  // The node's time.
+  Stamp now = 0;
+};
+
+enum class Imported { created, updated, unchanged };
+
+// Merges by the rules under "Files" in docs/merge.md. Cells that are already held make no revision.
+Imported merge_foreign(Transaction& transaction, const LayerKey& key, const Layer& layer, const ForeignFile& file,
+                       ForeignFeature feature);
+
+}  // namespace xics

@@ -1,0 +1,161 @@
+#include "storage/model/merge.hpp"
+
+#include <algorithm>
+
+namespace xics {
+namespace {
+
+struct Written {
+  const Revision* revision;
+  const CellWrite* write;
+  Version version;
+
+  [[nodiscard]] bool is_first_undated() const {
+    return revision->origin == Origin::undated_file && write->replaces.empty();
+  }
+};
+
+// Oldest first. Among copies of one version, the one that is shown comes first: a person's before a file's.
+bool written_before(const Written& a, const Written& b) {
+  if (a.version.stamp != b.version.stamp) return a.version.stamp < b.version.stamp;
+  if (a.write->value != b.write->value) return a.write->value.ranks_below(b.write->value);
+  return std::pair{a.revision->origin, a.revision->id()} < std::pair{b.revision->origin, b.revision->id()};
+}
+
+bool any_among(const std::vector<Version>& names, const std::vector<Version>& sorted) {
+  return std::any_of(names.begin(), names.end(),
+                     [&](Version name) { return std::binary_search(sorted.begin(), sorted.end(), name); });
+}
+
+// `writes` are all those of one cell.
+std::vector<Merge::Head> heads_among(std::vector<Written>& writes) {
+  std::sort(writes.begin(), writes.end(), written_before);
+  std::vector<Version> replaced;
+  std::map<std::string_view, Stamp> latest_of_source;
+  for (const Written& each : writes) {
+    // Only an older version can be replaced, so some version always stands.
+    for (const Version version : each.write->replaces)
+      if (version.stamp < each.version.stamp) replaced.push_back(version);
+    if (each.revision->origin == Origin::dated_file) latest_of_source[each.revision->author] = each.version.stamp;
+  }
+  std::sort(replaced.begin(), replaced.end());
+
+  std::vector<Merge::Head> heads;
+  std::map<std::uint32_t, std::size_t> first_undated;
+  for (const Written& each : writes) {
+    const bool superseded =
+        each.revision->origin == Origin::dated_file && each.version.stamp < latest_of_source[each.revision->author];
+    if (superseded) continue;
+    if (each.is_first_undated()) {
+      const auto [earlier, is_new] = first_undated.try_emplace(each.version.hash, heads.size());
+      if (!is_new && heads[earlier->second].write->value.same_as(each.write->value)) {
+        heads[earlier->second].names.push_back(each.version);
+        continue;
+      }
+    }
+    heads.push_back({each.revision, each.write, {each.version}});
+  }
+  std::erase_if(heads, [&](const Merge::Head& head) { return any_among(head.names, replaced); });
+  const auto same_version = [](const Merge::Head& a, const Merge::Head& b) {
+    return a.write->stamp == b.write->stamp && a.write->value == b.write->value;
+  };
+  heads.erase(std::unique(heads.begin(), heads.end(), same_version), heads.end());
+  std::reverse(heads.begin(), heads.end());
+  return heads;
+}
+
+// Empty text and null look alike to people, and so do two deletions made at different times.
+bool disagree(std::string_view cell_name, const Value& a, const Value& b) {
+  if (cell_name == cell::deleted) return a.is_null() != b.is_null();
+  if (cell_name == cell::published) return a.same_as(true) != b.same_as(true);
+  return a.canonical() != b.canonical();
+}
+
+}  // namespace
+
+Merge::Merge(std::span<const Revision> revisions, Stamp until) {
+  std::map<std::string_view, std::vector<Written>> by_cell;
+  for (const Revision& revision : revisions) {
+    id_ = revision.feature;
+    for (const CellWrite& write : revision.cells)
+      if (write.stamp <= until) by_cell[write.name].push_back({&revision, &write, write.version()});
+    seen_by_deletions_.insert(seen_by_deletions_.end(), revision.seen.begin(), revision.seen.end());
+  }
+  std::sort(seen_by_deletions_.begin(), seen_by_deletions_.end());
+  for (auto& [name, writes] : by_cell)
+    if (auto heads = heads_among(writes); !heads.empty()) heads_.emplace(name, std::move(heads));
+}
+
+Feature Merge::feature() const {
+  Feature feature{id_, {}};
+  for (const auto& [name, heads] : heads_)
+    feature.cells.push_back({std::string{name}, heads[0].write->value, heads[0].write->stamp, heads.size() > 1});
+  return feature;
+}
+
+std::vector<Version> Merge::versions(std::string_view cell_name) const {
+  std::vector<Version> standing;
+  if (const auto found = heads_.find(cell_name); found != heads_.end())
+    for (const Head& head : found->second) standing.push_back(head.names[0]);
+  return standing;
+}
+
+std::vector<Conflict::Side> Merge::edits_unseen_by_deletion() const {
+  std::vector<Conflict::Side> unseen;
+  for (const auto& [name, heads] : heads_)
+    for (const Head& head : heads) {
+      if (name == cell::deleted || head.write->automatic || any_among(head.names, seen_by_deletions_)) continue;
+      const bool listed = std::any_of(unseen.begin(), unseen.end(),
+                                      [&](const Conflict::Side& side) { return side.revision == head.revision; });
+      if (!listed) unseen.push_back({Value{}, head.revision});
+    }
+  return unseen;
+}
+
+std::vector<Conflict> Merge::conflicts() const {
+  const auto deletion = heads_.find(cell::deleted);
+  const bool deleted = deletion != heads_.end() && !deletion->second[0].write->value.is_null();
+  std::vector<Conflict> found;
+  for (const auto& [name, heads] : heads_) {
+    // What the person deleting had seen is settled by the deletion; the rest is listed against it.
+    if (deleted && name != cell::deleted) continue;
+    Conflict conflict{std::string{name}, {heads[0].write->value, heads[0].revision}, {}};
+    for (const Head& head : heads)
+      if (!head.write->automatic && disagree(name, head.write->value, conflict.winner.value))
+        conflict.losers.push_back({head.write->value, head.revision});
+    if (deleted)
+      for (Conflict::Side& side : edits_unseen_by_deletion()) conflict.losers.push_back(std::move(side));
+    if (!conflict.losers.empty()) found.push_back(std::move(conflict));
+  }
+  return found;
+}
+
+bool try_fast_forward(Feature& feature, const Revision& revision) {
+  if (feature.deleted()) return false;
+  for (const CellWrite& write : revision.cells) {
+    if (write.name == cell::deleted && !write.value.is_null()) return false;
+    const Cell* current = feature.find(write.name);
+    if (current == nullptr) continue;
+    if (current->contested || write.stamp <= current->stamp ||
+        std::find(write.replaces.begin(), write.replaces.end(), current->version()) == write.replaces.end())
+      return false;
+  }
+  const bool is_new = feature.cells.empty();
+  feature.cells.reserve(revision.cells.size());
+  for (const CellWrite& write : revision.cells) {
+    if (is_new)
+      feature.cells.push_back({write.name, write.value, write.stamp});
+    else
+      feature.set({write.name, write.value, write.stamp});
+  }
+  return true;
+}
+
+bool holds_version(std::span<const Revision> revisions, std::string_view cell_name, Version version) {
+  return std::any_of(revisions.begin(), revisions.end(), [&](const Revision& revision) {
+    const CellWrite* write = revision.find(cell_name);
+    return write != nullptr && write->stamp == version.stamp && write->version() == version;
+  });
+}
+
+}  // namespace xics
