@@ -1,0 +1,60 @@
+#pragma once
+
+#include <map>
+
+#include "storage/base/file.hpp"
+#include "storage/model/value.hpp"
+
+namespace xics {
+
+// A feature as the file has it, before any rule is applied. Its views last until the next feature is read.
+struct RawFeature {
+  struct Property {
+    std::string_view name;
+    // An array or object comes as its JSON text.
+    Value::Kind kind = Value::Kind::null;
+    std::string_view text{};
+    std::int64_t integer = 0;
+    double number = 0;
+    bool nested = false;
+
+    [[nodiscard]] Value value() const;
+  };
+  // What a strict reader objects to, and a generous one can mend.
+  struct Oddities {
+    bool whole_number_coordinate = false;
+    bool altitude = false;
+    bool collection = false;
+    bool not_marked_as_feature = false;
+    bool no_properties = false;
+  };
+
+  // Counting from 1.
+  std::uint64_t number = 0;
+  std::uint64_t line = 0;
+  // Bytes read so far.
+  std::uint64_t offset = 0;
+  Property id;
+  std::vector<Property> properties;
+  // Not yet checked or closed.
+  std::optional<Shape> shape;
+  Oddities oddities;
+  // Not empty when the feature cannot be understood.
+  std::string fault;
+
+  [[nodiscard]] const Property* property(std::string_view name) const;
+  // "feature 12 (line 340)".
+  [[nodiscard]] std::string place() const;
+};
+
+// The top-level members other than `features`, as JSON text.
+using GeoJsonHeader = std::map<std::string, std::string>;
+
+// Streams a FeatureCollection or a single Feature. Throws Errc::invalid, with the place, when it is not valid JSON or
+// not GeoJSON; features before that place have been visited by then.
+GeoJsonHeader read_geojson(const ByteSource& source, const std::function<void(RawFeature&)>& visit);
+
+// One geometry object, by the strict rules except that an altitude is dropped.
+Geometry geometry_from_geojson(std::string_view json);
+
+}  // namespace xics

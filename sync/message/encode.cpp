@@ -1,0 +1,91 @@
+#include <algorithm>
+#include <unordered_map>
+
+#include "sync/message/message.hpp"
+#include "sync/sip4d/package_writer.hpp"
+
+namespace xics {
+namespace {
+
+void keep_only_written_cells(Unit& unit) {
+  std::erase_if(unit.feature.cells, [&](const Cell& cell) {
+    return std::none_of(unit.revisions.begin(), unit.revisions.end(), [&](const Revision& revision) {
+      const CellWrite* write = revision.find(cell.name);
+      return write != nullptr && write->stamp == cell.stamp;
+    });
+  });
+}
+
+// Lists the revisions feature by feature, in the order of the GeoJSON.
+class RevisionListWriter {
+ public:
+  explicit RevisionListWriter(const sip4d::Columns& columns) : columns_{columns} {}
+
+  void add(const Unit& unit) {
+    const RevisionEncoder encoder{[&](ByteWriter& out, const std::string& name) { out.number(number_of(name)); },
+                                  [&](const CellWrite& write) {
+                                    return columns_.carries_exactly(write.name, write.value) &&
+                                           unit.feature.value(write.name) == write.value;
+                                  }};
+    body_.byte(unit.continues ? 1 : 0).number(unit.revisions.size());
+    for (const Revision& revision : unit.revisions) {
+      const auto [known, is_new] = writers_.try_emplace(revision.writer->id, WriterState{writers_.size(), 0});
+      if (is_new) {
+        revision.writer->id.write_to(writer_table_);
+        writer_table_.fixed(revision.writer->node).text(revision.writer->node_name);
+      }
+      WriterState& writer = known->second;
+      body_.number(writer.number).signed_number(static_cast<std::int64_t>(revision.seq - writer.last_seq));
+      writer.last_seq = revision.seq;
+      encoder.write(body_, revision);
+    }
+  }
+
+  std::string finish(const LayerKey& layer) {
+    ByteWriter out;
+    out.number(message_version).byte(static_cast<std::uint8_t>(layer.mode)).text(layer.id);
+    out.number(writers_.size()).raw(writer_table_.bytes());
+    out.number(names_.size()).raw(name_table_.bytes());
+    return out.raw(body_.bytes()).take();
+  }
+
+ private:
+  struct WriterState {
+    std::size_t number;
+    Seq last_seq;
+  };
+
+  std::size_t number_of(const std::string& name) {
+    const auto [known, is_new] = names_.try_emplace(name, names_.size());
+    if (is_new) name_table_.text(name);
+    return known->second;
+  }
+
+  const sip4d::Columns& columns_;
+  std::map<WriterId, WriterState> writers_;
+  std::unordered_map<std::string, std::size_t> names_;
+  ByteWriter writer_table_, name_table_, body_;
+};
+
+}  // namespace
+
+std::string encode_message(const LayerKey& key, const Layer& layer, std::vector<Unit> units, Detail detail) {
+  sip4d::PackageWriter package{key.mode, layer, {.columns = {.thin = detail == Detail::thin}}};
+  std::vector<std::pair<int, const Unit*>> by_entry;
+  for (Unit& unit : units) {
+    if (detail == Detail::thin) keep_only_written_cells(unit);
+    package.survey(unit.feature);
+    by_entry.emplace_back(sip4d::PackageWriter::entry_of(unit.feature), &unit);
+  }
+  std::sort(by_entry.begin(), by_entry.end());
+  RevisionListWriter revisions{package.columns()};
+  for (const auto& [entry, unit] : by_entry) {
+    package.add(unit->feature);
+    revisions.add(*unit);
+  }
+  ZipWriter zip = package.finish();
+  zip.add(std::string{revisions_member}, revisions.finish(key), ZipWriter::Packing::stored);
+  return zip.to_bytes();
+}
+
+}  // namespace xics

@@ -1,0 +1,77 @@
+#pragma once
+
+#include "sync/message/batch.hpp"
+#include "sync/protocol/line.hpp"
+#include "sync/protocol/pacer.hpp"
+
+namespace xics {
+
+// The half of a link that serves what the peer wants: messages by rank, then thumbnails, then originals.
+class Sender {
+ public:
+  explicit Sender(Line& line) : line_{line} {}
+
+  void want(const IdSet& ids);
+  // Sends edits just made here without waiting to be asked.
+  void push(const IdSet& ids);
+  void unwant(const IdSet& ids);
+  void peer_got(const IdSet& ids);
+  void fetch(RevisionId file, std::uint64_t offset);
+  void resume(std::uint64_t message, std::uint64_t offset) { resume_at_[message] = offset; }
+  // The peer's answer to the oldest message, part or chunk.
+  void answered(bool stored);
+
+  // Sends what the window allows, and prepares what comes next.
+  void pump();
+
+  Pacer& pacer() { return pacer_; }
+  [[nodiscard]] bool awaits_answer() const { return !pacer_.idle(); }
+  [[nodiscard]] bool has_records_queued() const { return !wanted_.empty() || !outbox_.empty(); }
+
+ private:
+  struct Outgoing {
+    Batch batch;
+    // Not 0 for a message that is too large for the link to carry in one piece.
+    std::uint64_t name = 0;
+    std::size_t offset = 0;
+  };
+  struct Sent {
+    IdSet ids{};
+    std::size_t features = 0;
+  };
+  struct Chunk {
+    std::string bytes;
+    bool last;
+  };
+
+  void plan();
+  void planned(std::optional<Batch> batch, std::size_t budget);
+  void send_from_outbox();
+  void read_chunk();
+  void send_chunk(RevisionId file, std::uint64_t offset, const std::optional<Chunk>& chunk);
+  void transmit(const ByteWriter& head, std::string_view payload, Sent sent, std::size_t weight);
+  void drop_files(const IdSet& ids);
+  void withdraw(const IdSet& ids);
+
+  Line& line_;
+  Pacer pacer_;
+  // Asked for, and not yet in a message.
+  IdSet wanted_;
+  bool wanted_grew_ = false;
+  // Pushed and not yet acknowledged, so the peer may not know that we hold them.
+  IdSet fresh_;
+  IdSet suspect_;
+  // In the outbox or sent, and not yet answered.
+  IdSet under_way_;
+  // Most urgent first.
+  std::deque<Outgoing> outbox_;
+  std::deque<Sent> sent_;
+  std::map<std::uint64_t, std::uint64_t> resume_at_;
+  std::map<RevisionId, std::uint64_t> files_;
+  bool planning_ = false;
+  bool reading_ = false;
+  // Bytes of values per byte on the wire, as last measured.
+  double compression_ = 2;
+};
+
+}  // namespace xics
