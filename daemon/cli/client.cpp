@@ -1,0 +1,104 @@
+#include "daemon/cli/client.hpp"
+
+#include <fcntl.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <nlohmann/json.hpp>
+#include <thread>
+
+#include "daemon/api/router.hpp"
+#include "daemon/net/socket_client.hpp"
+
+namespace xics {
+namespace {
+
+class DirectFeed final : public Feed {
+ public:
+  explicit DirectFeed(const ByteSink& sink) : sink_{sink} {}
+  bool push(std::string text) override {
+    sink_(text);
+    return true;
+  }
+  void close() override {}
+
+ private:
+  const ByteSink& sink_;
+};
+
+}  // namespace
+
+Response Client::answer(Request& request, const ByteSink& sink) {
+  // Whoever holds the lock is a daemon that is starting or stopping, or another command. Either way it is worth
+  // waiting.
+  for (int attempt = 0; !node_; ++attempt) {
+    if (auto response = ask_daemon(folder_.socket_address(), request, sink)) return std::move(*response);
+    if (auto lock = folder_.try_lock()) {
+      node_ = std::make_unique<Node>(folder_, std::move(*lock), load_config(folder_.config_file()));
+      break;
+    }
+    if (attempt == 100) tell("Waiting for another xics command on {} to finish", folder_.path().string());
+    std::this_thread::sleep_for(std::chrono::milliseconds{20});
+  }
+  request.local = true;
+  Response response = respond(*node_, request);
+  if (response.status >= 300) return response;
+  sink(response.body);
+  if (response.file) copy_stream(response.file->source(), sink);
+  if (response.start_feed) response.start_feed(std::make_shared<DirectFeed>(sink));
+  return response;
+}
+
+Response Client::call(Request request, const ByteSink& sink) {
+  Response response = answer(request, sink);
+  if (response.status >= 300)
+    fail(Errc::invalid, "{}", text_or_empty(parse_json(response.body, "the daemon's answer"), "detail"));
+  return response;
+}
+
+Json Client::call(Request request) {
+  std::string body;
+  call(std::move(request), [&](std::string_view bytes) { body += bytes; });
+  return body.empty() ? Json{} : parse_json(body, "the daemon's answer");
+}
+
+Json Client::call(std::string method, std::string target) { return call({std::move(method), std::move(target)}); }
+
+Json Client::call(std::string method, std::string target, const Json& body) {
+  return call({std::move(method), std::move(target), {}, json_text(body)});
+}
+
+std::shared_ptr<const File> open_input(const std::string& name) {
+  auto file = std::make_shared<File>(name == "-" ? File{::dup(STDIN_FILENO), "standard input"} : File::open(name));
+  struct stat status {};
+  if (::fstat(file->descriptor(), &status) == 0 && S_ISREG(status.st_mode)) return file;
+  auto copy = std::make_shared<TempFile>(std::filesystem::temp_directory_path());
+  copy_stream(
+      [&](char* buffer, std::size_t capacity) {
+        const ssize_t count = ::read(file->descriptor(), buffer, capacity);
+        if (count < 0) fail_with_errno("read " + file->path().string());
+        return static_cast<std::size_t>(count);
+      },
+      [&](std::string_view bytes) { copy->write(bytes); });
+  return copy;
+}
+
+void write_output(const std::string& name, const std::function<void(const ByteSink&)>& produce) {
+  if (name == "-") return produce(&print_result);
+  std::error_code absent;
+  const auto status = std::filesystem::status(name, absent);
+  if (std::filesystem::exists(status) && !std::filesystem::is_regular_file(status)) {
+    const File device = File::append_to(name);
+    return produce([&](std::string_view bytes) { device.write(bytes); });
+  }
+  const Path target = std::filesystem::exists(status) ? std::filesystem::canonical(name) : Path{name};
+  if (::access(folder_of(target).c_str(), W_OK) != 0) fail_with_errno("write " + name);
+  const TempFile file{folder_of(target)};
+  produce([&](std::string_view bytes) { file.write(bytes); });
+  const mode_t mask = ::umask(0);
+  ::umask(mask);
+  ::fchmod(file.descriptor(), 0666 & ~mask);
+  file.keep_as(target);
+}
+
+}  // namespace xics

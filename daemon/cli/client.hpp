@@ -1,0 +1,36 @@
+#pragma once
+
+#include "daemon/api/http.hpp"
+#include "daemon/cli/command.hpp"
+#include "daemon/node/node.hpp"
+
+namespace xics {
+
+// Runs the API's handlers for a command: in the daemon when one is up, and otherwise in this process.
+class Client {
+ public:
+  explicit Client(const Arguments& arguments) : folder_{arguments.text("--data")} {}
+
+  // The answer's body goes to `sink`. A refusal is thrown as an Error with the problem's text.
+  Response call(Request request, const ByteSink& sink);
+  // Null for an answer with no body.
+  Json call(std::string method, std::string target);
+  Json call(std::string method, std::string target, const Json& body);
+  Json call(Request request);
+
+  [[nodiscard]] const DataFolder& folder() const { return folder_; }
+
+ private:
+  Response answer(Request& request, const ByteSink& sink);
+
+  DataFolder folder_;
+  std::unique_ptr<Node> node_;
+};
+
+// "-" is standard input. A pipe is copied to a temporary file, since files are read twice.
+std::shared_ptr<const File> open_input(const std::string& name);
+
+// "-" is standard output. A file appears whole or not at all.
+void write_output(const std::string& name, const std::function<void(const ByteSink&)>& produce);
+
+}  // namespace xics

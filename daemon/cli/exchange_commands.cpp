@@ -1,0 +1,207 @@
+#include <unistd.h>
+
+#include <nlohmann/json.hpp>
+
+#include "daemon/cli/client.hpp"
+#include "daemon/exchange/export.hpp"
+#include "storage/base/text.hpp"
+#include "sync/sip4d/validate.hpp"
+
+namespace xics {
+namespace {
+
+// One line that rewrites itself, and only on a terminal.
+class ProgressLine {
+ public:
+  ProgressLine(const ProgressLine&) = delete;
+  ProgressLine& operator=(const ProgressLine&) = delete;
+  ProgressLine() = default;
+  ~ProgressLine() { show(""); }
+
+  void show(const std::string& text) const {
+    if (on_terminal_) static_cast<void>(std::fputs(("\r\x1B[K" + text).c_str(), stderr));
+  }
+
+ private:
+  bool on_terminal_ = ::isatty(STDERR_FILENO) != 0;
+};
+
+Json import_with_progress(Client& client, Request request) {
+  const ProgressLine progress;
+  progress.show("Reading the file");
+  std::string lines;
+  Json last;
+  client.call(std::move(request), [&](std::string_view bytes) {
+    lines += bytes;
+    for (std::size_t end = 0; (end = lines.find('\n')) != std::string::npos; lines.erase(0, end + 1)) {
+      last = parse_json(std::string_view{lines}.substr(0, end), "the daemon's answer");
+      if (const Json* step = member(last, "progress")) {
+        const std::uint64_t done = (*step)["done"];
+        const std::uint64_t total = (*step)["total"];
+        progress.show(fmt::format("Importing {} of {} ({}%)", grouped(done), grouped(total),
+                                  100 * done / std::max<std::uint64_t>(total, 1)));
+      }
+    }
+  });
+  if (const Json* problem = member(last, "problem")) fail(Errc::invalid, "{}", text_or_empty(*problem, "detail"));
+  if (!last.contains("result"))
+    fail(Errc::unavailable, "the daemon stopped before the import ended. Running it again is harmless");
+  return last["result"];
+}
+
+int import_command(const Arguments& arguments) {
+  Client client{arguments};
+  const std::string name = Path{arguments.text("FILE")}.filename().string();
+  Request request{"POST", "/api/import" + query_string({{"name", name == "-" || !is_utf8(name) ? "" : name},
+                                                        {"layer", arguments.text("--layer")},
+                                                        {"mode", arguments.text("--mode")},
+                                                        {"key", arguments.text("--key")},
+                                                        {"progress", "true"}})};
+  request.upload = open_input(arguments.text("FILE"));
+  const Json report = import_with_progress(client, std::move(request));
+  for (const Json& warning : report["warnings"]) tell("warning: {}", warning.get<std::string>());
+  print_result(arguments.has("--json")
+                   ? json_text(report) + '\n'
+                   : fmt::format("Read {} into the {} layer {}: {} created, {} updated, {} unchanged, {} rejected.\n",
+                                 counted(report["read"], "feature"), report["mode"].get<std::string>(),
+                                 report["layers"][0].get<std::string>(), grouped(report["created"]),
+                                 grouped(report["updated"]), grouped(report["unchanged"]),
+                                 grouped(report["rejected"])));
+  return report["rejected"] == 0 ? exit_done : exit_failed;
+}
+
+// The layer may be given by its title. An empty export is most often a matter of the other mode.
+std::string layer_to_export(Client& client, const std::string& name, const std::string& mode) {
+  std::string id = name;
+  if (!is_layer_id(name))
+    for (const Json layers = client.call("GET", "/api/layers"); const Json& layer : layers["layers"])
+      for (const Json& title : layer.value("title", Json::object()))
+        if (title == name && (id == name || layer.value("preset", "") == "responder")) id = layer["id"];
+  const auto count_in = [&](const std::string& which) -> std::uint64_t {
+    return client.call("GET", fmt::format("/api/{}/collections/{}", which, percent_encoded(id)))["count"];
+  };
+  const std::string other = mode == "live" ? "drill" : "live";
+  if (const std::uint64_t there = count_in(mode) == 0 ? count_in(other) : 0; there > 0)
+    tell("Note: {} is empty in {}, but has {} in {}; see --mode.", id, mode, counted(there, "feature"), other);
+  return id;
+}
+
+int export_command(const Arguments& arguments) {
+  const std::string output = arguments.text("--output");
+  std::string format = arguments.has("--format") ? arguments.text("--format") : export_format_for(output);
+  if (format.empty()) format = "sip4d";
+  Client client{arguments};
+  const Stamp zone = load_config(client.folder().config_file()).zone_offset;
+  const auto at = parse_time(arguments.text("--at"), zone);
+  if (arguments.has("--at") && !at)
+    throw UsageError{"--at must be a time such as 2026-03-11T14:46:00+09:00, not " + shown(arguments.text("--at"))};
+  const std::string mode = arguments.has("--mode") ? arguments.text("--mode") : "live";
+  const std::string layer = layer_to_export(client, arguments.text("--layer"), mode);
+  const std::string query =
+      query_string({{"format", format}, {"at", at ? format_stamp(*at) : ""}, {"public", arguments.text("--public")}});
+  write_output(output, [&](const ByteSink& sink) {
+    client.call({"GET", fmt::format("/api/{}/collections/{}/export{}", mode, layer, query)}, sink);
+  });
+  return exit_done;
+}
+
+int validate_command(const Arguments& arguments) {
+  const std::string name = arguments.text("FILE");
+  const auto file = open_input(name);
+  std::uint64_t faults = 0;
+  std::uint64_t features = 0;
+  try {
+    features = sip4d::validate(ZipReader{*file}, [&](const std::string& fault) {
+      ++faults;
+      print_result(fault + '\n');
+    });
+  } catch (const Error& error) {
+    throw error.at(name);
+  }
+  if (faults > 0) fail(Errc::invalid, "{} has {}", name, counted(faults, "fault"));
+  print_result(fmt::format("{} is a valid SIP4D-ZIP with {}.\n", name, counted(features, "feature")));
+  return exit_done;
+}
+
+int pack_command(const Arguments& arguments) {
+  Client client{arguments};
+  Response response;
+  std::uint64_t size = 0;
+  write_output(arguments.text("--output"), [&](const ByteSink& sink) {
+    response = client.call({"GET", "/api/bundle" + query_string({{"for", arguments.text("--for")}})},
+                           [&](std::string_view bytes) {
+                             size += bytes.size();
+                             sink(bytes);
+                           });
+  });
+  if (response.headers["X-Recipient-Known"] == "false")
+    tell("Note: this node has not heard of {}, so it packed everything.", shown(arguments.text("--for")));
+  const auto number = [&](const char* header) {
+    return static_cast<std::uint64_t>(parse_integer(response.headers[header]).value_or(0));
+  };
+  tell("Packed {} and {} in {}.", counted(number("X-Revisions"), "edit"), counted(number("X-Files"), "file"),
+       byte_size(size));
+  return exit_done;
+}
+
+int unpack_command(const Arguments& arguments) {
+  Client client{arguments};
+  Request request{"POST", "/api/bundle"};
+  request.upload = open_input(arguments.text("FILE"));
+  const Json report = client.call(std::move(request));
+  print_result(arguments.has("--json")
+                   ? json_text(report) + '\n'
+                   : fmt::format("From {}: {}, of which {} new, and {}.\n", report["packer"].get<std::string>(),
+                                 counted(report["revisions"], "edit"), grouped(report["new_revisions"]),
+                                 counted(report["new_files"], "new file")));
+  for (const Json& warning : report["warnings"]) tell("xics: {}", warning.get<std::string>());
+  return report["complete"] ? exit_done : exit_failed;
+}
+
+}  // namespace
+
+Commands exchange_commands() {
+  using enum Option::Kind;
+  const Option output{"-o,--output", "FILE", "Where to write it; - for standard output", required};
+  return {
+      {"import",
+       "Merge a SIP4D-ZIP or GeoJSON file. Importing it again changes nothing",
+       "import shelters.zip --data post\nimport places.geojson --data post --layer places --key 共通ID",
+       {{"FILE", "", "The file; - for standard input", required},
+        data_option(),
+        {"--layer", "ID", "An existing layer, or a new one made from the file's columns"},
+        mode_option("Without it, a SIP4D-ZIP's testflg decides, and other files are live"),
+        {"--key", "COLUMN", "The column that tells rows apart, so that a newer list updates them"},
+        json_option()},
+       &import_command},
+      {"export",
+       "Write a layer to a file",
+       "export --data post --layer shelter -o shelters.zip\nexport --data post --layer search_rescue --format geojson "
+       "--at 2026-03-11T15:00:00+09:00 -o -",
+       {data_option(),
+        {"--layer", "ID", "The layer", required},
+        mode_option("The default is live"),
+        {"--format", "F", "The default follows the file's ending, or is sip4d", optional, export_format_names()},
+        {"--at", "TIME", "As it stood then"},
+        {"--public", "", "Only published features, without personal fields", flag},
+        output},
+       &export_command},
+      {"validate",
+       "List every way in which a SIP4D-ZIP breaks the strict rules",
+       "validate shelters.zip",
+       {{"FILE", "", "The file", required}},
+       &validate_command},
+      {"pack",
+       "Write an encrypted bundle to carry on a stick",
+       "pack --data unit1 -o /media/stick/unit1.xics\npack --data post --for unit-1 -o reply.xics",
+       {data_option(), {"--for", "NAME", "Only what that node was last known to lack"}, output},
+       &pack_command},
+      {"unpack",
+       "Merge a bundle. Repeating it is harmless",
+       "unpack /media/stick/unit1.xics --data post",
+       {{"FILE", "", "The bundle", required}, data_option(), json_option()},
+       &unpack_command},
+  };
+}
+
+}  // namespace xics

@@ -1,0 +1,28 @@
+#pragma once
+
+#include "daemon/node/node.hpp"
+
+namespace xics {
+
+struct ExportRequest {
+  LayerKey layer;
+  std::string format;
+  std::optional<Stamp> at{};
+  // Only published features, without personal fields, attachments or acknowledgements.
+  bool for_public = false;
+};
+
+struct ExportedFile {
+  std::shared_ptr<TempFile> temporary;
+  std::string media_type;
+  std::string extension;
+};
+
+// From one snapshot, in UUID order. Nodes that hold the same revisions and files write the same bytes.
+ExportedFile export_layer(Node& node, const ExportRequest& request);
+
+std::vector<std::string> export_format_names();
+// From a file name's ending, or empty.
+std::string export_format_for(const Path& file);
+
+}  // namespace xics

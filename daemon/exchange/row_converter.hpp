@@ -1,0 +1,53 @@
+#pragma once
+
+#include "daemon/exchange/matching.hpp"
+
+namespace xics {
+
+// Turns a file's rows into features of the matched layer: gives each an id, converts its values, and keeps count of
+// what is worth a warning.
+class RowConverter {
+ public:
+  // `key` is the column that the user named, if any. The source and matching must outlive the converter.
+  RowConverter(const SourceInfo& source, const Matching& matching, const std::string& key, Stamp zone_offset);
+
+  // Throws for a row that must be rejected.
+  ForeignFeature convert(SourceRow& row);
+  [[nodiscard]] std::vector<std::string> warnings() const;
+
+ private:
+  // Which ids the file has used, in eight bytes each.
+  class SeenIds {
+   public:
+    explicit SeenIds(std::uint64_t rows) : slots_(static_cast<std::size_t>(rows + rows / 3 + 1)) {}
+    // Returns whether it is new.
+    bool add(Uuid id);
+
+   private:
+    std::vector<std::uint64_t> slots_;
+    std::size_t count_ = 0;
+  };
+  struct Tally {
+    std::uint64_t rows = 0;
+    std::string first_place;
+  };
+
+  Uuid identify(const SourceRow& row, const Value& geometry);
+  void add_field(ForeignFeature& feature, SourceRow::Cell& given, const SourceRow& row);
+  void note(const SourceRow& row, std::string_view what);
+
+  const SourceInfo& source_;
+  const Matching& matching_;
+  std::optional<std::size_t> key_column_;
+  std::string key_scope_;
+  Stamp zone_offset_;
+  // The columns in the order of their fields' names, which is the order that a revision keeps.
+  std::vector<std::size_t> column_rank_;
+  std::vector<const Field*> required_;
+  SeenIds seen_;
+  std::map<Uuid, std::uint64_t> repeats_;
+  std::map<std::string, Tally, std::less<>> notes_;
+  ByteWriter content_;
+};
+
+}  // namespace xics

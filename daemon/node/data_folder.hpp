@@ -1,0 +1,37 @@
+#pragma once
+
+#include "storage/base/file.hpp"
+#include "sync/secure/keys.hpp"
+
+namespace xics {
+
+// Where a node keeps everything. docs/storage.md lists what is in it.
+class DataFolder {
+ public:
+  // Throws, saying what to do, unless a node has been made there.
+  explicit DataFolder(Path path);
+  // Throws if it holds a node already.
+  static void check_unused(const Path& path);
+  static DataFolder create(const Path& path, const Identity& identity);
+
+  [[nodiscard]] const Path& path() const { return path_; }
+  [[nodiscard]] Path config_file() const { return path_ / "xics.toml"; }
+  // For uploads and exports under way. Emptied at each start.
+  [[nodiscard]] Path temp_folder() const { return path_ / "tmp"; }
+  // Short however long the folder's path is, since a socket's address has room for about 100 bytes.
+  [[nodiscard]] std::string socket_address() const;
+  [[nodiscard]] Identity identity() const;
+
+  // Only the process that holds the lock may open the store. It is held until the result is destroyed.
+  [[nodiscard]] std::optional<File> try_lock() const;
+
+ private:
+  Path path_;
+  std::shared_ptr<File> opened_;
+};
+
+Fleet load_fleet(const Path& file);
+// Refuses to replace a file.
+Fleet create_fleet(const Path& file);
+
+}  // namespace xics

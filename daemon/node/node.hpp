@@ -1,0 +1,75 @@
+#pragma once
+
+#include <atomic>
+
+#include "daemon/node/accounts.hpp"
+#include "daemon/node/clock.hpp"
+#include "daemon/node/config.hpp"
+#include "daemon/node/data_folder.hpp"
+#include "daemon/node/events.hpp"
+#include "sync/protocol/engine.hpp"
+
+namespace xics {
+
+// The running daemon's links, as a request handler sees them. Calls wait for the I/O thread, so never make them on it.
+class Network {
+ public:
+  virtual ~Network() = default;
+  virtual SyncStatus status() = 0;
+  virtual void learn(const CarriedReceipts& receipts) = 0;
+  // Dials what Node::peer_addresses() now lists, and nothing else.
+  virtual void reload_peers() = 0;
+};
+
+struct PeerAddress {
+  std::string address;
+  bool metered = false;
+  // From a flag or xics.toml, and so back at the next start even if it is removed.
+  bool configured = false;
+};
+
+// One node, opened by the daemon or by a command when no daemon runs. Safe on any thread.
+class Node {
+ public:
+  // `lock` is from DataFolder::try_lock.
+  Node(DataFolder data, File lock, Config settings);
+
+  [[nodiscard]] Actor actor(const User& user) { return {user.name, clock.now()}; }
+  // Writes down a change of the clock's offset, if there has been one.
+  void save_clock();
+
+  SyncStatus sync_status();
+  void learn(const CarriedReceipts& receipts);
+
+  std::vector<PeerAddress> peer_addresses();
+  void add_peer(const PeerAddress& peer);
+  void remove_peer(const std::string& address);
+
+  // Throws once the daemon has been told to stop, so that long work ends and is undone.
+  void check_running() const;
+
+  const DataFolder folder;
+
+ private:
+  // Declared before the store, so that it is released after it.
+  File lock_;
+
+ public:
+  const Config config;
+  const Identity identity;
+  Store store;
+  NodeClock clock;
+  Accounts accounts;
+  Events events;
+  // Set by the daemon before it takes requests.
+  Network* network = nullptr;
+  std::map<std::string, std::string> addresses;
+  std::atomic<bool> stopping = false;
+
+ private:
+  void change_peers(const std::string& address, const std::optional<PeerAddress>& replacement);
+  std::mutex peers_mutex_;
+  std::vector<PeerAddress> peers_;
+};
+
+}  // namespace xics
