@@ -33,7 +33,11 @@ std::optional<CellWrite> unstamped_write(Transaction& transaction, Slot& slot, c
                                          ForeignFeature::Cell&& cell) {
   CellWrite write{std::move(cell.name), std::move(cell.value), file.date.value_or(file.now)};
   const Cell* current = slot.feature().find(write.name);
-  if (current == nullptr) return write.value.is_null() ? std::nullopt : std::optional{std::move(write)};
+  if (current == nullptr) {
+    // An export shows a cell that was never set as null, or as false for the publish flag.
+    const bool unset = write.value.is_null() || (write.name == cell::published && !write.value.same_as(true));
+    return unset ? std::nullopt : std::optional{std::move(write)};
+  }
   if (current->value.same_as(write.value)) return std::nullopt;
   const std::vector<Revision>& revisions = transaction.revisions_of(slot);
   const CellWrite* before = last_imported(revisions, write.name);

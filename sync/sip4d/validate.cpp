@@ -177,7 +177,7 @@ class Validator {
     const auto type = top.one_of("type", required, std::to_array<std::string_view>({"point", "line", "polygon"}));
     const std::vector<Checker> classes = top.objects("classes");
     top.count("num_class", classes.size());
-    top.text("column", classes.size() > 1 ? required : optional);
+    top.text("column", optional);
     const auto is_colour = [](std::string_view text) { return text.size() == 6 && from_hex(text).has_value(); };
     for (const Checker& each : classes) {
       each.text("title", required);
