@@ -1,0 +1,39 @@
+find_package(doctest REQUIRED)
+
+# The time goes to the libraries under test, so the tests themselves are compiled the quick way.
+add_compile_options(-O0 -Wall)
+
+add_library(xics_test_support STATIC)
+xics_sources(xics_test_support support simulator)
+target_link_libraries(xics_test_support PUBLIC xics_sync)
+
+add_executable(xics_tests main.cpp)
+xics_sources(xics_tests storage sync daemon)
+target_link_libraries(xics_tests PRIVATE xics_test_support xics_daemon doctest::doctest)
+target_compile_definitions(xics_tests PRIVATE DOCTEST_CONFIG_SUPER_FAST_ASSERTS)
+foreach(suite IN ITEMS storage sync daemon)
+  add_test(NAME ${suite} COMMAND xics_tests "--source-file=*tests/${suite}/*")
+endforeach()
+
+add_library(xics_simulate_main OBJECT simulator/program/main.cpp)
+target_link_libraries(xics_simulate_main PUBLIC xics_test_support)
+add_executable(xics_simulate)
+target_link_libraries(xics_simulate PRIVATE xics_simulate_main)
+add_test(NAME simulator COMMAND xics_simulate seeds 1 100)
+
+# The same simulator over a merge with a bug put in: its fast path no longer asks whether the edit had seen the value
+# that it overwrites. The planted object comes first on the link line, so its definitions win.
+set(merge_source "${PROJECT_SOURCE_DIR}/storage/model/merge.cpp")
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS "${merge_source}")
+file(READ "${merge_source}" merge)
+string(REPLACE "current->version()) == write.replaces.end())" "current->version()) == write.replaces.end() + 1)" planted "${merge}")
+if(planted STREQUAL merge)
+  message(FATAL_ERROR "The line that the planted bug replaces has changed in ${merge_source}")
+endif()
+file(CONFIGURE OUTPUT planted_merge.cpp CONTENT "@planted@" @ONLY)
+add_executable(xics_simulate_planted "${CMAKE_CURRENT_BINARY_DIR}/planted_merge.cpp")
+set_target_properties(xics_simulate_planted PROPERTIES UNITY_BUILD OFF)
+target_link_libraries(xics_simulate_planted PRIVATE xics_simulate_main)
+target_link_options(xics_simulate_planted PRIVATE LINKER:--allow-multiple-definition)
+add_test(NAME simulator_catches_a_planted_bug COMMAND xics_simulate_planted seeds 1 20)
+set_tests_properties(simulator_catches_a_planted_bug PROPERTIES PASS_REGULAR_EXPRESSION "seed [0-9]+ failed")

@@ -9,7 +9,7 @@ build_packages=(
   libsystemd-dev libturbojpeg0-dev libexif-dev libpng-dev libwebp-dev libstb-dev doctest-dev
 )
 demo_packages=(curl jq)
-test_packages=("${demo_packages[@]}" gdal-bin sqlite3 faketime iproute2 nftables libjpeg-turbo-progs bsdutils)
+test_packages=("${demo_packages[@]}" gdal-bin sqlite3 faketime iproute2 nftables procps libjpeg-turbo-progs bsdutils)
 lint_packages=(git clang-format clang-tidy shellcheck)
 
 need_packages() {
