@@ -1,0 +1,5 @@
+set(CMAKE_SYSTEM_PROCESSOR aarch64)
+set(XICS_DEBIAN_ARCHITECTURE arm64)
+set(XICS_TRIPLET aarch64-linux-gnu)
+set(XICS_QEMU qemu-aarch64)
+include("${CMAKE_CURRENT_LIST_DIR}/debian.cmake")

@@ -1,0 +1,5 @@
+set(CMAKE_SYSTEM_PROCESSOR arm)
+set(XICS_DEBIAN_ARCHITECTURE armhf)
+set(XICS_TRIPLET arm-linux-gnueabihf)
+set(XICS_QEMU qemu-arm)
+include("${CMAKE_CURRENT_LIST_DIR}/debian.cmake")
