@@ -33,5 +33,5 @@ need_packages() {
 
 # Any Node from 18 on will do, so one that is already there is left alone.
 need_node() {
-  command -v node >/dev/null && command -v npm >/dev/null || need_packages nodejs npm
+  if ! command -v node >/dev/null || ! command -v npm >/dev/null; then need_packages nodejs npm; fi
 }

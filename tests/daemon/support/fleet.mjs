@@ -133,14 +133,20 @@ export class Node {
     const chunks = [];
     for await (const chunk of response) chunks.push(chunk);
     const bytes = Buffer.concat(chunks);
-    const isJson = /[/+]json/.test(response.headers["content-type"] ?? "") && bytes.length > 0;
-    return { status: response.statusCode, headers: new Map(Object.entries(response.headers)), bytes, json: isJson ? JSON.parse(bytes) : undefined };
+    return {
+      status: response.statusCode,
+      headers: new Map(Object.entries(response.headers)),
+      bytes,
+      get json() {
+        return JSON.parse(bytes);
+      },
+    };
   }
 
   /** The same for a request that must succeed. */
   async call(method, path, body, headers) {
     const response = await this.request(method, path, body, headers);
-    assert.ok(response.status < 300, `${method} ${path} on ${this.name}: ${response.status} ${response.bytes}`);
+    if (response.status >= 300) assert.fail(`${method} ${path} on ${this.name}: ${response.status} ${response.bytes}`);
     return response;
   }
 
