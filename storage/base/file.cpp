@@ -4,6 +4,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <cerrno>
 #include <utility>
 
@@ -126,6 +127,16 @@ void make_folder(const Path& folder) {
   if (std::filesystem::create_directories(folder, error)) File::open(folder / "..").sync();
   errno = error.value();
   if (error) fail_with_errno("make the folder " + folder.string());
+}
+
+std::vector<Path> files_in(const Path& folder, std::string_view extension) {
+  std::vector<Path> files;
+  std::error_code no_folder;
+  for (const auto& entry : std::filesystem::directory_iterator{folder, no_folder})
+    if (entry.path().extension() == extension && !entry.path().filename().string().starts_with('.'))
+      files.push_back(entry.path());
+  std::sort(files.begin(), files.end());
+  return files;
 }
 
 Path folder_of(const Path& file) { return file.has_parent_path() ? file.parent_path() : Path{"."}; }

@@ -5,6 +5,7 @@
 #include <functional>
 #include <string>
 #include <string_view>
+#include <vector>
 
 namespace xics {
 
@@ -64,6 +65,8 @@ void write_file(const Path& path, std::string_view bytes);
 // Renames, and makes the new name survive a power cut.
 void move_file(const Path& from, const Path& to);
 void make_folder(const Path& folder);
+// Sorted, without hidden ones. None when there is no such folder.
+std::vector<Path> files_in(const Path& folder, std::string_view extension);
 Path folder_of(const Path& file);
 std::uint64_t free_disk_bytes(const Path& folder);
 

@@ -10,6 +10,7 @@
 #include "storage/base/bytes.hpp"
 #include "storage/base/error.hpp"
 #include "storage/base/limits.hpp"
+#include "storage/base/text.hpp"
 
 namespace xics {
 namespace {
@@ -100,6 +101,19 @@ bool polygon_contains(const Shape::Part& polygon, Position point) {
 }
 
 }  // namespace
+
+std::optional<Box> parse_box(std::string_view text) {
+  std::vector<double> numbers;
+  for (const std::string_view part : split(text, ',')) {
+    const std::optional<double> number = parse_double(trimmed(part));
+    if (!number) return std::nullopt;
+    numbers.push_back(*number);
+  }
+  if (numbers.size() != 4 && numbers.size() != 6) return std::nullopt;
+  const std::size_t second = numbers.size() / 2;
+  const Box box{numbers[0], numbers[1], numbers[second], numbers[second + 1]};
+  return box.south <= box.north && box.south <= 90 && box.north >= -90 ? std::optional{box} : std::nullopt;
+}
 
 void Box::extend(Position position) { extend(Box{position.lon, position.lat, position.lon, position.lat}); }
 

@@ -30,6 +30,9 @@ struct Box {
   bool operator==(const Box&) const = default;
 };
 
+// "WEST,SOUTH,EAST,NORTH", or six numbers with heights, which are dropped. West may lie east of east.
+std::optional<Box> parse_box(std::string_view text);
+
 // Numbered as in WKB.
 enum class ShapeType : std::uint8_t { point = 1, line, polygon, multi_point, multi_line, multi_polygon };
 

@@ -1,0 +1,90 @@
+#include "storage/tiles/mbtiles.hpp"
+
+#include <algorithm>
+
+#include "storage/base/error.hpp"
+#include "storage/base/text.hpp"
+
+namespace xics {
+namespace {
+
+// The format counts rows from the south.
+std::int64_t tms_row(const Tile& tile) { return (std::int64_t{1} << tile.zoom) - 1 - tile.y; }
+
+}  // namespace
+
+std::string_view tile_media_type(std::string_view bytes) {
+  if (bytes.starts_with("\x89PNG")) return "image/png";
+  if (bytes.starts_with("\xFF\xD8\xFF")) return "image/jpeg";
+  return bytes.starts_with("RIFF") && bytes.size() > 12 && bytes.substr(8, 4) == "WEBP" ? "image/webp" : "";
+}
+
+MbTiles::MbTiles(const Path& file, Open purpose)
+    : file_{file}, database_{file, purpose == Open::to_read ? Database::Access::read : Database::Access::create} {
+  // The file came from anywhere, and its views must not reach functions with side effects.
+  database_.execute("PRAGMA trusted_schema = OFF");
+  if (purpose == Open::to_read) return;
+  database_.execute(R"(
+PRAGMA application_id = 0x4D504258;
+CREATE TABLE IF NOT EXISTS metadata (name TEXT PRIMARY KEY, value TEXT);
+CREATE TABLE IF NOT EXISTS tiles (
+  zoom_level INTEGER, tile_column INTEGER, tile_row INTEGER, tile_data BLOB, UNIQUE (zoom_level, tile_column, tile_row));
+CREATE TABLE IF NOT EXISTS absent_tiles (
+  zoom_level INTEGER, tile_column INTEGER, tile_row INTEGER, PRIMARY KEY (zoom_level, tile_column, tile_row)) WITHOUT ROWID)");
+}
+
+std::string MbTiles::metadata(std::string_view name) {
+  Statement row = database_.query("SELECT value FROM metadata WHERE name = ?", name);
+  return row.step() ? row.text(0) : "";
+}
+
+Box MbTiles::bounds() { return parse_box(metadata("bounds")).value_or(Box{}); }
+
+std::string MbTiles::any_tile() {
+  Statement row = database_.query("SELECT tile_data FROM tiles LIMIT 1");
+  return row.step() ? row.text(0) : "";
+}
+
+MbTiles::Description MbTiles::describe() {
+  const std::string sample = any_tile();
+  if (sample.empty()) fail(Errc::invalid, "{} has no tiles", file_.string());
+  if (tile_media_type(sample).empty())
+    fail(Errc::invalid, "{} holds vector or unknown tiles; a base map must be PNG, JPEG or WebP", file_.string());
+  // The stated levels first: where `tiles` is a view, finding the real ones reads the whole file.
+  const auto zoom = [&](std::string_view name, std::string_view sql) {
+    const std::optional<std::int64_t> level = parse_integer(metadata(name));
+    return static_cast<int>(std::clamp<std::int64_t>(level ? *level : database_.integer(sql), 0, deepest_zoom));
+  };
+  const Box stated = bounds();
+  return {metadata("name"), metadata("attribution"), stated.empty() ? Box{-180, -85, 180, 85} : stated,
+          zoom("minzoom", "SELECT min(zoom_level) FROM tiles"), zoom("maxzoom", "SELECT max(zoom_level) FROM tiles")};
+}
+
+std::string MbTiles::tile(const Tile& tile) {
+  if (!tile.exists()) return {};
+  Statement row =
+      database_.query("SELECT tile_data FROM tiles WHERE zoom_level = ? AND tile_column = ? AND tile_row = ?",
+                      std::int64_t{tile.zoom}, tile.x, tms_row(tile));
+  return row.step() ? row.text(0) : "";
+}
+
+void MbTiles::set_metadata(std::string_view name, std::string_view value) {
+  database_.run("REPLACE INTO metadata VALUES (?, ?)", name, value);
+}
+
+bool MbTiles::is_settled(const Tile& tile) {
+  return database_.integer(
+             "SELECT 1 FROM tiles WHERE (zoom_level, tile_column, tile_row) = (?1, ?2, ?3) UNION ALL "
+             "SELECT 1 FROM absent_tiles WHERE (zoom_level, tile_column, tile_row) = (?1, ?2, ?3)",
+             std::int64_t{tile.zoom}, tile.x, tms_row(tile)) != 0;
+}
+
+void MbTiles::settle(const Tile& tile, std::string_view bytes) {
+  const std::int64_t zoom = tile.zoom;
+  if (bytes.empty())
+    database_.run("REPLACE INTO absent_tiles VALUES (?, ?, ?)", zoom, tile.x, tms_row(tile));
+  else
+    database_.run("REPLACE INTO tiles VALUES (?, ?, ?, ?)", zoom, tile.x, tms_row(tile), BlobView{bytes});
+}
+
+}  // namespace xics

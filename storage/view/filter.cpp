@@ -1,0 +1,86 @@
+#include "storage/view/filter.hpp"
+
+#include <algorithm>
+#include <cstring>
+
+namespace xics {
+namespace {
+
+bool overlap(const Box& a, const Box& b) {
+  return a.west <= b.east && b.west <= a.east && a.south <= b.north && b.south <= a.north;
+}
+
+bool holds(const Filter::Condition& condition, const Value& value) {
+  using Test = Filter::Condition::Test;
+  const Value& wanted = condition.value;
+  const bool comparable =
+      !is_unset(value) && !is_unset(wanted) && as_number(value).has_value() == as_number(wanted).has_value();
+  if (condition.test == Test::at_least) return comparable && compare_values(value, wanted) >= 0;
+  if (condition.test == Test::at_most) return comparable && compare_values(value, wanted) <= 0;
+  const bool equal =
+      comparable ? compare_values(value, wanted) == 0 : (is_unset(value) && is_unset(wanted)) || value.same_as(wanted);
+  return equal == (condition.test == Test::equal);
+}
+
+Shape shape_of(Reader& reader, const LayerIndex& index, const LayerIndex::Row& row) {
+  if (row.is_point()) return Shape::point(row.bounds.centre());
+  const Feature feature = feature_of(reader, index, row);
+  return feature.geometry() != nullptr ? feature.geometry()->shape() : Shape{};
+}
+
+}  // namespace
+
+std::optional<double> as_number(const Value& value) {
+  if (value.integer() != nullptr) return static_cast<double>(*value.integer());
+  return value.number() != nullptr ? std::optional{*value.number()} : std::nullopt;
+}
+
+bool is_unset(const Value& value) { return value.is_null() || (value.text() != nullptr && value.text()->empty()); }
+
+std::partial_ordering compare_values(const Value& a, const Value& b) {
+  if (a.text() != nullptr && b.text() != nullptr) return *a.text() <=> *b.text();
+  const std::optional<double> first = as_number(a);
+  const std::optional<double> second = as_number(b);
+  if (first && second) return *first <=> *second;
+  if (first || second) return first ? std::partial_ordering::less : std::partial_ordering::greater;
+  return a.canonical() <=> b.canonical();
+}
+
+Feature feature_of(Reader& reader, const LayerIndex& index, const LayerIndex::Row& row) {
+  return reader.find(index.scope().layer, row.id, index.scope().at).value_or(Feature{row.id, {}});
+}
+
+bool touches(Reader& reader, const LayerIndex& index, const LayerIndex::Row& row, const Box& box) {
+  const Box& bounds = row.bounds;
+  if (!overlap(bounds, box)) return false;
+  return (box.contains({bounds.west, bounds.south}) && box.contains({bounds.east, bounds.north})) ||
+         shape_of(reader, index, row).touches(box);
+}
+
+void Filter::add_needs(LayerIndex::Needs& needs) const {
+  needs.search = needs.search || !search_terms.empty();
+  for (const Condition& condition : conditions) needs.fields.insert(condition.field);
+}
+
+std::vector<std::uint32_t> Filter::apply(Reader& reader, const LayerIndex& index) const {
+  const std::vector<LayerIndex::Row>& rows = index.rows();
+  std::vector<std::uint32_t> passing;
+  for (std::uint32_t row = 0; row < rows.size(); ++row)
+    if (!rows[row].gone && (show == Show::all || (show == Show::published && rows[row].published)) &&
+        (!area || overlap(rows[row].bounds, area->reach())))
+      passing.push_back(row);
+  for (const Condition& condition : conditions) {
+    const std::vector<Value>& values = index.column(condition.field);
+    std::erase_if(passing, [&](std::uint32_t row) { return !holds(condition, values[row]); });
+  }
+  for (const std::string& term : search_terms)
+    std::erase_if(passing, [&](std::uint32_t row) {
+      // string::find hunts for the first byte, which half of all Japanese characters share.
+      const std::string& text = index.search_text(row);
+      return memmem(text.data(), text.size(), term.data(), term.size()) == nullptr;
+    });
+  if (area) std::erase_if(passing, [&](std::uint32_t row) { return !area->meets(shape_of(reader, index, rows[row])); });
+  return passing;
+}
+
+}  // namespace xics
