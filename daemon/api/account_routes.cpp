@@ -11,8 +11,9 @@ Json session_json(const User& user) {
 }
 
 void set_session_cookie(Response& response, const Request& request, std::string_view token, Stamp lifetime) {
-  response.headers["Set-Cookie"] = fmt::format("{}={}; Path=/; Max-Age={}; HttpOnly; SameSite=Strict{}", session_cookie,
-                                               token, lifetime / second_ms, request.secure ? "; Secure" : "");
+  response.headers["Set-Cookie"] =
+      fmt::format("{}={}; Path=/; Max-Age={}; HttpOnly; SameSite=Strict{}", session_cookie(request), token,
+                  lifetime / second_ms, request.secure ? "; Secure" : "");
 }
 
 Response sign_in(Node& node, Request& request) {

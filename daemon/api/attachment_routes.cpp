@@ -53,7 +53,8 @@ Response post_attachment(Node& node, Request& request) {
   attachment.original = request.spooled ? blobs.add(*request.spooled) : blobs.add(file.source());
 
   const LayerKey layer = layer_in(node, request);
-  const Actor actor = node.actor(request.user);
+  Actor actor = node.actor(request.user);
+  actor.now = std::min(actor.now, request.query_time("time").value_or(actor.now));
   const std::string cell_name = attachment.cell_name();
   node.store.write([&](Transaction& transaction) {
     Slot slot = transaction.open(layer, feature_in(request));

@@ -1,7 +1,6 @@
 #include "daemon/api/feature_query.hpp"
 
 #include <algorithm>
-#include <cmath>
 
 #include "storage/base/text.hpp"
 #include "storage/catalogue/field_value.hpp"
@@ -14,16 +13,9 @@ namespace {
 }
 
 Box box_from(const std::string& text) {
-  std::vector<double> numbers;
-  for (const std::string_view part : split(text, ','))
-    numbers.push_back(parse_double(trimmed(part)).value_or(std::nan("")));
-  // Six numbers include heights, which features here do not have.
-  const std::size_t second = numbers.size() / 2;
-  if ((numbers.size() != 4 && numbers.size() != 6) ||
-      std::any_of(numbers.begin(), numbers.end(), [](double x) { return std::isnan(x); }) ||
-      numbers[1] > numbers[second + 1] || numbers[1] > 90 || numbers[second + 1] < -90)
-    refuse_parameter("bbox", "WEST,SOUTH,EAST,NORTH in degrees", text);
-  return {numbers[0], numbers[1], numbers[second], numbers[second + 1]};
+  const std::optional<Box> box = parse_box(text);
+  if (!box) refuse_parameter("bbox", "WEST,SOUTH,EAST,NORTH in degrees", text);
+  return *box;
 }
 
 std::function<bool(const Feature&)> changed_within(const std::string& text) {

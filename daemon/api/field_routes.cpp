@@ -11,8 +11,9 @@ namespace {
 
 Response acknowledge(Node& node, Request& request) {
   const LayerKey layer{mode_named(request.parameters.at("mode")), std::string{alert_layer}};
-  Actor actor = node.actor(request.user);
-  actor.author = text_member(request.json(), "name").value_or(actor.author);
+  const Json body = request.json();
+  Actor actor = actor_in(node, request, body);
+  actor.author = text_member(body, "name").value_or(actor.author);
   Feature alert;
   node.store.write([&](Transaction& transaction) {
     alert = acknowledge_alert(transaction, layer.mode, feature_in(request), actor);

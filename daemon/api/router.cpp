@@ -4,6 +4,7 @@
 
 #include "daemon/api/routes.hpp"
 #include "daemon/node/log.hpp"
+#include "daemon/webapp/routes.hpp"
 #include "storage/base/limits.hpp"
 #include "storage/base/text.hpp"
 
@@ -43,7 +44,7 @@ std::vector<std::string> parse_target(Request& request) {
 
 std::string token_in_cookie(const Request& request) {
   const std::string cookies = request.header("cookie");
-  const std::string start = std::string{session_cookie} + '=';
+  const std::string start = session_cookie(request) + '=';
   for (const std::string_view each : split(cookies, ';'))
     if (trimmed(each).starts_with(start)) return std::string{trimmed(each).substr(start.size())};
   return {};
@@ -105,7 +106,7 @@ const Routes& all_routes() {
     Routes all;
     for (const Routes& group :
          {edit_routes(), feature_routes(), collection_routes(), history_routes(), attachment_routes(), field_routes(),
-          exchange_routes(), account_routes(), node_routes()})
+          exchange_routes(), account_routes(), node_routes(), view_routes(), page_routes()})
       all.insert(all.end(), group.begin(), group.end());
     return all;
   }();
@@ -127,6 +128,12 @@ User authenticate(Node& node, const Request& request) {
   }
   if (const std::string token = token_in_cookie(request); !token.empty()) return node.accounts.check_token(token);
   fail(Errc::unauthorized, "sign in with an account and password, or with a token from `xics token`");
+}
+
+std::string session_cookie(const Request& request) {
+  const std::string origin = request.origin();
+  const auto port = parse_integer(std::string_view{origin}.substr(origin.rfind(':') + 1));
+  return fmt::format("xics_session_{}", port.value_or(request.secure ? 443 : 80));
 }
 
 Admission admit(Node& node, Request& request) {

@@ -35,7 +35,9 @@ Response respond(Node& node, Request& request);
 
 // Throws Errc::unauthorized.
 User authenticate(Node& node, const Request& request);
-constexpr std::string_view session_cookie = "xics_session";
+// The cookie's name has the port in it. Browsers share cookies between ports, so two nodes on one machine would sign
+// each other's users in, and HTTP could never replace the Secure cookie of HTTPS.
+std::string session_cookie(const Request& request);
 
 // From `{mode}`, `{layer}` and `{id}`. They throw Errc::not_found.
 LayerKey layer_in(Node& node, const Request& request);

@@ -59,6 +59,7 @@ Commands fleet_commands();
 Commands serve_commands();
 Commands exchange_commands();
 Commands admin_commands();
+Commands basemap_commands();
 
 inline Option data_option() { return {"--data", "DIR", "The node's folder", Option::Kind::required}; }
 inline Option mode_option(std::string_view help) {

@@ -3,6 +3,7 @@
 #include <nlohmann/json.hpp>
 
 #include "daemon/cli/client.hpp"
+#include "daemon/tls/authority.hpp"
 #include "storage/base/text.hpp"
 
 namespace xics {
@@ -31,7 +32,9 @@ int init_node(const Arguments& arguments) {
   if (std::any_of(fleet.roster().begin(), fleet.roster().end(),
                   [&](const Fleet::Member& each) { return each.name == name; }))
     tell("Note: this fleet has enrolled a node named {} before. If that box is lost, revoke it with --id.", name);
-  DataFolder::create(folder, fleet.enrol(name, random_value<Key>()));
+  const Identity identity = fleet.enrol(name, random_value<Key>());
+  DataFolder::create(folder, identity);
+  certify_for_https(fleet, identity.id(), folder);
   try {
     write_file(real_file, fleet.to_file());
   } catch (const Error& error) {
@@ -47,12 +50,24 @@ int init_node(const Arguments& arguments) {
   return exit_done;
 }
 
+Fleet fleet_of(const DataFolder& folder, const Arguments& arguments) {
+  Fleet fleet = load_fleet(arguments.text("--fleet"));
+  if (folder.identity().fleet != fleet.public_key())
+    fail(Errc::forbidden, "{} is the key of another fleet than this node's", arguments.text("--fleet"));
+  return fleet;
+}
+
+int certify_node(const Arguments& arguments) {
+  const DataFolder folder{arguments.text("--data")};
+  certify_for_https(fleet_of(folder, arguments), folder.identity().id(), folder.path());
+  tell("{} can serve HTTPS. Tablets that trust the fleet need nothing new.", folder.identity().name());
+  return exit_done;
+}
+
 int revoke_node(const Arguments& arguments) {
   const std::string name = arguments.text("NAME");
-  const Fleet fleet = load_fleet(arguments.text("--fleet"));
   Client client{arguments};
-  if (client.folder().identity().fleet != fleet.public_key())
-    fail(Errc::forbidden, "{} is the key of another fleet than this node's", arguments.text("--fleet"));
+  const Fleet fleet = fleet_of(client.folder(), arguments);
 
   std::map<std::string, std::set<std::string>> ids_by_name;
   for (const Fleet::Member& each : fleet.roster()) ids_by_name[each.name].insert(to_hex(each.id));
@@ -106,6 +121,11 @@ Commands fleet_commands() {
        "fleet new fleet.key",
        {{"FLEETFILE", "", "Where to write it", required}},
        &new_fleet},
+      {"fleet certify",
+       "Make a node's HTTPS authority again, if its file is lost",
+       "fleet certify --fleet fleet.key --data post",
+       {{"--fleet", "FLEETFILE", "The fleet's key", required}, data_option()},
+       &certify_node},
       {"fleet revoke",
        "Shut a lost box out. The news spreads from this node like any edit",
        "fleet revoke unit-1 --fleet fleet.key --data post",

@@ -12,8 +12,10 @@ namespace {
 
 Config config_with_flags(const DataFolder& folder, const Arguments& arguments) {
   Config config = load_config(folder.config_file());
-  for (const auto& [flag, setting] :
-       {std::pair{"--http", &config.http}, {"--listen", &config.listen}, {"--trace-messages", &config.trace_messages}})
+  for (const auto& [flag, setting] : {std::pair{"--http", &config.http},
+                                      {"--https", &config.https},
+                                      {"--listen", &config.listen},
+                                      {"--trace-messages", &config.trace_messages}})
     if (arguments.has(flag)) *setting = arguments.text(flag);
   for (const auto& [flag, setting] :
        {std::pair{"--peer", &config.peers}, {"--metered-peer", &config.metered_peers}, {"--mesh", &config.mesh}})
@@ -34,7 +36,7 @@ File wait_for_lock(const DataFolder& folder) {
 }
 
 int serve(const Arguments& arguments) {
-  for (const char* flag : {"--http", "--listen", "--peer", "--metered-peer"})
+  for (const char* flag : {"--http", "--https", "--listen", "--peer", "--metered-peer"})
     for (const std::string& address : arguments.list(flag)) {
       try {
         Address::parse(address);
@@ -66,6 +68,7 @@ Commands serve_commands() {
        "serve --data unit2 --mesh bat0 --metered-peer hub.example:7420",
        {data_option(),
         {"--http", "ADDR:PORT", "Where tablets and programs connect (127.0.0.1:8080)"},
+        {"--https", "ADDR:PORT", "The same over HTTPS, which gives tablets location and starting out of range"},
         {"--listen", "ADDR:PORT", "Where other nodes connect (127.0.0.1:7420)"},
         {"--peer", "HOST:PORT", "A node to dial, whenever it can be reached", repeated},
         {"--metered-peer", "HOST:PORT", "The same, but carry only records and thumbnails", repeated},

@@ -31,6 +31,11 @@ class HttpConnection {
   ~HttpConnection() { server_.clients_.erase(client_); }
 
   static Task<> serve(std::unique_ptr<HttpConnection> self) {
+    if constexpr (requires { Stream::server; }) {
+      self->allow(std::chrono::seconds{30});
+      const auto [error] = co_await self->stream_.async_handshake(Stream::server, no_throw);
+      if (error) co_return;
+    }
     for (bool more = true; more && !self->server_.stopping_;) more = co_await self->serve_one();
   }
 

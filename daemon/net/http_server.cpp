@@ -13,17 +13,21 @@ namespace xics {
 // One type for TCP and Unix sockets, so that the connection's code is compiled once.
 using PlainStream = boost::beast::basic_stream<asio::generic::stream_protocol>;
 
+bool HttpServer::make_room() {
+  if (clients_.size() < limits::http_connections) return true;
+  auto idlest = std::find_if(clients_.begin(), clients_.end(),
+                             [](const Client& each) { return each.waiting && !each.signed_in; });
+  if (idlest == clients_.end())
+    idlest = std::find_if(clients_.begin(), clients_.end(), [](const Client& each) { return each.waiting; });
+  if (idlest == clients_.end()) return false;
+  idlest->waiting = false;
+  idlest->hang_up();
+  return true;
+}
+
 template <typename Socket>
 void HttpServer::accepted(Socket socket, std::string client, bool local) {
-  if (clients_.size() >= limits::http_connections) {
-    auto idlest = std::find_if(clients_.begin(), clients_.end(),
-                               [](const Client& each) { return each.waiting && !each.signed_in; });
-    if (idlest == clients_.end())
-      idlest = std::find_if(clients_.begin(), clients_.end(), [](const Client& each) { return each.waiting; });
-    if (idlest == clients_.end()) return;
-    idlest->waiting = false;
-    idlest->hang_up();
-  }
+  if (!make_room()) return;
   Request origin;
   origin.client = std::move(client);
   origin.local = local;
@@ -42,6 +46,7 @@ HttpServer::HttpServer(asio::io_context& io, Node& node, Workers& reads, Workers
           std::string client = socket.remote_endpoint(gone).address().to_string();
           accepted(std::move(socket), std::move(client), false);
         }));
+  if (!node.config.https.empty()) listen_securely();
 
   // We hold the folder's lock, so a socket that is there was left by a crash or came with a copy.
   using Unix = asio::local::stream_protocol;

@@ -29,6 +29,9 @@ class HttpServer {
   friend class HttpConnection;
   template <typename Socket>
   void accepted(Socket socket, std::string client, bool local);
+  // At the limit, hangs up on the idlest client. False when all are busy.
+  bool make_room();
+  void listen_securely();
 
   asio::io_context& io_;
   Node& node_;

@@ -57,6 +57,7 @@ std::map<std::string, Setter> setters_of(Config& config) {
   };
   return {
       {"http", text_setting(config.http)},
+      {"https", text_setting(config.https)},
       {"listen", text_setting(config.listen)},
       {"peer", list_setting(config.peers)},
       {"metered-peer", list_setting(config.metered_peers)},

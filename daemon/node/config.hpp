@@ -22,6 +22,8 @@ struct Config {
   // Empty for the default, which is on loopback.
   std::string http;
   std::string listen;
+  // Empty for none.
+  std::string https;
   std::vector<std::string> peers;
   std::vector<std::string> metered_peers;
   std::vector<std::string> mesh;

@@ -7,6 +7,7 @@
 #include "daemon/node/config.hpp"
 #include "daemon/node/data_folder.hpp"
 #include "daemon/node/events.hpp"
+#include "storage/view/views.hpp"
 #include "sync/protocol/engine.hpp"
 
 namespace xics {
@@ -61,6 +62,7 @@ class Node {
   NodeClock clock;
   Accounts accounts;
   Events events;
+  Views views{store};
   // Set by the daemon before it takes requests.
   Network* network = nullptr;
   std::map<std::string, std::string> addresses;

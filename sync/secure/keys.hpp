@@ -79,6 +79,8 @@ class Fleet {
 
   explicit Fleet(const Key& seed) : key_{seed} {}
   [[nodiscard]] const Key& public_key() const { return key_.public_key(); }
+  // A secret that no box can work out.
+  [[nodiscard]] Key subkey(std::string_view purpose) const { return hash_of(purpose, view_of(key_.seed())); }
   // Those enrolled through this copy of the file, so that a lost box can be named even if no other has met it.
   [[nodiscard]] const std::vector<Member>& roster() const { return roster_; }
 

@@ -7,9 +7,11 @@ build_packages=(
   libboost1.81-dev libsqlite3-dev libsqlite3-mod-spatialite libzip-dev libsodium-dev libzstd-dev zlib1g-dev
   nlohmann-json3-dev libsimdjson-dev libcli11-dev libtomlplusplus-dev libfmt-dev libgeographiclib-dev libutf8proc-dev
   libsystemd-dev libturbojpeg0-dev libexif-dev libpng-dev libwebp-dev libstb-dev doctest-dev
+  libssl-dev libcurl4-gnutls-dev ca-certificates
 )
 demo_packages=(curl jq)
 test_packages=("${demo_packages[@]}" gdal-bin sqlite3 faketime iproute2 nftables procps libjpeg-turbo-progs bsdutils)
+browser_packages=(chromium fonts-noto-cjk libnss3-tools openssl)
 lint_packages=(git clang-format clang-tidy shellcheck)
 
 need_packages() {
@@ -34,4 +36,11 @@ need_packages() {
 # Any Node from 18 on will do, so one that is already there is left alone.
 need_node() {
   if ! command -v node >/dev/null || ! command -v npm >/dev/null; then need_packages nodejs npm; fi
+}
+
+# need_npm_packages FOLDER installs what its lock file names, unless that has been done since the file changed.
+need_npm_packages() {
+  need_node
+  [[ $1/node_modules/.package-lock.json -nt $1/package-lock.json ]] ||
+    (cd "$1" && npm ci --ignore-scripts --include=dev --loglevel=error >&2)
 }

@@ -1,0 +1,44 @@
+import { t } from "../core/i18n";
+import { adjust, part } from "../core/route";
+import { isAdmin } from "../core/session";
+import { Page } from "../shell/page";
+import { Button, Note } from "../ui/controls";
+import { Accounts } from "./accounts";
+import { Bundles } from "./bundles";
+import { ExportForm } from "./export";
+import { ImportScreen } from "./import";
+import { Layers } from "./layers";
+import { Maps } from "./maps";
+import { Peers } from "./peers";
+import { Time } from "./time";
+
+const SECTIONS = {
+  accounts: Accounts,
+  layers: Layers,
+  peers: Peers,
+  time: Time,
+  import: ImportScreen,
+  export: ExportForm,
+  bundles: Bundles,
+  maps: Maps,
+};
+const NAMES = Object.keys(SECTIONS) as (keyof typeof SECTIONS)[];
+
+export function AdminPage() {
+  const current = NAMES.find((name) => name === part.section.value) ?? "accounts";
+  const Section = SECTIONS[current];
+  const bar = (
+    <nav class="sections" aria-label={t("admin.title")}>
+      {NAMES.map((name) => (
+        <Button key={name} pressed={name === current} onClick={() => adjust({ section: name })}>
+          {t(`${name}.title`)}
+        </Button>
+      ))}
+    </nav>
+  );
+  return (
+    <Page title={t("admin.title")} bar={isAdmin.value && bar}>
+      {isAdmin.value ? <Section /> : <Note tone="caution">{t("error.403")}</Note>}
+    </Page>
+  );
+}

@@ -1,0 +1,39 @@
+import { formatNumber } from "../core/format";
+import { t } from "../core/i18n";
+import { layers, layerTitle } from "../core/layers";
+import { counts } from "../core/live";
+import { mode } from "../core/route";
+import { presetId } from "../core/screens";
+import type { Layer } from "../core/types";
+import { type Option, Select } from "../ui/controls";
+
+/** Every layer, those in use first. `blank` names the choice of none. */
+export function LayerSelect({
+  value,
+  onChange,
+  blank,
+}: {
+  value: string;
+  onChange: (id: string) => void;
+  blank?: string;
+}) {
+  const count = (layer: Layer) => counts.value[mode.value][layer.id] ?? 0;
+  const rank = (layer: Layer) => (count(layer) > 0 ? 0 : !layer.preset || layer.preset === presetId.value ? 1 : 2);
+  // The two presets each have a layer called 避難所, so the id is shown too.
+  const options = [...layers.value]
+    .sort((a, b) => rank(a) - rank(b))
+    .map(
+      (layer): Option<string> => [
+        layer.id,
+        `${layerTitle(layer)} · ${layer.id}${count(layer) > 0 ? ` (${formatNumber(count(layer))})` : ""}`,
+      ],
+    );
+  return (
+    <Select
+      label={t("list.layer")}
+      options={blank ? [["", blank], ...options] : options}
+      value={value}
+      onChange={onChange}
+    />
+  );
+}

@@ -1,0 +1,81 @@
+// Alarms tell of what others added and changed, and never interrupt.
+import { signal } from "@preact/signals";
+import { useEffect } from "preact/hooks";
+import { draft } from "../card/draft";
+import { boxNow } from "../core/clock";
+import { formatTime } from "../core/format";
+import { t } from "../core/i18n";
+import { ALERTS, DEVICES, layerOf, layerTitle } from "../core/layers";
+import { onChange } from "../core/live";
+import { go, mode, refText } from "../core/route";
+import { myName } from "../core/session";
+import { stored } from "../core/stored";
+import type { ChangeEvent } from "../core/types";
+import { MapSymbol } from "../map/symbol";
+import { Button, Check } from "../ui/controls";
+import { Dialog } from "../ui/dialog";
+import { toast } from "../ui/toast";
+import { AlertHistory } from "./alerts";
+
+const KEPT = 100;
+
+type Alarm = ChangeEvent & { time: number; serial: number };
+
+const alarms = signal<Alarm[]>([]);
+export const unreadAlarms = signal(0);
+const announce = stored("announce-changes", true);
+
+function describe({ layer, count, features: [first] }: Alarm): string {
+  const values = { layer: layerTitle(layerOf(layer)), n: count, author: first?.author ?? "" };
+  if (count > 1 || !first) return t("alarm.many", values);
+  return t(first.deleted ? "alarm.deleted" : first.created ? "alarm.created" : "alarm.changed", values);
+}
+
+function open({ layer, count, features: [first] }: Alarm): void {
+  go(
+    count === 1 && first
+      ? { page: "", open: refText({ layer, id: first.id }) }
+      : { page: "", menu: "", layer, open: "", view: "list", where: "", sort: "" },
+  );
+}
+
+export function startAlarms(): void {
+  onChange((event) => {
+    const isOwn = event.features.length > 0 && event.features.every(({ author }) => author === myName.value);
+    if (isOwn || event.mode !== mode.value || event.layer === ALERTS || event.layer === DEVICES) return;
+    const alarm = { ...event, time: boxNow(), serial: (alarms.value[0]?.serial ?? 0) + 1 };
+    alarms.value = [alarm, ...alarms.value].slice(0, KEPT);
+    unreadAlarms.value = Math.min(KEPT, unreadAlarms.value + 1);
+    // Someone filling in a form has no use for a button that leads away from it.
+    if (announce.value && !draft.value) toast(describe(alarm), { label: t("alarm.show"), run: () => open(alarm) });
+  });
+}
+
+export function AlarmDialog({ onClose }: { onClose: () => void }) {
+  useEffect(() => {
+    unreadAlarms.value = 0;
+  }, [alarms.value]);
+  const choose = (alarm: Alarm) => {
+    onClose();
+    open(alarm);
+  };
+  const shown = alarms.value.filter((alarm) => alarm.mode === mode.value);
+  return (
+    <Dialog title={t("alarm.title")} onClose={onClose}>
+      <Check checked={announce.value} onChange={(on) => (announce.value = on)}>
+        {t("alarm.announce")}
+      </Check>
+      {shown.length === 0 && <p class="hint">{t("alarm.none")}</p>}
+      {shown.map((alarm) => (
+        <Button key={alarm.serial} class="entry" onClick={() => choose(alarm)}>
+          <MapSymbol layer={layerOf(alarm.layer)} />
+          <span>
+            {describe(alarm)}
+            <small>{formatTime(alarm.time)}</small>
+          </span>
+        </Button>
+      ))}
+      <AlertHistory onOpen={onClose} />
+    </Dialog>
+  );
+}

@@ -1,0 +1,156 @@
+import { useEffect, useMemo, useState } from "preact/hooks";
+import { itemUrl, reachable } from "../core/api";
+import { formatBytes } from "../core/format";
+import { type Action, useAction, useGet } from "../core/hooks";
+import { t } from "../core/i18n";
+import { filesArrived, status } from "../core/live";
+import { mode, part } from "../core/route";
+import type { Attachment, Feature, FeatureRef, Mode, Whereabouts } from "../core/types";
+import { editsOf, enqueue, submit } from "../offline/outbox";
+import { freshness } from "../offline/reads";
+import { Button, Check, Failure, FileButton, Icon, Note } from "../ui/controls";
+import { confirmed, Dialog } from "../ui/dialog";
+import { shrink } from "./photo";
+import { whereaboutsText } from "./whereabouts";
+
+// The box's limit. It hangs up on a larger upload, which from here looks like being out of range.
+const MAX_FILE_BYTES = 512 * 1024 * 1024;
+
+type Listed = Attachment & { replication?: Whereabouts };
+
+export async function attach(inMode: Mode, feature: FeatureRef, files: File[]): Promise<void> {
+  for (const file of files) await enqueue(inMode, feature, { kind: "attach", name: file.name, file });
+}
+
+/** `action` is the caller's, so that a form can hold its save button while a photo is being shrunk. */
+export function FilePicker({ action, onFiles }: { action: Action; onFiles: (files: File[]) => Promise<void> }) {
+  const [original, setOriginal] = useState(false);
+  const take = (files: File[]) =>
+    action.run(async () => {
+      // One at a time: a decoded photo takes some 50 MB.
+      for (const file of files) {
+        if (file.size > MAX_FILE_BYTES)
+          throw new Error(t("photo.tooLarge", { name: file.name, limit: formatBytes(MAX_FILE_BYTES) }));
+        await onFiles([original ? file : await shrink(file)]);
+      }
+    });
+  return (
+    <div>
+      <div class="row fill">
+        <FileButton
+          name="camera"
+          icon="camera"
+          accept="image/*"
+          capture="environment"
+          disabled={action.busy}
+          onFiles={take}
+        >
+          {t("photo.take")}
+        </FileButton>
+        <FileButton name="files" icon="file" multiple disabled={action.busy} onFiles={take}>
+          {t("photo.choose")}
+        </FileButton>
+      </div>
+      <Check checked={original} onChange={setOriginal}>
+        {t("photo.original")}
+      </Check>
+      <Failure error={action.error} />
+    </div>
+  );
+}
+
+/** A file that is still on the tablet. */
+export function LocalFile({ file, name }: { file: Blob; name: string }) {
+  const url = useMemo(() => URL.createObjectURL(file), [name, file.size]);
+  useEffect(() => () => URL.revokeObjectURL(url), [url]);
+  return (
+    <div class="thumbnail">
+      {file.type.startsWith("image/") ? <img src={url} alt={name} /> : <Icon name="file" />}
+      <small class="waiting">{t("where.waiting")}</small>
+    </div>
+  );
+}
+
+function Viewer({
+  url,
+  file,
+  onRemove,
+  onClose,
+}: {
+  url: string;
+  file: Listed;
+  onRemove?: () => void;
+  onClose: () => void;
+}) {
+  const source = file.here ? url : file.thumbnail_here && `${url}/thumbnail`;
+  return (
+    <Dialog title={file.name} class="wide" onClose={onClose}>
+      {source && file.type.startsWith("image/") && <img class="photo" src={source} alt={file.name} />}
+      {!file.here && <Note tone="caution">{t("photo.notHere")}</Note>}
+      <p class="hint">
+        {formatBytes(file.size)} {file.replication && `· ${whereaboutsText(file.replication)}`}
+      </p>
+      <div class="row fill">
+        {file.here && (
+          <a class="button" href={url} download={file.name}>
+            <Icon name="download" />
+            {t("photo.download")}
+          </a>
+        )}
+        {onRemove && (
+          <Button icon="trash" onClick={onRemove}>
+            {t("common.delete")}
+          </Button>
+        )}
+      </div>
+    </Dialog>
+  );
+}
+
+export function Attachments({ of, feature, editable }: { of: FeatureRef; feature: Feature; editable: boolean }) {
+  const inMode = mode.value;
+  const base = `${itemUrl(inMode, of)}/attachments`;
+  const version = `${freshness(inMode, [of.layer])} ${filesArrived.value} ${status.value?.replication.attachments.only_here}`;
+  const arrivals = useGet<{ attachments: Listed[] }>(
+    feature.attachments?.length && !part.at.value && reachable.value ? base : null,
+    version,
+  ).data?.attachments;
+  const files = (feature.attachments ?? []).map(
+    (file): Listed => arrivals?.find(({ id }) => id === file.id) ?? { ...file, here: Boolean(part.at.value) },
+  );
+  const [viewed, view] = useState("");
+  const action = useAction();
+  const open = files.find(({ id }) => id === viewed);
+  const remove = () =>
+    action.run(async () => {
+      view("");
+      if (await confirmed(t("photo.removeQuestion", { name: open?.name ?? "" }), t("common.delete")))
+        await submit(inMode, of, { kind: "detach", attachment: viewed });
+    });
+  return (
+    <>
+      <div class="thumbnails">
+        {files.map((file) => (
+          <button key={file.id} type="button" class="thumbnail" onClick={() => view(file.id)}>
+            {file.thumbnail_here ? <img src={`${base}/${file.id}/thumbnail`} alt="" /> : <Icon name="file" />}
+            <small>{file.name}</small>
+          </button>
+        ))}
+        {editsOf(inMode, of.layer).map(
+          (edit) =>
+            edit.id === of.id &&
+            edit.kind === "attach" && <LocalFile key={edit.key} file={edit.file} name={edit.name} />,
+        )}
+      </div>
+      {editable && <FilePicker action={action} onFiles={(chosen) => attach(inMode, of, chosen)} />}
+      {open && (
+        <Viewer
+          url={`${base}/${open.id}`}
+          file={open}
+          onRemove={editable ? remove : undefined}
+          onClose={() => view("")}
+        />
+      )}
+    </>
+  );
+}

@@ -1,0 +1,186 @@
+import { useEffect, useState } from "preact/hooks";
+import { reachable } from "../core/api";
+import { formatAge, formatTime } from "../core/format";
+import { useAction } from "../core/hooks";
+import { explain, t } from "../core/i18n";
+import { featureTitle, fieldLabel, formatValue, layerOf, layerTitle, statusField, statusOf } from "../core/layers";
+import { status } from "../core/live";
+import { go, mode, part, refText } from "../core/route";
+import { editable, isPhone, view } from "../core/screens";
+import { mayPublish } from "../core/session";
+import type { Changes, Feature, FeatureRef, Layer } from "../core/types";
+import { centreOf, describePlace, formatLatLon } from "../map/geo";
+import { DEFAULT_BUFFER_M } from "../map/sketch-bar";
+import { showOnMap } from "../map/state";
+import { MapSymbol } from "../map/symbol";
+import { submit } from "../offline/outbox";
+import { useFeature } from "../offline/reads";
+import { Button, Choices, Failure, Icon, Note } from "../ui/controls";
+import { toast } from "../ui/toast";
+import { Attachments } from "./attachments";
+import { DELETION, intentToSet, PUBLISHED } from "./cells";
+import { FeatureConflicts } from "./conflicts";
+import { draft } from "./draft";
+import { choiceOptions } from "./field-input";
+import { sayKept } from "./form";
+import { History } from "./history";
+import { WhereaboutsChip } from "./whereabouts";
+
+function Facts({ layer, feature }: { layer: Layer; feature: Feature }) {
+  const rows = layer.fields
+    .filter(({ auto }) => auto !== "lonlat" && auto !== "mgrs")
+    .map((field) => [fieldLabel(layer, field.name), formatValue(field, feature.properties[field.name])]);
+  const { geometry, updated, acknowledged } = feature;
+  rows.push([
+    t("cell.geometry"),
+    geometry ? `${describePlace(geometry)}\n${formatLatLon(centreOf(geometry))}` : t("card.noPlace"),
+  ]);
+  if (updated) rows.push([t("card.updated"), `${formatTime(updated)} (${formatAge(updated)})`]);
+  if (acknowledged)
+    rows.push([
+      t("alert.acknowledgedBy"),
+      acknowledged.map(({ name, time }) => `${name} (${formatTime(time)})`).join("\n"),
+    ]);
+  return (
+    <dl class="facts">
+      {rows
+        .filter(([, text]) => text)
+        .map(([label, text]) => (
+          <div key={label}>
+            <dt>{label}</dt>
+            <dd>{text}</dd>
+          </div>
+        ))}
+    </dl>
+  );
+}
+
+function Details({ of, feature }: { of: FeatureRef; feature: Feature }) {
+  const inMode = mode.value;
+  const layer = layerOf(of.layer);
+  const action = useAction();
+  const open = editable.value && !feature.deleted;
+  const field = statusField(layer);
+  const published = feature.properties[PUBLISHED] === true;
+  const set = (cells: Changes, after = sayKept) =>
+    action.run(async () => {
+      await submit(inMode, of, intentToSet(feature, cells));
+      after();
+    });
+  const restore = () => submit(inMode, of, { kind: "undelete" }).catch((error) => toast(explain(error)));
+  const remove = () =>
+    set({ [DELETION]: true }, () => toast(t("card.deleted"), { label: t("common.undo"), run: restore }));
+  const near = () =>
+    go({
+      near: refText(of),
+      within: "",
+      buffer: feature.geometry?.type.endsWith("Polygon") ? "" : DEFAULT_BUFFER_M,
+      open: "",
+      view: isPhone.value ? "list" : "both",
+    });
+  return (
+    <>
+      <Failure error={action.error} />
+      {feature.deleted && (
+        <Note tone="caution" icon="trash">
+          {t("card.deletedAt", { time: formatTime(feature.deleted) })}
+        </Note>
+      )}
+      {feature.deleted && editable.value && (
+        <Button kind="primary" icon="undo" disabled={action.busy} onClick={() => set({ [DELETION]: null })}>
+          {t("card.restore")}
+        </Button>
+      )}
+      {Boolean(feature.conflicts?.length) && !part.at.value && <FeatureConflicts of={of} />}
+      <div class="row">
+        {!part.at.value && <WhereaboutsChip feature={feature} />}
+        <span class="tag">
+          {published && <Icon name="globe" />}
+          {t(published ? "card.published" : "card.unpublished")}
+        </span>
+      </div>
+      <Facts layer={layer} feature={feature} />
+      {open && field?.name === "status" && (
+        <Choices
+          label={t("card.setStatus")}
+          disabled={action.busy}
+          options={choiceOptions(layer, field)}
+          value={statusOf(layer, feature)}
+          onChange={(value) => value !== statusOf(layer, feature) && set({ [field.name]: value })}
+        />
+      )}
+      <Attachments of={of} feature={feature} editable={open} />
+      <fieldset class="row fill" disabled={action.busy}>
+        {feature.geometry && view.value === "list" && (
+          <Button icon="map" onClick={() => go({ view: "map" })}>
+            {t("card.showOnMap")}
+          </Button>
+        )}
+        {feature.geometry && (
+          <Button icon="search" onClick={near}>
+            {t("filter.near")}
+          </Button>
+        )}
+        {open && mayPublish.value && (
+          <Button icon="globe" onClick={() => set({ [PUBLISHED]: !published })}>
+            {t(published ? "card.unpublish" : "card.publish")}
+          </Button>
+        )}
+        {open && (
+          <Button icon="trash" onClick={remove}>
+            {t("common.delete")}
+          </Button>
+        )}
+      </fieldset>
+    </>
+  );
+}
+
+export function Card({ of }: { of: FeatureRef }) {
+  const layer = layerOf(of.layer);
+  // Receipts change where an edit is held without changing the feature.
+  const {
+    data: feature,
+    error,
+    stale,
+  } = useFeature(of, part.at.value, JSON.stringify(status.value?.replication.edits));
+  const [history, showHistory] = useState(false);
+  useEffect(() => showOnMap(feature?.geometry ?? null, true), [feature?.id]);
+  const edit = () => {
+    draft.value = { layer: of.layer, id: of.id, mode: mode.value, seen: feature ?? null, entered: {}, sketch: null };
+  };
+  return (
+    <article class="panel card" aria-label={t("card.title")}>
+      <header>
+        <MapSymbol layer={layer} status={feature && statusOf(layer, feature)} />
+        <h2>
+          {feature && featureTitle(layer, feature)}
+          <small>{layerTitle(layer)}</small>
+        </h2>
+        <Button icon="close" kind="plain" label={t("common.close")} onClick={() => go({ open: "" })} />
+      </header>
+      <div class="panel-body stack">
+        {!feature &&
+          !stale &&
+          (error ? (
+            <Failure error={error} />
+          ) : (
+            <Note>{t(reachable.value ? "card.notFound" : "error.unreachable")}</Note>
+          ))}
+        {feature && (history ? <History of={of} /> : <Details of={of} feature={feature} />)}
+      </div>
+      {feature && (
+        <footer class="row fill">
+          <Button icon={history ? "back" : "clock"} onClick={() => showHistory(!history)}>
+            {t(history ? "common.back" : "card.history")}
+          </Button>
+          {editable.value && !feature.deleted && (
+            <Button kind="primary" icon="edit" onClick={edit}>
+              {t("card.edit")}
+            </Button>
+          )}
+        </footer>
+      )}
+    </article>
+  );
+}

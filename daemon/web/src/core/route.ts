@@ -1,0 +1,121 @@
+// The view lives in the URL's fragment, so a link, a reload and the back button all restore it.
+import { computed, type ReadonlySignal, signal } from "@preact/signals";
+import { queryString } from "./api";
+import { stored } from "./stored";
+import type { FeatureRef, Mode, Value } from "./types";
+
+export const OPERATORS = ["eq", "ne", "ge", "le"] as const;
+export type Condition = [field: string, operator: (typeof OPERATORS)[number], value: Value];
+
+const EMPTY = {
+  mode: "",
+  /** `conflicts`, `admin`, `print`, `join`, or the map and list. */
+  page: "",
+  section: "",
+  preset: "",
+  menu: "",
+  /** `map`, `list` or `both`. */
+  view: "",
+  /** Longitude, latitude and zoom. */
+  c: "",
+  hide: "",
+  grid: "",
+  /** The layer that is listed and filtered. */
+  layer: "",
+  q: "",
+  where: "",
+  within: "",
+  near: "",
+  buffer: "",
+  deleted: "",
+  sort: "",
+  /** Set when the list does not follow the map. */
+  everywhere: "",
+  at: "",
+  /** The feature whose card is open, as `layer/uuid`. */
+  open: "",
+};
+export type Route = typeof EMPTY;
+
+export const NO_FILTER = { q: "", where: "", within: "", near: "", buffer: "", deleted: "" };
+
+const lastMode = stored<Mode>("mode", "live");
+
+function fromUrl(): Route {
+  const parameters = new URLSearchParams(location.hash.slice(1));
+  const found = Object.fromEntries(Object.keys(EMPTY).map((key) => [key, parameters.get(key) ?? ""])) as Route;
+  if (found.mode !== "live" && found.mode !== "drill") found.mode = lastMode.peek();
+  if (Number.isNaN(Date.parse(found.at))) found.at = "";
+  return found;
+}
+
+export const route = signal(fromUrl());
+
+/** One part of the route, for code that must not run again whenever the map moves. */
+export const part = Object.fromEntries(
+  Object.keys(EMPTY).map((key) => [key, computed(() => route.value[key as keyof Route])]),
+) as Record<keyof Route, ReadonlySignal<string>>;
+
+export const mode = computed(() => route.value.mode as Mode);
+
+function change(changes: Partial<Route>, method: "pushState" | "replaceState"): void {
+  const next = { ...route.peek(), ...changes };
+  history[method](null, "", `#${queryString(next).replaceAll("%2C", ",").replaceAll("%2F", "/")}`);
+  lastMode.value = next.mode as Mode;
+  route.value = next;
+}
+
+/** A step that the back button undoes. */
+export function go(changes: Partial<Route>): void {
+  change(changes, "pushState");
+}
+
+/** A small change, such as moving the map or typing a search. */
+export function adjust(changes: Partial<Route>): void {
+  change(changes, "replaceState");
+}
+
+addEventListener("popstate", () => adjust(fromUrl()));
+
+export function refText({ layer, id }: FeatureRef): string {
+  return `${layer}/${id}`;
+}
+
+export function parseRef(text: string): FeatureRef | null {
+  const [layer, id] = text.split("/");
+  return layer && id ? { layer, id } : null;
+}
+
+export const openFeature = computed(() => parseRef(part.open.value));
+
+/** JSON from the URL, which anyone may have cut short or mistyped. */
+export function parseJson(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return null;
+  }
+}
+
+export const conditions = computed(() => {
+  const parsed = parseJson(part.where.value);
+  const isCondition = (item: unknown): item is Condition =>
+    Array.isArray(item) && typeof item[0] === "string" && OPERATORS.includes(item[1]);
+  return Array.isArray(parsed) ? parsed.filter(isCondition) : [];
+});
+
+export function setConditions(next: Condition[]): void {
+  adjust({ where: next.length > 0 ? JSON.stringify(next) : "" });
+}
+
+/** The filter as the box's map and list routes take it. */
+export const filterParameters = computed(() => ({
+  q: part.q.value,
+  where: conditions.value.length > 0 ? JSON.stringify(conditions.value) : "",
+  within: part.within.value,
+  near: part.near.value,
+  buffer: part.buffer.value,
+  deleted: part.deleted.value !== "",
+}));
+
+export const filtering = computed(() => Object.values(filterParameters.value).some(Boolean));

@@ -1,0 +1,74 @@
+// Which tab, menu and layers the route selects.
+import { computed, signal } from "@preact/signals";
+import { outbox } from "../offline/outbox";
+import { inLanguage } from "./i18n";
+import { ALERTS, isKnownLayer, layerOf, layers, layerTitle } from "./layers";
+import { counts } from "./live";
+import { mode, part } from "./route";
+import { mayEdit } from "./session";
+import { type Menu, type Preset, presets } from "./settings";
+import { stored } from "./stored";
+
+export const preferredPreset = stored("preset", "responder");
+export const presetId = computed(
+  () => [part.preset.value, preferredPreset.value].find((id) => id in presets.value) ?? "responder",
+);
+export const preset = computed(() => presets.value[presetId.value] as Preset);
+
+const menus = computed(() => preset.value.tabs.flatMap((tab) => tab.menus));
+
+export const menu = computed(() => {
+  const all = menus.value;
+  return (all.find(({ id }) => id === part.menu.value) ??
+    all.find((entry) => entry.layers === "all") ??
+    all[0]) as Menu;
+});
+
+export const tab = computed(() => preset.value.tabs.find((candidate) => candidate.menus.includes(menu.value)));
+
+export function menuTitle(entry: Menu): string {
+  return (
+    inLanguage(entry.title) ?? layerTitle(layerOf(entry.layers === "all" ? entry.id : (entry.layers[0] ?? entry.id)))
+  );
+}
+
+// Joined, so that what depends on it runs again only when the list really changes.
+const menuLayerIds = computed(() => {
+  const listed = menu.value.layers;
+  if (listed !== "all") return listed.filter(isKnownLayer).join();
+  const waiting = outbox.value
+    .filter((edit) => edit.mode === mode.value && edit.kind === "create")
+    .map((edit) => edit.layer);
+  // No menu has a layer that the fleet made itself, so its first feature is added from here.
+  const homeMade = layers.value.filter((layer) => !layer.preset && layer.id !== ALERTS).map(({ id }) => id);
+  const inUse = new Set([...Object.keys(counts.value[mode.value]), ...waiting, ...homeMade, part.layer.value]);
+  const inMenuOrder = menus.value.flatMap((entry) => (entry.layers === "all" ? [] : entry.layers));
+  const ids = new Set([preset.value.primary, ...inMenuOrder.filter((id) => inUse.has(id)), ...[...inUse].sort()]);
+  return [...ids].filter(isKnownLayer).join();
+});
+
+/** The layers of this menu, most important first. */
+export const menuLayers = computed(() => menuLayerIds.value.split(",").filter(Boolean));
+
+export const hiddenLayers = computed(() => part.hide.value.split(",").filter(Boolean));
+export const shownLayers = computed(() => menuLayers.value.filter((id) => !hiddenLayers.value.includes(id)));
+
+/** The layer that the list shows, the filter applies to and the add button adds to. */
+export const listedLayer = computed(
+  () => menuLayers.value.find((id) => id === part.layer.value) ?? menuLayers.value[0] ?? "",
+);
+
+/** The past cannot be edited. */
+export const editable = computed(() => mayEdit.value && part.at.value === "");
+
+const phoneQuery = matchMedia("(max-width: 699px)");
+export const isPhone = signal(phoneQuery.matches);
+phoneQuery.addEventListener("change", () => {
+  isPhone.value = phoneQuery.matches;
+});
+
+export const view = computed(() => {
+  const asked = part.view.value;
+  if (asked === "map" || asked === "list") return asked;
+  return isPhone.value ? "map" : "both";
+});

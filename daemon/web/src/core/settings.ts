@@ -1,0 +1,59 @@
+// Languages and presets: those that ship, overlaid with the files in the box's data folder.
+
+import { computed } from "@preact/signals";
+import shipped from "shipped-settings";
+import { get } from "./api";
+import { stored } from "./stored";
+import type { Layer, Properties, Words } from "./types";
+
+export interface Menu {
+  id: string;
+  /** Defaults to the title of the first layer. */
+  title?: Words;
+  /** The second level of tabs. */
+  group?: Words;
+  /** `all` is the common picture. */
+  layers: string[] | "all";
+}
+
+export interface Tab {
+  title: Words;
+  icon?: string;
+  menus: Menu[];
+}
+
+/** How the form for a new feature of one layer starts. */
+export interface FormSettings {
+  geometry?: Layer["geometry"];
+  defaults?: Properties;
+}
+
+export interface Preset {
+  title: Words;
+  /** The layer that the common picture lists first and offers to add to. */
+  primary: string;
+  tabs: Tab[];
+  forms?: Record<string, FormSettings>;
+}
+
+export interface Settings {
+  locales: Record<string, Words>;
+  presets: Record<string, Preset>;
+}
+
+const custom = stored<Settings & { problems: string[] }>("custom", { locales: {}, presets: {}, problems: [] });
+
+export const locales = computed(() => {
+  const merged = { ...shipped.locales };
+  for (const [code, words] of Object.entries(custom.value.locales)) merged[code] = { ...merged[code], ...words };
+  return merged;
+});
+
+export const presets = computed(() => ({ ...shipped.presets, ...custom.value.presets }));
+
+/** Why files in the data folder were left out. */
+export const settingsProblems = computed(() => custom.value.problems);
+
+export async function loadSettings(): Promise<void> {
+  custom.value = await get("/api/screens");
+}

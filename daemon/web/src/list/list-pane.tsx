@@ -1,0 +1,120 @@
+import { useEffect, useState } from "preact/hooks";
+import { ExportForm } from "../admin/export";
+import { AddButton } from "../card/add-button";
+import { useWidth } from "../core/hooks";
+import { t } from "../core/i18n";
+import { layerOf, layerTitle } from "../core/layers";
+import { adjust, conditions, go, mode, NO_FILTER, part } from "../core/route";
+import { listedLayer, menuLayers, view } from "../core/screens";
+import { showBox, viewport } from "../map/state";
+import { allWithUnsent } from "../offline/outbox";
+import { useListPage } from "../offline/reads";
+import { Button, Failure, Icon, Select } from "../ui/controls";
+import { Dialog } from "../ui/dialog";
+import { FilterChips, FilterDialog } from "./filter";
+import { Table } from "./table";
+import { Totals } from "./totals";
+
+const PAGE = 50;
+const MAX_ROWS = 1_000;
+const TYPING_PAUSE_MS = 200;
+
+function SearchBox() {
+  const [text, setText] = useState(part.q.value);
+  useEffect(() => setText(part.q.value), [part.q.value]);
+  useEffect(() => {
+    const timer = setTimeout(() => text !== part.q.value && adjust({ q: text }), TYPING_PAUSE_MS);
+    return () => clearTimeout(timer);
+  }, [text]);
+  return (
+    <label class="search">
+      <Icon name="search" />
+      <input
+        type="search"
+        aria-label={t("list.search")}
+        placeholder={t("list.search")}
+        value={text}
+        onInput={(event) => setText(event.currentTarget.value)}
+      />
+    </label>
+  );
+}
+
+export function ListPane({ besideMap }: { besideMap: boolean }) {
+  const layer = layerOf(listedLayer.value);
+  const [element, width] = useWidth<HTMLDivElement>();
+  const [limit, setLimit] = useState(PAGE);
+  const [dialog, showDialog] = useState<"filter" | "export" | null>(null);
+  const bbox = part.everywhere.value ? undefined : viewport.value?.bbox.join();
+  const { data, error, stale } = useListPage(layer.id, { bbox, limit });
+  useEffect(() => setLimit(PAGE), [layer.id, part.q.value, conditions.value]);
+  const page = data?.layer === layer.id ? data : undefined;
+  const features =
+    page && !part.at.value && !part.deleted.value
+      ? allWithUnsent(mode.value, layer.id, page.features)
+      : (page?.features ?? []);
+  const showOutside = () => (besideMap && page?.extent ? showBox(page.extent) : adjust({ everywhere: "1" }));
+  const close = () => showDialog(null);
+  // An area is a place and means the same for the next layer; conditions name this layer's fields.
+  const listLayer = (id: string) =>
+    go({
+      ...NO_FILTER,
+      within: part.within.value,
+      near: part.near.value,
+      buffer: part.buffer.value,
+      layer: id,
+      sort: "",
+    });
+
+  return (
+    <section class="panel list" aria-label={t("view.list")} aria-busy={stale}>
+      <div class="list-head">
+        {menuLayers.value.length > 1 && (
+          <Select
+            bare
+            label={t("list.layer")}
+            options={menuLayers.value.map((id) => [id, layerTitle(layerOf(id))])}
+            value={layer.id}
+            onChange={listLayer}
+          />
+        )}
+        <SearchBox />
+        <Button icon="filter" label={t("filter.title")} onClick={() => showDialog("filter")}>
+          <span class="wide-only">{t("filter.title")}</span>
+        </Button>
+        {view.value === "list" && <AddButton />}
+      </div>
+      <FilterChips />
+      {page && <Totals layer={layer} page={page} />}
+      <div class="panel-body" ref={element}>
+        <Failure error={error} />
+        {page && page.outside > 0 && (
+          <Button kind="plain" class="outside" icon="fit" onClick={showOutside}>
+            {t("list.outside", { n: page.outside })}
+          </Button>
+        )}
+        {features.length > 0 && <Table layer={layer} features={features} width={width} />}
+        {page && features.length === 0 && <p class="empty">{t("list.empty")}</p>}
+        <div class="row fill list-foot">
+          {page && page.matched > page.features.length && (
+            <Button disabled={limit >= MAX_ROWS} onClick={() => setLimit(Math.min(MAX_ROWS, 2 * limit))}>
+              {t(limit < MAX_ROWS ? "list.more" : "list.narrow", { n: page.matched - page.features.length })}
+            </Button>
+          )}
+          <Button icon="print" onClick={() => go({ page: "print" })}>
+            {t("print.title")}
+          </Button>
+          <Button icon="download" onClick={() => showDialog("export")}>
+            {t("export.title")}
+          </Button>
+        </div>
+      </div>
+      {dialog === "filter" && <FilterDialog onClose={close} />}
+      {dialog === "export" && (
+        <Dialog title={t("export.title")} onClose={close}>
+          <ExportForm />
+        </Dialog>
+      )}
+    </section>
+  );
+}

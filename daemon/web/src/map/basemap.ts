@@ -1,0 +1,97 @@
+// The ground under the features: the built-in coastline, and over it the box's MBTiles files.
+import { computed, effect } from "@preact/signals";
+import OlFeature from "ol/Feature";
+import { Polygon } from "ol/geom";
+import LayerGroup from "ol/layer/Group";
+import TileLayer from "ol/layer/Tile";
+import VectorLayer from "ol/layer/Vector";
+import { fromLonLat, transformExtent } from "ol/proj";
+import VectorSource from "ol/source/Vector";
+import XYZ from "ol/source/XYZ";
+import { Fill, Stroke, Style } from "ol/style";
+import { get } from "../core/api";
+import { connections, inBackground } from "../core/live";
+import { stored } from "../core/stored";
+
+export interface Basemap {
+  id: string;
+  name: string;
+  attribution: string;
+  minzoom: number;
+  maxzoom: number;
+  bounds: [number, number, number, number];
+  /** Changes with the file, so that tiles can be cached for long. */
+  stamp: string;
+}
+
+export const basemaps = stored<{ basemaps: Basemap[]; problems: string[] }>("basemaps", { basemaps: [], problems: [] });
+export const hiddenBasemaps = stored<string[]>("hidden-basemaps", []);
+const shown = computed(() => basemaps.value.basemaps.filter(({ id }) => !hiddenBasemaps.value.includes(id)));
+
+export const hasBasemap = computed(() => shown.value.length > 0);
+export const credits = computed(() =>
+  [...new Set([...shown.value.map(({ attribution }) => attribution), "Natural Earth"])].filter(Boolean).join(" · "),
+);
+
+export async function loadBasemaps(): Promise<void> {
+  const answer = await get<typeof basemaps.value>("/api/basemaps");
+  if (JSON.stringify(answer) !== JSON.stringify(basemaps.peek())) basemaps.value = answer;
+}
+
+const land = new VectorSource();
+
+/** Rings of steps in thousandths of a degree, as coastline.mjs writes them. */
+async function loadCoastline(): Promise<void> {
+  const rings = await get<number[][]>(COASTLINE_URL);
+  const polygons = rings.map((steps) => {
+    const ring: number[][] = [];
+    for (let index = 0, x = 0, y = 0; index < steps.length; index += 2) {
+      x += steps[index] ?? 0;
+      y += steps[index + 1] ?? 0;
+      ring.push(fromLonLat([x / 1000, y / 1000]));
+    }
+    return new OlFeature(new Polygon([ring]));
+  });
+  land.clear();
+  land.addFeatures(polygons);
+}
+
+export function startBasemaps(): void {
+  effect(() => {
+    if (land.isEmpty()) inBackground(loadCoastline());
+    if (connections.value > 0) inBackground(loadBasemaps());
+  });
+}
+
+function tileLayer({ id, stamp, minzoom, maxzoom, bounds }: Basemap): TileLayer {
+  const source = new XYZ({
+    url: `/api/basemaps/${encodeURIComponent(id)}/{z}/{x}/{y}?v=${stamp}`,
+    minZoom: minzoom,
+    maxZoom: maxzoom,
+    transition: 0,
+  });
+  // Far below a file's first level, covering the view would take thousands of tiles.
+  return new TileLayer({ source, minZoom: minzoom - 1.5, extent: transformExtent(bounds, "EPSG:4326", "EPSG:3857") });
+}
+
+/** The layers, and the function that stops them following the box's files. */
+export function baseLayers(): [LayerGroup, () => void] {
+  const style = new Style({
+    fill: new Fill({ color: "#f6f4ec" }),
+    stroke: new Stroke({ color: "#6f93ad", width: 1.2 }),
+  });
+  const coast = new VectorLayer({
+    source: land,
+    style,
+    background: "#cfe3f1",
+    updateWhileInteracting: true,
+    updateWhileAnimating: true,
+  });
+  const group = new LayerGroup();
+  const stop = effect(() => {
+    const coarseFirst = [...shown.value].sort((a, b) => a.maxzoom - b.maxzoom);
+    group.getLayers().clear();
+    group.getLayers().extend([coast, ...coarseFirst.map(tileLayer)]);
+  });
+  return [group, stop];
+}

@@ -1,0 +1,185 @@
+import { effect } from "@preact/signals";
+import { containsExtent, getCenter, intersects } from "ol/extent";
+import { Point } from "ol/geom";
+import type MapBrowserEvent from "ol/MapBrowserEvent";
+import { Circle, Fill, Stroke, Style, Text } from "ol/style";
+import { useEffect, useMemo, useRef, useState } from "preact/hooks";
+import { draft } from "../card/draft";
+import { get } from "../core/api";
+import { formatAge } from "../core/format";
+import { t } from "../core/i18n";
+import { featureTitle, layerOf, layerTitle, statusOf } from "../core/layers";
+import { counts, inBackground } from "../core/live";
+import { adjust, go, mode, openFeature, part, refText } from "../core/route";
+import { shownLayers } from "../core/screens";
+import { stored } from "../core/stored";
+import type { Feature, ListPage } from "../core/types";
+import { listUrl, useFeature } from "../offline/reads";
+import { Button, Failure } from "../ui/controls";
+import { Dialog } from "../ui/dialog";
+import { credits } from "./basemap";
+import { useContent, useSelection } from "./content";
+import { startDrawing } from "./drawing";
+import { formatMgrs, positionAt, toMap } from "./geo";
+import { MapTools } from "./map-tools";
+import { ownPosition } from "./position";
+import { parseCamera, Scene, styled } from "./scene";
+import { withPoint } from "./sketch";
+import { activeSketch, destination, setSketch, showBox, viewport } from "./state";
+import { FONT, type Target } from "./styles";
+import { MapSymbol } from "./symbol";
+
+const STREET_ZOOM = 16;
+const TAP_TOLERANCE_PX = 8;
+
+type Hit = { layer: string; feature: Feature };
+
+const lastCamera = stored("camera", "");
+
+function travel(scene: Scene): void {
+  const goal = destination.value;
+  // A hidden map has no size to fit anything into; the destination keeps until it has one.
+  if (!goal || !viewport.value || !scene.map.getSize()?.[0]) return;
+  destination.value = null;
+  const geometry = toMap(goal.geometry);
+  const extent = geometry.getExtent();
+  if (goal.ifHidden && (geometry instanceof Point ? containsExtent : intersects)(scene.extent(), extent)) return;
+  if (goal.ifHidden && geometry instanceof Point && scene.zoom() >= 12) scene.view.setCenter(getCenter(extent));
+  else scene.view.fit(extent, { maxZoom: Math.max(STREET_ZOOM, scene.zoom()), padding: [70, 70, 70, 70] });
+}
+
+/** Ties the scene to the route and to the app's signals. Returns the function that unties it. */
+function connect(scene: Scene): () => void {
+  const rest = () => {
+    if (!scene.map.getSize()?.[0]) return;
+    viewport.value = { bbox: scene.bbox(), zoom: scene.zoom() };
+    // Until someone or something moves the map, a first visit is still free to go where the features are.
+    if (!part.c.value && scene.camera() === start) return;
+    lastCamera.value = scene.camera();
+    adjust({ c: scene.camera() });
+  };
+  const start = scene.camera();
+  scene.map.on("moveend", rest);
+  const stops = [
+    startDrawing(scene),
+    effect(() => travel(scene)),
+    effect(() => {
+      if (parseCamera(part.c.value) && part.c.value !== scene.camera()) scene.setCamera(part.c.value);
+    }),
+  ];
+  return () => {
+    for (const stop of stops) stop();
+  };
+}
+
+/** On a first visit, goes to the first layer that has anything to show. */
+function useFirstView(): void {
+  const layer = shownLayers.value.find((id) => counts.value[mode.value][id]);
+  useEffect(() => {
+    if (!layer || part.c.value || lastCamera.value) return;
+    const show = ({ extent }: ListPage) => extent && !part.c.value && showBox(extent);
+    inBackground(get<ListPage>(listUrl(layer, { limit: 0 })).then(show));
+  }, [layer]);
+}
+
+function useOwnPosition(scene: Scene): void {
+  const own = ownPosition.value;
+  const text = own && `${t("position.own")} ±${Math.round(own.accuracy)} m\n${formatAge(own.time)}`;
+  useEffect(() => {
+    const white = new Stroke({ color: "#fff", width: 4 });
+    const blue = new Fill({ color: "#0b5cc4" });
+    const style = new Style({
+      image: new Circle({ radius: 10, fill: blue, stroke: white }),
+      text: new Text({ text: text ?? "", font: `bold 13px ${FONT}`, offsetY: -40, fill: blue, stroke: white }),
+    });
+    scene.show("position", own ? [styled({ type: "Point", coordinates: own.coordinates }, style)] : []);
+  }, [scene, own, text]);
+}
+
+/** Symbols under the finger; failing those, lines and areas. */
+function targetsAt(scene: Scene, pixel: number[]): Target[] {
+  const drawn = scene.map
+    .getFeaturesAtPixel(pixel, { hitTolerance: TAP_TOLERANCE_PX })
+    .filter((feature) => feature.get("target"));
+  const symbols = drawn.filter((feature) => feature.getGeometry() instanceof Point);
+  return [...new Set((symbols.length > 0 ? symbols : drawn).map((feature): Target => feature.get("target")))];
+}
+
+function open({ layer, feature }: Hit): void {
+  go({ open: refText({ layer, id: feature.id }) });
+}
+
+function Chooser({ hits, onClose }: { hits: Hit[]; onClose: () => void }) {
+  const choose = (hit: Hit) => {
+    onClose();
+    open(hit);
+  };
+  return (
+    <Dialog title={t("map.which")} onClose={onClose}>
+      {hits.map((hit) => {
+        const layer = layerOf(hit.layer);
+        return (
+          <Button key={hit.feature.id} class="entry" onClick={() => choose(hit)}>
+            <MapSymbol layer={layer} status={statusOf(layer, hit.feature)} />
+            <span>
+              {featureTitle(layer, hit.feature)}
+              <small>{layerTitle(layer)}</small>
+            </span>
+          </Button>
+        );
+      })}
+    </Dialog>
+  );
+}
+
+export function MapPane() {
+  const element = useRef<HTMLDivElement>(null);
+  const scene = useMemo(() => new Scene(part.c.value || lastCamera.peek()), []);
+  const [hits, setHits] = useState<Hit[]>([]);
+
+  useEffect(() => {
+    const tapped = ({ coordinate, pixel }: MapBrowserEvent) => {
+      if (activeSketch.value) return setSketch(withPoint(activeSketch.value, positionAt(coordinate)));
+      if (draft.value) return;
+      const targets = targetsAt(scene, pixel);
+      const [top] = targets;
+      if (top && "cluster" in top) return showBox(top.cluster.bbox);
+      const features = targets.filter((target) => "feature" in target);
+      if (features.length > 1) setHits(features);
+      else if (features[0]) open(features[0]);
+      else if (part.open.value) go({ open: "" });
+    };
+    scene.map.on("click", tapped);
+    scene.map.setTarget(element.current ?? undefined);
+    const disconnect = connect(scene);
+    return () => {
+      disconnect();
+      scene.dispose();
+    };
+  }, [scene]);
+
+  const { layers, error, stale } = useContent(scene, viewport.value);
+  useSelection(scene, useFeature(openFeature.value, part.at.value).data?.geometry);
+  useOwnPosition(scene);
+  useFirstView();
+  const centre = positionAt(scene.view.getCenter() ?? [0, 0]);
+  const total = layers.reduce(
+    (sum, { features, clusters }) => clusters.reduce((inner, { count }) => inner + count, sum + features.length),
+    0,
+  );
+
+  return (
+    <section class="map-pane" aria-label={t("view.map")} aria-busy={stale}>
+      <div ref={element} class="map" role="img" aria-label={t("map.summary", { n: total })} />
+      <div class="crosshair" />
+      <MapTools scene={scene} centre={centre}>
+        <Failure error={error} />
+      </MapTools>
+      <div class="map-footer">
+        <b>{formatMgrs(centre)}</b>
+        <span>{credits.value}</span>
+      </div>
+      {hits.length > 0 && <Chooser hits={hits} onClose={() => setHits([])} />}
+    </section>
+  );
+}

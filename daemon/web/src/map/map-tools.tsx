@@ -1,0 +1,129 @@
+// The buttons and bars that float over the map.
+import type { Position } from "geojson";
+import type { ComponentChildren } from "preact";
+import { useState } from "preact/hooks";
+import { AddButton } from "../card/add-button";
+import { draft } from "../card/draft";
+import { useAction } from "../core/hooks";
+import { t } from "../core/i18n";
+import { adjust, go, part } from "../core/route";
+import { view } from "../core/screens";
+import { FilterChips } from "../list/filter";
+import { showTimeSlider } from "../shell/time-slider";
+import { Button, Check, Failure, Note } from "../ui/controls";
+import { Dialog } from "../ui/dialog";
+import type { IconName } from "../ui/icons";
+import { toast } from "../ui/toast";
+import { showGrid } from "./content";
+import { formatMgrs } from "./geo";
+import { Legend } from "./legend";
+import { PlaceDialog } from "./place-dialog";
+import { canLocate, locate, reportPosition, sharePosition } from "./position";
+import type { Scene } from "./scene";
+import { emptySketch } from "./sketch";
+import { SketchBar } from "./sketch-bar";
+import { activeSketch, showOnMap, tool } from "./state";
+
+function PositionDialog({ centre, onClose }: { centre: Position; onClose: () => void }) {
+  const action = useAction();
+  const report = async () => {
+    await reportPosition(centre);
+    toast(t("position.reported"));
+    onClose();
+  };
+  return (
+    <Dialog title={t("position.own")} onClose={onClose}>
+      <Note>{t("position.needsHttps")}</Note>
+      <Button kind="primary" icon="locate" onClick={() => action.run(report)}>
+        {t("position.reportCentre", { place: formatMgrs(centre) })}
+      </Button>
+      <Button onClick={() => go({ page: "join" })}>{t("position.howToHttps")}</Button>
+      <Failure error={action.error} />
+    </Dialog>
+  );
+}
+
+function ToolsDialog({ onPlace, onClose }: { onPlace: () => void; onClose: () => void }) {
+  const entry = (icon: IconName, text: string, run: () => void) => {
+    const choose = () => {
+      onClose();
+      run();
+    };
+    return (
+      <Button class="entry" icon={icon} onClick={choose}>
+        {text}
+      </Button>
+    );
+  };
+  const measure = (kind: "line" | "polygon") => () => {
+    tool.value = { purpose: "measure", sketch: emptySketch(kind) };
+  };
+  return (
+    <Dialog title={t("map.tools")} onClose={onClose}>
+      {entry("keyboard", t("map.goTo"), onPlace)}
+      {entry("line", t("map.measureDistance"), measure("line"))}
+      {entry("polygon", t("map.measureArea"), measure("polygon"))}
+      {entry("clock", t("past.title"), showTimeSlider)}
+      {entry("print", t("print.title"), () => go({ page: "print" }))}
+      <Check checked={showGrid.value} onChange={(on) => adjust({ grid: on ? "on" : "off" })}>
+        {t("map.grid")}
+      </Check>
+      {canLocate && (
+        <Check checked={sharePosition.value} onChange={(on) => (sharePosition.value = on)}>
+          {t("position.share")}
+        </Check>
+      )}
+    </Dialog>
+  );
+}
+
+export function MapTools({ scene, centre, children }: { scene: Scene; centre: Position; children: ComponentChildren }) {
+  const [shown, show] = useState<"legend" | "tools" | "place" | "position" | null>(null);
+  const close = () => show(null);
+  const locating = useAction();
+  const goToMe = () =>
+    canLocate ? locating.run(async () => showOnMap({ type: "Point", coordinates: await locate() })) : show("position");
+  const zoomBy = (levels: number) => scene.view.animate({ zoom: Math.round(scene.zoom()) + levels, duration: 150 });
+  const drawing = activeSketch.value !== null;
+  return (
+    <>
+      <div class="map-top">
+        {drawing ? (
+          <SketchBar />
+        ) : (
+          <div class="row">
+            <Button
+              icon="layers"
+              pressed={shown === "legend"}
+              onClick={() => show(shown === "legend" ? null : "legend")}
+            >
+              {t("map.legend")}
+            </Button>
+            <Button icon="ruler" onClick={() => show("tools")}>
+              {t("map.tools")}
+            </Button>
+          </div>
+        )}
+        {!drawing && (view.value === "map" || part.open.value) && <FilterChips withSearch />}
+        {children}
+        <Failure error={locating.error} />
+        {shown === "legend" && !drawing && <Legend />}
+      </div>
+      <div class="map-side">
+        <Button icon="add" class="zoom" label={t("map.zoomIn")} onClick={() => zoomBy(1)} />
+        <Button icon="minus" class="zoom" label={t("map.zoomOut")} onClick={() => zoomBy(-1)} />
+        {!drawing && <Button icon="locate" label={t("position.own")} disabled={locating.busy} onClick={goToMe} />}
+      </div>
+      {!drawing && !draft.value && <AddButton />}
+      {shown === "tools" && <ToolsDialog onPlace={() => show("place")} onClose={close} />}
+      {shown === "place" && (
+        <PlaceDialog
+          title={t("map.goTo")}
+          onPlace={(coordinates) => showOnMap({ type: "Point", coordinates })}
+          onClose={close}
+        />
+      )}
+      {shown === "position" && <PositionDialog centre={centre} onClose={close} />}
+    </>
+  );
+}

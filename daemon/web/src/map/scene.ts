@@ -1,0 +1,105 @@
+// An OpenLayers map with our layers in it. The screen has one, and the print page another.
+import type { Geometry } from "geojson";
+import ScaleLine from "ol/control/ScaleLine";
+import type { Extent } from "ol/extent";
+import OlFeature from "ol/Feature";
+import { defaults as defaultInteractions } from "ol/interaction/defaults";
+import VectorLayer from "ol/layer/Vector";
+import OlMap from "ol/Map";
+import { fromLonLat, toLonLat, transformExtent } from "ol/proj";
+import VectorSource from "ol/source/Vector";
+import type { StyleLike } from "ol/style/Style";
+import View from "ol/View";
+import { baseLayers } from "./basemap";
+import { toMap } from "./geo";
+import type { Box } from "./state";
+
+const JAPAN = [137.5, 37, 5];
+// Bottom to top.
+const SHEETS = ["grid", "area", "tracks", "selection", "features", "position", "sketch"] as const;
+export type Sheet = (typeof SHEETS)[number];
+
+export function styled(geometry: Geometry, style: StyleLike): OlFeature {
+  const feature = new OlFeature(toMap(geometry));
+  feature.setStyle(style);
+  return feature;
+}
+
+/** Longitude, latitude and zoom from the URL's `c`, if it holds them. */
+export function parseCamera(text: string): number[] | null {
+  const numbers = text.split(",").map(Number);
+  return numbers.length === 3 && numbers.every(Number.isFinite) && Math.abs(numbers[1] ?? 0) <= 85 ? numbers : null;
+}
+
+export class Scene {
+  readonly view = new View({
+    enableRotation: false,
+    minZoom: 3,
+    maxZoom: 20,
+    extent: transformExtent([-180, -80, 180, 84], "EPSG:4326", "EPSG:3857"),
+  });
+  readonly sources = Object.fromEntries(SHEETS.map((sheet) => [sheet, new VectorSource({ wrapX: false })])) as Record<
+    Sheet,
+    VectorSource
+  >;
+  readonly map: OlMap;
+  private readonly stopBase: () => void;
+
+  constructor(camera: string, pixelRatio?: number) {
+    const [base, stop] = baseLayers();
+    this.stopBase = stop;
+    this.setCamera(camera);
+    this.map = new OlMap({
+      view: this.view,
+      pixelRatio,
+      layers: [
+        base,
+        ...SHEETS.map(
+          (sheet) =>
+            new VectorLayer({
+              source: this.sources[sheet],
+              declutter: sheet === "features",
+            }),
+        ),
+      ],
+      controls: [new ScaleLine({ minWidth: 70 })],
+      interactions: defaultInteractions({ doubleClickZoom: false, pinchRotate: false, altShiftDragRotate: false }),
+      // A gloved finger slides a little as it lands, and that is still a tap.
+      moveTolerance: 8,
+    });
+  }
+
+  setCamera(camera: string): void {
+    const [lon = 0, lat = 0, zoom = 0] = parseCamera(camera) ?? JAPAN;
+    this.view.setZoom(zoom);
+    this.view.setCenter(fromLonLat([lon, lat]));
+  }
+
+  camera(): string {
+    const [lon = 0, lat = 0] = toLonLat(this.view.getCenter() ?? [0, 0]);
+    return `${lon.toFixed(5)},${lat.toFixed(5)},${this.zoom().toFixed(2)}`;
+  }
+
+  zoom(): number {
+    return this.view.getZoom() ?? 0;
+  }
+
+  extent(): Extent {
+    return this.view.calculateExtent(this.map.getSize());
+  }
+
+  bbox(): Box {
+    return transformExtent(this.extent(), "EPSG:3857", "EPSG:4326").map((degrees) => Number(degrees.toFixed(6))) as Box;
+  }
+
+  show(sheet: Sheet, features: OlFeature[]): void {
+    this.sources[sheet].clear(true);
+    this.sources[sheet].addFeatures(features);
+  }
+
+  dispose(): void {
+    this.stopBase();
+    this.map.setTarget(undefined);
+    this.map.dispose();
+  }
+}

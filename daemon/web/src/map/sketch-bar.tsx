@@ -1,0 +1,84 @@
+import type { Position } from "geojson";
+import { useState } from "preact/hooks";
+import { useAction } from "../core/hooks";
+import { t } from "../core/i18n";
+import { adjust } from "../core/route";
+import { Button, Failure } from "../ui/controls";
+import { describePlace, formatSize } from "./geo";
+import { PlaceDialog } from "./place-dialog";
+import { locate } from "./position";
+import { finished, type ShapeKind, withKind, withPoint } from "./sketch";
+import { activeSketch, setSketch, showOnMap, tool } from "./state";
+
+const KINDS: ShapeKind[] = ["point", "line", "polygon"];
+// A point or a line has no inside, so filtering by one starts with this distance around it.
+export const DEFAULT_BUFFER_M = "500";
+
+function place(coordinates: Position): void {
+  if (activeSketch.value) setSketch(withPoint(activeSketch.value, coordinates));
+  showOnMap({ type: "Point", coordinates }, true);
+}
+
+/** The controls for whatever is being drawn: a feature's shape, a measurement or a filter's area. */
+export function SketchBar() {
+  const [typing, setTyping] = useState(false);
+  const locating = useAction();
+  const sketch = activeSketch.value;
+  if (!sketch) return null;
+  const purpose = tool.value?.purpose;
+  const geometry = finished(sketch);
+  const end = () => {
+    tool.value = null;
+  };
+  const filter = () => {
+    adjust({ within: JSON.stringify(geometry), near: "", buffer: sketch.kind === "polygon" ? "" : DEFAULT_BUFFER_M });
+    end();
+  };
+  return (
+    <div class="sketch-bar">
+      <div class="row">
+        <div class="segments">
+          {KINDS.filter((kind) => purpose !== "measure" || kind !== "point").map((kind) => (
+            <Button key={kind} pressed={kind === sketch.kind} onClick={() => setSketch(withKind(sketch, kind))}>
+              {t(`shape.${kind}`)}
+            </Button>
+          ))}
+        </div>
+        <Button
+          icon="locate"
+          label={t("place.here")}
+          disabled={locating.busy}
+          onClick={() => locating.run(async () => place(await locate()))}
+        >
+          <span class="roomy">{t("position.own")}</span>
+        </Button>
+        <Button icon="keyboard" label={t("place.type")} onClick={() => setTyping(true)}>
+          <span class="roomy">{t("place.short")}</span>
+        </Button>
+        <Button
+          icon="undo"
+          label={t("shape.undo")}
+          disabled={!sketch.before}
+          onClick={() => setSketch(sketch.before ?? sketch)}
+        />
+      </div>
+      <div class="row">
+        <output>
+          {geometry
+            ? purpose === "measure"
+              ? formatSize(geometry)
+              : describePlace(geometry)
+            : t(`shape.${sketch.kind}.hint`)}
+        </output>
+        {purpose === "area" && (
+          <Button kind="primary" disabled={!geometry} onClick={filter}>
+            {t("filter.apply")}
+          </Button>
+        )}
+        {purpose && <Button onClick={end}>{t("common.close")}</Button>}
+      </div>
+      <Failure error={locating.error} />
+      {typing && <PlaceDialog title={t("place.type")} onPlace={place} onClose={() => setTyping(false)} />}
+    </div>
+  );
+}

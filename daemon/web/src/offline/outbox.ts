@@ -1,0 +1,180 @@
+// Every write goes through here: first into IndexedDB, then to the box, in order, whenever it answers.
+import { computed, effect, signal, untracked } from "@preact/signals";
+import { createStore, del, set, values } from "idb-keyval";
+import { Refusal, reachable, Unreachable } from "../core/api";
+import { boxNow } from "../core/clock";
+import { noteChange } from "../core/live";
+import { myName, signedIn } from "../core/session";
+import type { Feature, FeatureRef, Mode } from "../core/types";
+import { newUuid } from "../core/uuid";
+import { applyEdit, type Edit, type Intent, send } from "./edits";
+
+const RETRY_MS = 4_000;
+// How long a form stays open for the box's verdict before the edit is left to wait.
+const VERDICT_MS = 2_000;
+// Answers that say "not now" and not "never".
+const TEMPORARY = new Set([401, 408, 429, 502, 503, 504]);
+
+const store = createStore("xics-outbox", "edits");
+
+export const outbox = signal<Edit[]>([]);
+/** What a person made; positions wait too, but are not worth their attention. */
+export const unsent = computed(() => outbox.value.filter((edit) => edit.kind !== "position"));
+
+/** IndexedDB is the truth, since another tab may add to it or send from it. */
+async function reload(): Promise<void> {
+  const edits = await values<Edit>(store);
+  if (edits.length > 0 || outbox.peek().length > 0) outbox.value = edits;
+}
+
+const SENT_EDITS_KEPT = 20;
+let sent: { edit: Edit; at: number }[] = [];
+
+const verdicts = new Map<string, (refusal?: Refusal) => void>();
+
+export async function discard(edit: Edit): Promise<void> {
+  await del(edit.key, store);
+  await reload();
+}
+
+export async function retry(edit: Edit): Promise<void> {
+  await set(edit.key, { ...edit, refusal: undefined }, store);
+  flush();
+}
+
+/** Records first, so that a photo never delays a new case. Nothing overtakes a refused edit of its own feature. */
+function nextToSend(): Edit | undefined {
+  const stuck = new Set<string>();
+  const ready = outbox.peek().filter((edit) => {
+    if (edit.refusal && edit.kind !== "attach") stuck.add(edit.id);
+    return !edit.refusal && !stuck.has(edit.id);
+  });
+  return ready.find((edit) => edit.kind !== "attach" && edit.kind !== "position") ?? ready[0];
+}
+
+/** False when there is no point in trying the next one yet. */
+async function deliver(edit: Edit): Promise<boolean> {
+  let refusal: Refusal | undefined;
+  try {
+    await send(edit);
+    sent = [...sent.slice(-SENT_EDITS_KEPT), { edit, at: performance.now() }];
+  } catch (error) {
+    if (error instanceof Unreachable) return false;
+    if (!(error instanceof Refusal)) throw error;
+    if (TEMPORARY.has(error.problem.status)) return false;
+    const alreadyGone =
+      error.problem.status === 404 && (edit.kind === "delete" || edit.kind === "detach" || edit.kind === "acknowledge");
+    if (!alreadyGone) refusal = error;
+  }
+  // While the form is still open it shows the refusal and holds the values; otherwise the outbox must.
+  const verdict = verdicts.get(edit.key);
+  verdict?.(refusal);
+  if (refusal && !verdict && edit.kind !== "position")
+    await set(edit.key, { ...edit, refusal: refusal.problem }, store);
+  else await del(edit.key, store);
+  noteChange(edit.mode, edit.layer);
+  return true;
+}
+
+let flushing = false;
+let flushAgain = false;
+
+async function flush(): Promise<void> {
+  flushAgain = flushing;
+  if (flushing) return;
+  flushing = true;
+  try {
+    for (;;) {
+      await reload();
+      const edit = reachable.peek() && signedIn.peek() ? nextToSend() : undefined;
+      if (!edit || !(await deliver(edit))) break;
+    }
+  } finally {
+    flushing = false;
+  }
+  // No verdict is coming, so no form need wait for one.
+  if (!reachable.peek()) for (const settle of verdicts.values()) settle();
+  if (flushAgain) await flush();
+}
+
+let lastOrder = 0;
+
+/** Resolves once the edit is safe on the tablet. Throws if it cannot be kept, such as when storage is full. */
+export async function enqueue(
+  mode: Mode,
+  feature: FeatureRef,
+  intent: Intent,
+  onVerdict?: (refusal?: Refusal) => void,
+): Promise<Edit> {
+  // Not the time alone: someone may set the tablet's clock back while edits wait.
+  lastOrder = Math.max(Date.now(), lastOrder + 1, Number.parseInt(outbox.peek().at(-1)?.key ?? "0", 10) + 1);
+  const key = `${String(lastOrder).padStart(16, "0")}-${newUuid()}`;
+  const edit: Edit = {
+    ...intent,
+    key,
+    mode,
+    layer: feature.layer,
+    id: feature.id,
+    time: new Date(boxNow()).toISOString(),
+    author: myName.peek(),
+  };
+  if (onVerdict) verdicts.set(key, onVerdict);
+  await set(key, edit, store);
+  await reload();
+  flush();
+  return edit;
+}
+
+/** As enqueue, but if the box is there and refuses at once, throws that Refusal and keeps nothing. */
+export async function submit(mode: Mode, feature: FeatureRef, intent: Intent): Promise<void> {
+  let settle: (refusal?: Refusal) => void = () => {};
+  const verdict = new Promise<Refusal | undefined>((resolve) => {
+    settle = resolve;
+  });
+  const { key } = await enqueue(mode, feature, intent, settle);
+  const timer = setTimeout(settle, reachable.peek() ? VERDICT_MS : 0);
+  const refusal = await verdict;
+  clearTimeout(timer);
+  verdicts.delete(key);
+  if (refusal) throw refusal;
+}
+
+export function startOutbox(): void {
+  effect(() => {
+    if (reachable.value && signedIn.value) untracked(flush);
+  });
+  setInterval(flush, RETRY_MS);
+  flush();
+}
+
+export function editsOf(mode: Mode, layer: string): Edit[] {
+  return unsent.value.filter((edit) => edit.mode === mode && edit.layer === layer);
+}
+
+/**
+ * One feature with this tablet's unsent edits on top. With `readAt`, also those sent since it was read: otherwise a card
+ * would fall back to the old value until its next read, and an edit made then would be a rival of the one just sent.
+ */
+export function withUnsent(
+  mode: Mode,
+  { layer, id }: FeatureRef,
+  feature: Feature | undefined,
+  readAt = Infinity,
+): Feature | undefined {
+  const since = sent
+    .filter(({ edit, at }) => at > readAt && edit.mode === mode && edit.layer === layer)
+    .map(({ edit }) => edit);
+  return [...since, ...editsOf(mode, layer)].filter((edit) => edit.id === id).reduce(applyEdit, feature);
+}
+
+/** A layer's present features with the unsent edits on top; those made here come first. */
+export function allWithUnsent(mode: Mode, layer: string, features: Feature[]): Feature[] {
+  const edits = editsOf(mode, layer);
+  if (edits.length === 0) return features;
+  const known = new Set(features.map(({ id }) => id));
+  const created = edits.filter((edit) => edit.kind === "create" && !known.has(edit.id)).reverse();
+  return [
+    ...created.map(({ id }) => withUnsent(mode, { layer, id }, undefined)),
+    ...features.map((feature) => withUnsent(mode, { layer, id: feature.id }, feature)),
+  ].filter((feature): feature is Feature => feature !== undefined && !feature.deleted);
+}

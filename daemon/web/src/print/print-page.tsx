@@ -1,0 +1,132 @@
+import { useState } from "preact/hooks";
+import { reachable } from "../core/api";
+import { tick } from "../core/clock";
+import { formatTime } from "../core/format";
+import { inLanguage, t } from "../core/i18n";
+import {
+  fieldLabel,
+  formatValue,
+  isNumeric,
+  layerOf,
+  layerTitle,
+  statusField,
+  statusOf,
+  titleFields,
+} from "../core/layers";
+import { status } from "../core/live";
+import { part } from "../core/route";
+import { listedLayer, menu, menuTitle, tab } from "../core/screens";
+import { myName } from "../core/session";
+import { filterParts } from "../list/filter";
+import { columnsOf } from "../list/table";
+import { Totals } from "../list/totals";
+import type { Viewport } from "../map/content";
+import { viewport } from "../map/state";
+import { MapSymbol } from "../map/symbol";
+import { useListPage } from "../offline/reads";
+import { Page } from "../shell/page";
+import { Button, Check, classes, Failure, Note } from "../ui/controls";
+import { DrillBadge } from "../ui/dialog";
+import { PrintMap } from "./print-map";
+
+// About sixty pages. A longer list is a job for an export.
+const MAX_ROWS = 2_000;
+const MAX_COLUMNS = 14;
+
+function PrintList({ publicOnly, shown }: { publicOnly: boolean; shown: Viewport }) {
+  const layer = layerOf(listedLayer.value);
+  const bbox = part.everywhere.value ? undefined : shown?.bbox.join();
+  const { data: page, error, stale } = useListPage(layer.id, { bbox, limit: MAX_ROWS, public: publicOnly });
+  if (!page || stale) return <Failure error={error} />;
+  const columns = [titleFields(layer)[0], statusField(layer), ...columnsOf(layer)]
+    .filter((field) => field !== undefined)
+    .filter(
+      ({ name, auto }) => auto !== "lonlat" && page.features.some(({ properties }) => (properties[name] ?? "") !== ""),
+    )
+    .slice(0, MAX_COLUMNS);
+  return (
+    <section class="print-list">
+      <h3>
+        <DrillBadge />
+        {layerTitle(layer)}
+      </h3>
+      <Totals layer={layer} page={page} />
+      {page.outside > 0 && <p>{t("print.outside", { n: page.outside })}</p>}
+      {page.matched > page.features.length && <p>{t("print.cut", { n: page.features.length })}</p>}
+      <table>
+        <thead>
+          <tr>
+            <th>
+              <DrillBadge />
+            </th>
+            {columns.map(({ name }) => (
+              <th key={name}>{fieldLabel(layer, name)}</th>
+            ))}
+          </tr>
+        </thead>
+        <tbody>
+          {page.features.map((feature) => (
+            <tr key={feature.id}>
+              <td>
+                <MapSymbol layer={layer} status={statusOf(layer, feature)} />
+                {Boolean(feature.conflicts?.length) && t("conflict.short")}
+              </td>
+              {columns.map((field) => (
+                <td key={field.name} class={classes(isNumeric(field) && "numeric")}>
+                  {formatValue(field, feature.properties[field.name])}
+                </td>
+              ))}
+            </tr>
+          ))}
+        </tbody>
+      </table>
+    </section>
+  );
+}
+
+export function PrintPage() {
+  const [options, setOptions] = useState({ map: true, list: true, unpublished: true });
+  // The paper has another shape than the screen, and the list goes with the map beside it.
+  const [onPaper, setOnPaper] = useState<Viewport>(null);
+  const publicOnly = !options.unpublished;
+  const filters = filterParts().map(({ text }) => text);
+  const bar = (
+    <div class="print-options">
+      {(["map", "list", "unpublished"] as const).map((option) => (
+        <Check key={option} checked={options[option]} onChange={(on) => setOptions({ ...options, [option]: on })}>
+          {t(`print.${option}`)}
+        </Check>
+      ))}
+      <Button kind="primary" icon="print" disabled={!reachable.value} onClick={() => print()}>
+        {t("print.print")}
+      </Button>
+    </div>
+  );
+  return (
+    <Page title={t("print.title")} bar={bar}>
+      {/* The tablet's copy is unfiltered, and would put unpublished features on a public sheet. */}
+      {!reachable.value ? (
+        <Note tone="caution">{t("error.unreachable")}</Note>
+      ) : (
+        <article class="paper" key={publicOnly}>
+          <header>
+            <DrillBadge />
+            <h2>{menu.value.layers === "all" ? inLanguage(tab.value?.title) : menuTitle(menu.value)}</h2>
+            <b class="tag">{t(publicOnly ? "print.public" : "print.internal")}</b>
+            <p>
+              <b>{t("print.asOf", { time: formatTime(part.at.value || tick.value, true) })}</b>
+              <small>{[status.value?.name, !publicOnly && myName.value].filter(Boolean).join(" · ")}</small>
+            </p>
+          </header>
+          {filters.length > 0 && (
+            <p>{t("print.filter", { layer: layerTitle(layerOf(listedLayer.value)), filter: filters.join(" / ") })}</p>
+          )}
+          {options.map && <PrintMap publicOnly={publicOnly} viewport={onPaper} onViewport={setOnPaper} />}
+          {options.list && (
+            <PrintList publicOnly={publicOnly} shown={viewport.value && options.map ? onPaper : viewport.value} />
+          )}
+        </article>
+      )}
+    </Page>
+  );
+}

@@ -1,0 +1,106 @@
+import { closeDraft, draft } from "../card/draft";
+import { useAction } from "../core/hooks";
+import { inLanguage, language, t } from "../core/i18n";
+import { choiceLabel, choiceValue, DEVICES, fieldOf, layerOf } from "../core/layers";
+import { go, mode, NO_FILTER, type Route } from "../core/route";
+import { preferredPreset, presetId } from "../core/screens";
+import { isAdmin, session, signOut } from "../core/session";
+import { locales, presets } from "../core/settings";
+import { agency, canLocate, sharePosition } from "../map/position";
+import { unsent } from "../offline/outbox";
+import { forgetSnapshots } from "../offline/snapshot";
+import { Button, Check, Choices, Failure, Select } from "../ui/controls";
+import { Dialog } from "../ui/dialog";
+import type { IconName } from "../ui/icons";
+import { showTimeSlider } from "./time-slider";
+
+export function LanguageChoice() {
+  const options = Object.entries(locales.value).map(([code, words]) => [code, words.language ?? code] as const);
+  return (
+    <Choices
+      label="言語 / Language"
+      options={options.sort(([a], [b]) => Number(b === "ja") - Number(a === "ja"))}
+      value={language.value}
+      onChange={(code) => (language.value = code)}
+    />
+  );
+}
+
+export function ModeChoice() {
+  const options = (["live", "drill"] as const).map((each) => [each, t(`mode.${each}`)] as const);
+  return (
+    <Choices
+      label={t("mode.title")}
+      options={options}
+      value={mode.value}
+      onChange={(next) => go({ ...NO_FILTER, mode: next, open: "", at: "" })}
+    />
+  );
+}
+
+export function MainMenu({ onClose }: { onClose: () => void }) {
+  const action = useAction();
+  const link = (icon: IconName, text: string, to: Partial<Route>, also?: () => void) => {
+    const follow = () => {
+      onClose();
+      go(to);
+      also?.();
+    };
+    return (
+      <Button icon={icon} onClick={follow}>
+        {text}
+      </Button>
+    );
+  };
+  const leave = async () => {
+    // They would be sent under the next person's name, or never.
+    if (unsent.value.length > 0) throw new Error(t("signIn.editsWaiting"));
+    await signOut();
+    closeDraft();
+    await forgetSnapshots();
+  };
+  const choosePreset = (id: string) => {
+    preferredPreset.value = id;
+    go({ ...NO_FILTER, preset: id, menu: "", layer: "", sort: "" });
+  };
+  const agencies = fieldOf(layerOf(DEVICES), "agency");
+  const who = session.value;
+  return (
+    <Dialog title={t("shell.menu")} onClose={onClose}>
+      <p class="hint">{who && `${who.name} · ${who.account} · ${t(`role.${who.role}`)}`}</p>
+      <div class="tiles">
+        {link("conflict", t("conflict.queue"), { page: "conflicts" })}
+        {link("clock", t("past.title"), { page: "" }, showTimeSlider)}
+        {link("print", t("print.title"), { page: "print" })}
+        {link("tablet", t("join.title"), { page: "join" })}
+        {isAdmin.value && link("settings", t("admin.title"), { page: "admin" })}
+        <Button icon="exit" onClick={() => action.run(leave)}>
+          {t("signIn.signOut")}
+        </Button>
+      </div>
+      <Failure error={action.error} />
+      {!draft.value && <ModeChoice />}
+      <LanguageChoice />
+      <Choices
+        label={t("shell.preset")}
+        options={Object.entries(presets.value).map(([id, { title }]) => [id, inLanguage(title) ?? id])}
+        value={presetId.value}
+        onChange={choosePreset}
+      />
+      <Select
+        label={t("position.agency")}
+        options={[
+          ["", t("common.unset")],
+          ...(agencies?.choices ?? []).map(choiceValue).map((value) => [value, choiceLabel(agencies, value)] as const),
+        ]}
+        value={agency.value}
+        onChange={(value) => (agency.value = value)}
+      />
+      {canLocate && (
+        <Check checked={sharePosition.value} onChange={(on) => (sharePosition.value = on)}>
+          {t("position.share")}
+        </Check>
+      )}
+    </Dialog>
+  );
+}
