@@ -66,10 +66,24 @@ until_agreed() {
   echo "   In step: $*"
 }
 
-# edit_as NODE AUTHOR ITEM PROPERTIES signs in with the account that was made on the post alone.
+# token_of NODE AUTHOR signs in with the account that was made on the post alone.
+token_of() {
+  api "$1" POST /api/session "{\"account\": \"demo\", \"password\": \"${password:?}\", \"name\": \"$2\"}" | jq -r .token
+}
+
+# edit_as NODE AUTHOR ITEM PROPERTIES
 edit_as() {
-  local session
-  session=$(api "$1" POST /api/session "{\"account\": \"demo\", \"password\": \"${password:?}\", \"name\": \"$2\"}" | jq -r .token)
-  api "$1" PATCH "$3" "{\"properties\": $4}" "$session" >/dev/null
+  api "$1" PATCH "$3" "{\"properties\": $4}" "$(token_of "$1" "$2")" >/dev/null
   echo "   $2 on $1: $(jq -c . <<<"$4")"
+}
+
+# drive UNIT LON,LAT... gives the unit's tablet a track on the post, with five minutes between places.
+drive() {
+  local session place time minutes=$((5 * ($# - 1)))
+  session=$(token_of post "$1")
+  for place in "${@:2}"; do
+    time=$(date -u -d "$minutes minutes ago" +%FT%TZ)
+    api post PUT /api/live/devices/tablet-1/position "{\"coordinates\": [$place], \"time\": \"$time\"}" "$session" >/dev/null
+    minutes=$((minutes - 5))
+  done
 }
