@@ -94,6 +94,10 @@ int run_command_line(int argc, char** argv) {
   static_cast<void>(std::signal(SIGXFSZ, SIG_IGN));
   // By default each thread gets a heap of its own, and none gives memory back to another.
   mallopt(M_ARENA_MAX, 3);
+  // A message's buffers are reused instead of being mapped and faulted in each time. The daemon trims when it is idle.
+  mallopt(M_MMAP_THRESHOLD, 4 << 20);
+  mallopt(M_TRIM_THRESHOLD, 16 << 20);
+  mallopt(M_TOP_PAD, 1 << 20);
   try {
     start_crypto();
     return parse_and_run(argc, argv);

@@ -124,8 +124,10 @@ ForeignFeature RowConverter::convert(SourceRow& row) {
 
   ForeignFeature feature{identify(row, geometry), std::move(row.other_cells)};
   feature.cells.reserve(feature.cells.size() + row.cells.size() + 1);
-  feature.cells.push_back({std::string{cell::geometry}, std::move(geometry), row.shape_stamp});
   for (SourceRow::Cell& given : row.cells) add_field(feature, given, row);
+  const auto after_geometry = [](const ForeignFeature::Cell& each) { return each.name > cell::geometry; };
+  feature.cells.insert(std::find_if(feature.cells.begin(), feature.cells.end(), after_geometry),
+                       {std::string{cell::geometry}, std::move(geometry), row.shape_stamp});
   for (const Field* field : required_) {
     const auto gives = [&](const ForeignFeature::Cell& each) {
       return each.name == field->name && !each.value.canonical().empty();

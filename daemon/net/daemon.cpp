@@ -1,5 +1,6 @@
 #include "daemon/net/daemon.hpp"
 
+#include <malloc.h>
 #include <sys/resource.h>
 #include <systemd/sd-daemon.h>
 
@@ -96,10 +97,31 @@ class Daemon final : public Network {
     });
   }
 
+  void give_back_memory_once_idle() {
+    // Polling the status is not activity, or a tablet left open would keep the memory in use.
+    constexpr std::uint64_t background_jobs = 20;
+    const std::uint64_t jobs = reads_.finished() + writes_.finished() + sync_.finished();
+    const bool busy =
+        jobs - std::exchange(jobs_last_round_, jobs) > background_jobs || !writes_.idle() || !sync_.idle();
+    const Holdings::Digest digest = node_.store.holdings().digest();
+    quiet_rounds_ = busy || std::exchange(digest_last_round_, digest) != digest ? 0 : quiet_rounds_ + 1;
+    // The second time comes after links have dropped their long compression histories.
+    if (quiet_rounds_ != 1 && quiet_rounds_ != 3) return;
+    sync_.post([this] {
+      try {
+        node_.store.release_memory();
+      } catch (const std::exception& error) {
+        log(Severity::warning, "{}", error.what());
+      }
+      malloc_trim(0);
+    });
+  }
+
   Task<> keep_house() {
     for (unsigned round = 1; !node_.stopping; ++round) {
       co_await sleep_for(2s);
       links_.review_clock();
+      give_back_memory_once_idle();
       if (round % 8 == 0) node_.events.keep_alive();
     }
   }
@@ -137,6 +159,9 @@ class Daemon final : public Network {
   Dialler dialler_{io_, links_};
   std::optional<HttpServer> http_;
   std::optional<Mesh> mesh_;
+  std::uint64_t jobs_last_round_ = 0;
+  Holdings::Digest digest_last_round_;
+  std::uint64_t quiet_rounds_ = 0;
 };
 
 void allow_all_descriptors() {

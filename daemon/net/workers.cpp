@@ -25,6 +25,11 @@ bool Workers::idle() {
   return busy_ == 0 && jobs_.empty();
 }
 
+std::uint64_t Workers::finished() {
+  const std::lock_guard lock{mutex_};
+  return finished_;
+}
+
 void Workers::work() {
   std::unique_lock lock{mutex_};
   for (;;) {
@@ -38,6 +43,7 @@ void Workers::work() {
     job = {};
     lock.lock();
     --busy_;
+    ++finished_;
   }
 }
 

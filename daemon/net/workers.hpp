@@ -19,6 +19,7 @@ class Workers {
   // The job must not throw.
   void post(std::function<void()> job);
   [[nodiscard]] bool idle();
+  [[nodiscard]] std::uint64_t finished();
 
  private:
   void work();
@@ -28,6 +29,7 @@ class Workers {
   std::condition_variable posted_;
   std::deque<std::function<void()>> jobs_;
   std::size_t busy_ = 0;
+  std::uint64_t finished_ = 0;
   bool stopping_ = false;
   std::vector<std::jthread> threads_;
 };

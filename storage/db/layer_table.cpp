@@ -1,6 +1,7 @@
 #include "storage/db/layer_table.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "storage/base/error.hpp"
 #include "storage/base/limits.hpp"
@@ -74,7 +75,8 @@ LayerTable::LayerTable(Database& database, std::int64_t key) : database_{databas
   if (!layer.step()) fail(Errc::damaged, "the database has lost its layer number {}", key);
   layer_ = {static_cast<Mode>(layer.integer(0)), layer.text(1)};
   table_ = sql_identifier(layer.text(2));
-  index_ = sql_identifier("idx_" + layer.text(2) + "_geometry");
+  unquoted_index_ = "idx_" + layer.text(2) + "_geometry";
+  index_ = sql_identifier(unquoted_index_);
   columns_ = {{std::string{cell::geometry}, "geometry", Value::Kind::geometry},
               {std::string{cell::published}, "_pub", Value::Kind::flag}};
   Statement fields =
@@ -98,11 +100,17 @@ void LayerTable::describe_columns() {
   write_sql_ = fmt::format("REPLACE INTO {} (fid, uuid, _stamps{}) VALUES (?, ?, ?{})", table_, names, parameters);
   index_sql_ = fmt::format("REPLACE INTO {} VALUES (?, ?, ?, ?, ?)", index_);
   select_ = write_ = nullptr;
+  successors_.resize(columns_.size());
 }
 
 std::size_t LayerTable::ordinal_of(const std::string& cell_name) const {
-  const auto found = ordinals_.find(cell_name);
-  return found == ordinals_.end() ? no_ordinal : found->second;
+  std::size_t& expected = successors_[last_ordinal_];
+  if (columns_[expected].cell_name != cell_name) {
+    const auto found = ordinals_.find(cell_name);
+    if (found == ordinals_.end()) return no_ordinal;
+    expected = found->second;
+  }
+  return last_ordinal_ = expected;
 }
 
 const LayerTable::Column* LayerTable::column(const std::string& cell_name) const {
@@ -205,19 +213,37 @@ std::int64_t LayerTable::write(std::int64_t fid, const Feature& feature) {
   return database_.last_row_id();
 }
 
-void LayerTable::index(std::int64_t fid, const Geometry* geometry) {
+void LayerTable::index_new(std::int64_t fid, const Box& box) {
+  constexpr std::size_t most_waiting = 65'536;
+  if (layer_.mode != Mode::fleet) unindexed_.push_back({fid, box});
+  if (unindexed_.size() >= most_waiting) flush_index();
+}
+
+void LayerTable::flush_index() {
+  // Fewer would make leaves that each cover much of the layer.
+  constexpr std::size_t fewest_packed = 400;
+  const std::vector<IndexEntry> entries = std::exchange(unindexed_, {});
+  if (entries.size() >= fewest_packed) return load_into_rtree(database_, unquoted_index_, entries);
+  for (const IndexEntry& entry : entries) write_index(entry.fid, entry.box);
+}
+
+void LayerTable::reindex(std::int64_t fid, const Geometry* geometry) {
   if (layer_.mode == Mode::fleet) return;
-  if (geometry == nullptr) {
+  if (std::any_of(unindexed_.begin(), unindexed_.end(), [&](const IndexEntry& entry) { return entry.fid == fid; }))
+    flush_index();
+  if (geometry == nullptr)
     database_.run(fmt::format("DELETE FROM {} WHERE pkid = ?", index_), fid);
-    return;
-  }
-  const Box box = geometry->bounds();
+  else
+    write_index(fid, geometry->bounds());
+}
+
+void LayerTable::write_index(std::int64_t fid, const Box& box) {
   use(write_index_, index_sql_).bind(fid).bind(box.west).bind(box.east).bind(box.south).bind(box.north).step();
 }
 
 void LayerTable::remove(std::int64_t fid) {
   database_.run(fmt::format("DELETE FROM {} WHERE fid = ?", table_), fid);
-  index(fid, nullptr);
+  reindex(fid, nullptr);
 }
 
 }  // namespace xics

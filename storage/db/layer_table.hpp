@@ -3,7 +3,7 @@
 #include <unordered_map>
 
 #include "storage/catalogue/layer.hpp"
-#include "storage/db/sqlite.hpp"
+#include "storage/db/rtree_loader.hpp"
 
 namespace xics {
 
@@ -42,11 +42,16 @@ class LayerTable {
   [[nodiscard]] Feature read(std::int64_t fid);
   // `fid` is 0 for a new row. Returns the row's.
   std::int64_t write(std::int64_t fid, const Feature& feature);
-  void index(std::int64_t fid, const Geometry* geometry);
+  // For a row that the index does not have. It may wait, with others, for flush_index().
+  void index_new(std::int64_t fid, const Box& box);
+  void reindex(std::int64_t fid, const Geometry* geometry);
+  // Call before the index is read, and before a commit.
+  void flush_index();
   void remove(std::int64_t fid);
 
  private:
   void describe_columns();
+  void write_index(std::int64_t fid, const Box& box);
   [[nodiscard]] std::size_t ordinal_of(const std::string& cell_name) const;
   Statement use(sqlite3_stmt*& prepared, const std::string& sql);
 
@@ -54,10 +59,15 @@ class LayerTable {
   std::int64_t key_;
   LayerKey layer_;
   std::string table_;
+  std::string unquoted_index_;
   std::string index_;
+  std::vector<IndexEntry> unindexed_;
   // The geometry and the publish flag, then the fields.
   std::vector<Column> columns_;
   std::unordered_map<std::string, std::size_t> ordinals_;
+  // Cells come in the same order in row after row, so the column that followed last time is tried before the map.
+  mutable std::vector<std::size_t> successors_;
+  mutable std::size_t last_ordinal_ = 0;
   std::string selection_, select_sql_, write_sql_, index_sql_;
   sqlite3_stmt* select_ = nullptr;
   sqlite3_stmt* write_ = nullptr;

@@ -53,8 +53,9 @@ bool index_narrows(Database& database, const LayerTable& table, const Box& box) 
 enum class Want { rows, count };
 
 // `after` must outlive the statement.
-Statement select_in_sql(Database& database, const LayerTable& table, const Query& query, Want want,
+Statement select_in_sql(Database& database, LayerTable& table, const Query& query, Want want,
                         const std::string& after) {
+  if (query.box) table.flush_index();
   const bool by_index = query.box && (want == Want::count || index_narrows(database, table, *query.box));
   const bool by_uuid = want == Want::rows && !by_index;
   std::string sql = fmt::format("SELECT {} FROM ", want == Want::count ? "count(*)" : table.selection());
@@ -108,7 +109,7 @@ void Reader::scan(const LayerKey& layer, const Query& query, const std::function
 }
 
 std::uint64_t Reader::count(const LayerKey& layer, const Query& query) {
-  const LayerTable* table = connection_.find_table(layer);
+  LayerTable* table = connection_.find_table(layer);
   if (table == nullptr) return 0;
   if (!answerable_in_sql(*table, query)) {
     std::uint64_t total = 0;

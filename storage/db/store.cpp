@@ -38,7 +38,7 @@ Store::Store(Options options)
   Database& database = writer_->database();
   database.execute(fmt::format(
       "PRAGMA synchronous = {}; PRAGMA secure_delete = OFF; PRAGMA cache_size = -16000; PRAGMA temp_store = MEMORY; "
-      "PRAGMA journal_size_limit = 16777216",
+      "PRAGMA wal_autocheckpoint = 4000; PRAGMA journal_size_limit = 33554432",
       options_.sync_to_disk ? "FULL" : "OFF"));
   migrate(database, database_file(options_.folder));
   database.execute("PRAGMA journal_mode = WAL");
@@ -135,6 +135,12 @@ void Store::commit_group(const std::vector<Waiter*>& group) {
     catalogue_ = std::move(definitions);
   }
   if (listener_ && !commit->changes.added.empty()) listener_(std::move(commit));
+}
+
+void Store::release_memory() {
+  write([this](Transaction&) { writer_->database().release_memory(); });
+  const std::lock_guard lock{state_mutex_};
+  for (const auto& reader : idle_readers_) reader->database().release_memory();
 }
 
 void Store::roll_back() {

@@ -53,6 +53,9 @@ class Store {
   // Jobs that wait together share one commit, and may run on each other's threads.
   void write(const Job& job, Size size = Size::small);
 
+  // Empties the page caches. It writes nothing.
+  void release_memory();
+
   [[nodiscard]] Holdings holdings() const;
   [[nodiscard]] std::shared_ptr<const Catalogue> catalogue() const;
   [[nodiscard]] BlobStore& blobs() { return blobs_; }

@@ -200,9 +200,12 @@ void Transaction::save(Slot& slot, LayerTable& table, const std::optional<Geomet
   } else {
     slot.fid_ = table.write(slot.fid_, slot.feature_);
     const Geometry* geometry = slot.feature_.geometry();
-    if (geometry != nullptr ? old_geometry != *geometry : old_geometry.has_value()) {
-      table.index(slot.fid_, geometry);
-      if (geometry != nullptr) totals_[table.key()].extent.extend(geometry->bounds());
+    if (geometry != nullptr && old_geometry != *geometry) {
+      const Box box = geometry->bounds();
+      totals_[table.key()].extent.extend(box);
+      old_geometry ? table.reindex(slot.fid_, geometry) : table.index_new(slot.fid_, box);
+    } else if (geometry == nullptr && old_geometry) {
+      table.reindex(slot.fid_, nullptr);
     }
   }
   if (was_present != (slot.fid_ != 0)) totals_[table.key()].features += was_present ? -1 : 1;
@@ -249,6 +252,7 @@ std::pair<Changes, std::shared_ptr<const Catalogue>> Transaction::finish() {
   }
   if (changes_.own_edit_time) set_meta(last_write_setting, std::to_string(*changes_.own_edit_time));
   for (const auto& [key, totals] : totals_) {
+    connection_.table(key).flush_index();
     database.run("UPDATE xics_layers SET features = features + ? WHERE key = ?", totals.features, key);
     if (const Box& box = totals.extent; !box.empty())
       database.run(

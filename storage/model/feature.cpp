@@ -54,6 +54,13 @@ const Cell* Feature::find(std::string_view name) const {
   return found != cells.end() && found->name == name ? &*found : nullptr;
 }
 
+const Cell* Feature::find(std::string_view name, std::size_t& hint) const {
+  if (hint < cells.size() && cells[hint].name == name) return &cells[hint];
+  const Cell* found = find(name);
+  if (found != nullptr) hint = static_cast<std::size_t>(found - cells.data());
+  return found;
+}
+
 const Value& Feature::value(std::string_view name) const {
   static const Value unset;
   const Cell* found = find(name);

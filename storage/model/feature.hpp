@@ -66,6 +66,8 @@ struct Feature {
   std::vector<Cell> cells;
 
   [[nodiscard]] const Cell* find(std::string_view name) const;
+  // For loops over many features with the same cells: looks first where `hint` says, and updates it.
+  [[nodiscard]] const Cell* find(std::string_view name, std::size_t& hint) const;
   // Null when never set.
   [[nodiscard]] const Value& value(std::string_view name) const;
   // Empty unless the value is text.

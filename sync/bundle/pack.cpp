@@ -15,7 +15,7 @@ std::uint64_t pack_messages(Store& store, const Holdings& held, const Holdings& 
                        .sender_holds = held,
                        .receiver_holds = known,
                        .budget = 8 * limits::kib};
-  Compressor compressor;
+  Compressor compressor{Effort::deep};
   std::uint64_t revisions = 0;
   for (;;) {
     Snapshot snapshot = store.read();

@@ -24,8 +24,11 @@ class RevisionListWriter {
   void add(const Unit& unit) {
     const RevisionEncoder encoder{[&](ByteWriter& out, const std::string& name) { out.number(number_of(name)); },
                                   [&](const CellWrite& write) {
-                                    return columns_.carries_exactly(write.name, write.value) &&
-                                           unit.feature.value(write.name) == write.value;
+                                    Name& name = names_[number_of(write.name)];
+                                    const Cell* shown = unit.feature.find(write.name, name.hint);
+                                    return shown != nullptr &&
+                                           sip4d::Columns::carries_exactly(name.type, write.value) &&
+                                           shown->value == write.value;
                                   }};
     body_.byte(unit.continues ? 1 : 0).number(unit.revisions.size());
     for (const Revision& revision : unit.revisions) {
@@ -55,15 +58,29 @@ class RevisionListWriter {
     Seq last_seq;
   };
 
+  struct Name {
+    std::string text;
+    std::optional<sip4d::ColumnType> type;
+    std::size_t hint;
+  };
+
+  // Each name is asked for twice, and most revisions have them in the order in which they were first listed.
   std::size_t number_of(const std::string& name) {
-    const auto [known, is_new] = names_.try_emplace(name, names_.size());
-    if (is_new) name_table_.text(name);
-    return known->second;
+    for (const std::size_t guess : {last_name_ + 1, last_name_})
+      if (guess < names_.size() && names_[guess].text == name) return last_name_ = guess;
+    const auto [known, is_new] = name_numbers_.try_emplace(name, names_.size());
+    if (is_new) {
+      names_.push_back({name, columns_.type_of(name), 0});
+      name_table_.text(name);
+    }
+    return last_name_ = known->second;
   }
 
   const sip4d::Columns& columns_;
   std::map<WriterId, WriterState> writers_;
-  std::unordered_map<std::string, std::size_t> names_;
+  std::vector<Name> names_;
+  std::unordered_map<std::string, std::size_t> name_numbers_;
+  std::size_t last_name_ = 0;
   ByteWriter writer_table_, name_table_, body_;
 };
 

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "sync/protocol/frames.hpp"
+#include "sync/secure/compression.hpp"
 #include "sync/secure/keys.hpp"
 
 namespace xics {
@@ -27,6 +28,8 @@ struct NodeState {
   std::deque<Action> actions{};
   // Set whenever something may have become free to ask for.
   bool claims_changed = false;
+  // A link holds a copy while it compresses with a long history, so the count of copies bounds the memory for that.
+  std::shared_ptr<bool> history_token = std::make_shared<bool>();
   // Large messages that are partly here, by sender and content. They outlive the link, so that it can resume them.
   std::map<std::pair<NodeId, std::uint64_t>, std::string> partial_messages{};
 };
@@ -42,6 +45,8 @@ class Line {
   virtual void send(const ByteWriter& frame) = 0;
   // Returns the bytes that it took on the wire.
   virtual std::size_t send_measured(const ByteWriter& head, std::string_view payload) = 0;
+
+  virtual void change_effort(Effort effort) = 0;
 
   // `run` happens on another thread, so it must own all that it uses. If it throws, the link ends instead of `done`.
   template <typename Run, typename Done>

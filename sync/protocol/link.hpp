@@ -58,6 +58,8 @@ class Link final : public Line {
   void send(const ByteWriter& frame) override;
   std::size_t send_measured(const ByteWriter& head, std::string_view payload) override;
 
+  void change_effort(Effort effort) override { channel_.change_effort(effort); }
+
   Sender sender{*this};
   Requests requests{*this};
   Inbox inbox{*this, [this](RevisionId file) { requests.postpone(file); }};

@@ -13,6 +13,9 @@ class Pacer {
  public:
   [[nodiscard]] bool has_room() const;
   [[nodiscard]] bool idle() const { return flights_.empty(); }
+  [[nodiscard]] Instant last_acknowledged() const { return last_acknowledged_; }
+  // Whether the link has shown that it carries more than thorough compression could feed it.
+  [[nodiscard]] bool is_fast() const { return window_ > 100'000 && round_trip_ < Instant{50}; }
   // On the wire.
   [[nodiscard]] std::size_t unit_bytes() const;
 

@@ -66,7 +66,24 @@ void Sender::answered(bool stored) {
   }
 }
 
+// A change loses the history, so it is made only at the start and the end of a long transfer.
+void Sender::choose_effort() {
+  constexpr long most_long_histories = 4;
+  const auto& token = line_.node.history_token;
+  Effort effort = effort_;
+  if (effort_ == Effort::lean && wanted_.count() >= 50 && token.use_count() <= most_long_histories)
+    effort = Effort::deep;
+  if (effort_ == Effort::deep && pacer_.is_fast() && (wanted_.count() > 5000 || !files_.empty()))
+    effort = Effort::quick;
+  if (!has_records_queued() && pacer_.idle() && line_.node.now.instant - pacer_.last_acknowledged() > Instant{3000})
+    effort = Effort::lean;
+  if (std::exchange(effort_, effort) == effort) return;
+  history_token_ = effort == Effort::lean ? nullptr : token;
+  line_.change_effort(effort);
+}
+
 void Sender::pump() {
+  choose_effort();
   while (!outbox_.empty() && pacer_.has_room()) send_from_outbox();
   if (!planning_ && !wanted_.empty() && (outbox_.empty() || wanted_grew_)) plan();
   if (!reading_ && !planning_ && !has_records_queued() && !files_.empty() && pacer_.has_room()) read_chunk();

@@ -44,6 +44,7 @@ class Sender {
     bool last;
   };
 
+  void choose_effort();
   void plan();
   void planned(std::optional<Batch> batch, std::size_t budget);
   void send_from_outbox();
@@ -68,6 +69,8 @@ class Sender {
   std::deque<Sent> sent_;
   std::map<std::uint64_t, std::uint64_t> resume_at_;
   std::map<RevisionId, std::uint64_t> files_;
+  Effort effort_ = Effort::lean;
+  std::shared_ptr<bool> history_token_;
   bool planning_ = false;
   bool reading_ = false;
   // Bytes of values per byte on the wire, as last measured.

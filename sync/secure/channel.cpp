@@ -136,6 +136,11 @@ void Channel::send(std::string_view head, std::string_view tail) {
   unflushed_ = true;
 }
 
+void Channel::change_effort(Effort effort) {
+  compressor_->change_effort(effort, compressed_out_);
+  unflushed_ = true;
+}
+
 std::size_t Channel::flush() {
   // A record is of no use until all of it has arrived, so a slow link needs them short.
   constexpr std::size_t record_bytes = 16 * limits::kib;

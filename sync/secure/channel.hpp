@@ -30,6 +30,7 @@ class Channel {
   // Makes all that was sent ready for the wire, and returns how many bytes that added.
   std::size_t flush();
   std::string take_output();
+  void change_effort(Effort effort);
 
  private:
   bool read_greeting();

@@ -10,26 +10,39 @@ struct ZSTD_DCtx_s;
 // One endless zstd stream, so that each message is compressed against those before it.
 namespace xics {
 
+enum class Effort {
+  // Little memory, since a hub keeps a stream for each of hundreds of links.
+  lean,
+  // A long history and a thorough search, for when there is much to send and the link is the limit.
+  deep,
+  // A long history and a quick search, for when the processor is.
+  quick,
+};
+
 class Compressor {
  public:
-  Compressor();
+  explicit Compressor(Effort effort = Effort::lean) { start(effort); }
+
   // Appends to `out`. After a flush, the other end can read all that was added.
-  enum class Flush : bool { no, yes };
+  enum class Flush { no, yes, end };
   void add(std::string_view bytes, Flush flush, std::string& out);
+  // Ends one zstd frame and begins another, which has no history.
+  void change_effort(Effort effort, std::string& out);
 
  private:
-  std::unique_ptr<ZSTD_CCtx_s, std::size_t (*)(ZSTD_CCtx_s*)> context_;
+  void start(Effort effort);
+  std::shared_ptr<ZSTD_CCtx_s> context_;
 };
 
 class Decompressor {
  public:
-  Decompressor();
   // Takes from the front of `input` until `out` has `size` bytes, so that no more is ever expanded than was asked for.
   // Returns whether it has.
   bool fill(std::string_view& input, std::string& out, std::size_t size);
 
  private:
-  std::unique_ptr<ZSTD_DCtx_s, std::size_t (*)(ZSTD_DCtx_s*)> context_;
+  // Null between frames, which gives back the memory of a long history.
+  std::shared_ptr<ZSTD_DCtx_s> context_;
 };
 
 }  // namespace xics

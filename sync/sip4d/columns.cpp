@@ -116,22 +116,29 @@ void Columns::widen(Column& column, const Value& value) {
 
 void Columns::survey(const Feature& feature) {
   if (feature.geometry() == nullptr) any_unplaced_ = true;
+  last_surveyed_.resize(std::max(last_surveyed_.size(), feature.cells.size()));
+  auto expected = last_surveyed_.begin();
   for (const Cell& each : feature.cells) {
-    const auto known = by_cell_.find(each.name);
-    if (known == by_cell_.end() && (each.name == cell::geometry || cell::is_list_item(each.name))) {
-      any_list_item_ = any_list_item_ || (options_.list_items && each.name != cell::geometry);
-      continue;
+    std::size_t& index = *expected++;
+    if (index >= columns_.size() || columns_[index].cell_name != each.name) {
+      if (each.name == cell::geometry || cell::is_list_item(each.name)) {
+        any_list_item_ = any_list_item_ || (options_.list_items && each.name != cell::geometry);
+        continue;
+      }
+      if (!by_cell_.contains(each.name)) add_defined(each.name, each.value);
+      index = by_cell_.at(each.name);
     }
-    Column& column = known != by_cell_.end() ? columns_[known->second] : add_defined(each.name, each.value);
-    if (!each.value.is_null()) widen(column, each.value);
+    if (!each.value.is_null()) widen(columns_[index], each.value);
   }
 }
 
-bool Columns::carries_exactly(const std::string& cell_name, const Value& value) const {
-  if (value.geometry() != nullptr) return true;
+std::optional<ColumnType> Columns::type_of(const std::string& cell_name) const {
   const auto known = by_cell_.find(cell_name);
-  if (known == by_cell_.end()) return false;
-  const ColumnType type = columns_[known->second].type;
+  return known == by_cell_.end() ? std::nullopt : std::optional{columns_[known->second].type};
+}
+
+bool Columns::carries_exactly(std::optional<ColumnType> type, const Value& value) {
+  if (!type) return value.geometry() != nullptr;
   if (type == ColumnType::integer) return value.integer() != nullptr;
   return type == ColumnType::real ? value.number() != nullptr : value.text() != nullptr;
 }
@@ -189,8 +196,8 @@ void Columns::append(std::string& out, const Feature& feature) {
   out += feature.id.text();
   out += '"';
   cells_.clear();
-  for (const Column& column : columns_) {
-    const Cell* found = cells_.emplace_back(feature.find(column.cell_name));
+  for (Column& column : columns_) {
+    const Cell* found = cells_.emplace_back(feature.find(column.cell_name, column.hint));
     if (found == nullptr && options_.thin) continue;
     out += column.value_key;
     if (found == nullptr || found->value.is_null())

@@ -26,7 +26,8 @@ class Columns {
   // One GeoJSON Feature. One with no geometry gets a stand-in point, and is marked.
   void append(std::string& out, const Feature& feature);
   // Whether a reader gets this value back with its kind.
-  [[nodiscard]] bool carries_exactly(const std::string& cell_name, const Value& value) const;
+  [[nodiscard]] static bool carries_exactly(std::optional<ColumnType> type, const Value& value);
+  [[nodiscard]] std::optional<ColumnType> type_of(const std::string& cell_name) const;
 
  private:
   struct Column {
@@ -40,6 +41,8 @@ class Columns {
     // `,"name":` and `,"name_update":`.
     std::string value_key{};
     std::string stamp_key{};
+    // Where its cell was in the last feature.
+    std::size_t hint = 0;
   };
   Column& add(std::string_view cell_name, std::string label, ColumnType type);
   Column& add_defined(const std::string& cell_name, const Value& first_value);
@@ -53,6 +56,8 @@ class Columns {
   bool any_unplaced_ = false;
   bool any_list_item_ = false;
   std::vector<const Cell*> cells_;
+  // The column of each cell of the last feature surveyed.
+  std::vector<std::size_t> last_surveyed_;
   Stamp last_stamp_ = 0;
   std::string last_stamp_json_;
 };

@@ -89,6 +89,40 @@ TEST_CASE("the index and the columns answer a query as reading every feature wou
   CHECK(snapshot.count(rescues, {.show = Query::Show::deleted}) == 29);
 }
 
+TEST_CASE("rows loaded into the spatial index in bulk are found, and SQLite can go on changing the tree") {
+  TestBox box{"box"};
+  Random random{4};
+  const auto somewhere = [&] {
+    return point_at(130 + static_cast<double>(random.below(100'000)) / 1e4,
+                    30 + static_cast<double>(random.below(100'000)) / 1e4);
+  };
+  std::vector<Uuid> ids;
+  for (const int count : {20, 3000, 10, 500, 2500})
+    box.store().write([&](Transaction& transaction) {
+      for (int index = 0; index < count; ++index) {
+        ids.push_back(random.value<Uuid>());
+        create_feature(transaction, box.edit(parks, ids.back(), {{"geometry", somewhere()}}));
+      }
+      random.shuffle(ids);
+      for (int index = 0; index < count / 10; ++index, ids.pop_back()) {
+        patch_feature(transaction, box.edit(parks, ids[index], {{"geometry", somewhere()}}));
+        delete_feature(transaction, box.edit(parks, ids.back()));
+      }
+    });
+  Database database{Store::database_file(box.folder.path), Database::Access::read};
+  CHECK(database.integer("SELECT rtreecheck('idx_live_muni_park_geometry') = 'ok'") == 1);
+  CHECK(database.integer("SELECT rtreedepth(data) FROM idx_live_muni_park_geometry_node WHERE nodeno = 1") == 2);
+  Snapshot snapshot = box.store().read();
+  for (int round = 0; round < 5; ++round) {
+    // Its edge lies exactly on a feature, which rounding to floats must not lose.
+    const Position corner = snapshot.find(parks, random.pick(ids))->geometry()->bounds().centre();
+    const Box area{corner.lon, corner.lat, corner.lon + 1, corner.lat + 1};
+    CHECK(snapshot.count(parks, {.box = area}) ==
+          snapshot.count(parks, {.box = area, .also = [](const Feature&) { return true; }}));
+  }
+  CHECK(snapshot.count(parks, {.box = Box{-180, -90, 180, 90}}) == ids.size());
+}
+
 TEST_CASE("a database from a newer version is refused and left alone") {
   TestBox box{"box"};
   box.close();
