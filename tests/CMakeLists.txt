@@ -6,6 +6,8 @@ add_compile_options(-O0 -Wall)
 add_library(xics_test_support STATIC)
 xics_sources(xics_test_support support simulator)
 target_link_libraries(xics_test_support PUBLIC xics_sync)
+# Its copies of inline functions are the ones that the linker keeps, for the libraries too.
+target_compile_options(xics_test_support PRIVATE $<$<CONFIG:Release>:-O2 -Wno-restrict -Wno-maybe-uninitialized>)
 
 add_executable(xics_tests main.cpp)
 xics_sources(xics_tests storage sync daemon)

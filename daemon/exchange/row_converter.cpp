@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "daemon/exchange/row_id.hpp"
 #include "storage/base/error.hpp"
 #include "storage/base/text.hpp"
 #include "storage/catalogue/field_value.hpp"
@@ -76,7 +77,7 @@ Uuid RowConverter::identify(const SourceRow& row, const Value& geometry) {
     const std::string key{trimmed(given != row.cells.end() ? given->value.canonical() : "")};
     const std::string& name = source_.columns[*key_column_].name;
     if (key.empty()) fail(Errc::invalid, "its key {} is empty", name);
-    const Uuid id = Uuid::derived(key_scope_, key);
+    const Uuid id = row_id_by_key(key_scope_, key);
     if (!seen_.add(id)) fail(Errc::invalid, "an earlier row has the same key {} {}", name, shown(key));
     return id;
   }
@@ -86,7 +87,7 @@ Uuid RowConverter::identify(const SourceRow& row, const Value& geometry) {
     const std::string text = each.value.canonical();
     if (!text.empty()) content_.text(matching_.layer.fields[matching_.fields[each.column]].name).text(text);
   }
-  const Uuid id = Uuid::derived(matching_.layer.id, content_.bytes());
+  const Uuid id = row_id_by_content(matching_.layer.id, content_.bytes(), geometry);
   if (seen_.add(id)) return id;
   // Two rows that say the same may be two people, so each is kept.
   return Uuid::derived(id.text(), std::to_string(++repeats_[id]));

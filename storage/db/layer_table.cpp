@@ -221,7 +221,7 @@ void LayerTable::index_new(std::int64_t fid, const Box& box) {
 
 void LayerTable::flush_index() {
   // Fewer would make leaves that each cover much of the layer.
-  constexpr std::size_t fewest_packed = 400;
+  constexpr std::size_t fewest_packed = 250;
   const std::vector<IndexEntry> entries = std::exchange(unindexed_, {});
   if (entries.size() >= fewest_packed) return load_into_rtree(database_, unquoted_index_, entries);
   for (const IndexEntry& entry : entries) write_index(entry.fid, entry.box);

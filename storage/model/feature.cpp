@@ -4,6 +4,7 @@
 #include <charconv>
 
 #include "storage/base/error.hpp"
+#include "storage/base/fnv.hpp"
 #include "storage/base/text.hpp"
 
 namespace xics {
@@ -11,12 +12,11 @@ namespace {
 
 template <typename Cells>
 auto place_of(Cells& cells, std::string_view name) {
-  return std::partition_point(cells.begin(), cells.end(), [&](const Cell& cell) { return cell.name < name; });
-}
-
-std::uint32_t fnv1a(std::uint32_t hash, std::string_view bytes) {
-  for (const char c : bytes) hash = (hash ^ static_cast<unsigned char>(c)) * 16'777'619U;
-  return hash;
+  return std::partition_point(cells.begin(), cells.end(), [&](const Cell& cell) {
+    // The first bytes nearly always decide, which saves a call.
+    const auto first = [](std::string_view text) { return text.empty() ? 0 : static_cast<unsigned char>(text[0]); };
+    return first(cell.name) != first(name) ? first(cell.name) < first(name) : cell.name < name;
+  });
 }
 
 }  // namespace
@@ -32,9 +32,9 @@ Mode mode_named(std::string_view name) {
 }
 
 Version Version::of(std::string_view cell_name, const Value& value, Stamp stamp) {
-  const std::uint32_t of_name = fnv1a(2'166'136'261U, cell_name);
+  const std::uint32_t of_name = fnv1a(cell_name);
   if (value.is_null()) return {stamp, of_name};
-  return {stamp, fnv1a(fnv1a(of_name, "="), value.canonical())};
+  return {stamp, fnv1a(value.canonical(), fnv1a("=", of_name))};
 }
 
 std::optional<Version> Version::parse(std::string_view text) {

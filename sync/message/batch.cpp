@@ -119,7 +119,8 @@ class BatchBuilder {
     // Every column's name and stamp is repeated for each feature: little on the wire, but all of it in memory.
     constexpr std::size_t column_text_bytes = 70;
     text_bytes_ += 2 * weight + column_text_bytes * std::max(layer_.fields.size(), unit.feature.cells.size());
-    full_ = full_ || text_bytes_ > 2 * limits::mib;
+    // Larger messages no longer fit the processor's cache, and are slower to make and to read.
+    full_ = full_ || text_bytes_ > 700 * limits::kib;
     units_.push_back(std::move(unit));
   }
 
