@@ -1,10 +1,10 @@
-pkg_check_modules(DAEMON_LIBS REQUIRED IMPORTED_TARGET tomlplusplus libsystemd zlib openssl libcurl)
+pkg_check_modules(DAEMON_LIBS REQUIRED IMPORTED_TARGET tomlplusplus libsystemd zlib openssl)
 pkg_check_modules(IMAGE_LIBS REQUIRED IMPORTED_TARGET libturbojpeg libexif libpng libwebp stb)
 find_package(Boost 1.81 REQUIRED)
 
 add_subdirectory(web)
 xics_library(xics_daemon)
-target_link_libraries(xics_daemon PUBLIC xics_sync PRIVATE xics_web Boost::headers PkgConfig::DAEMON_LIBS PkgConfig::IMAGE_LIBS)
+target_link_libraries(xics_daemon PUBLIC xics_sync PRIVATE xics_web ${CMAKE_DL_LIBS} Boost::headers PkgConfig::DAEMON_LIBS PkgConfig::IMAGE_LIBS)
 
 # A clock that shows a time before this cannot be right. SOURCE_DATE_EPOCH sets it for a reproducible build.
 string(TIMESTAMP build_date "%Y-%m-%d" UTC)

@@ -4,6 +4,7 @@
 
 #include "daemon/api/routes.hpp"
 #include "daemon/node/log.hpp"
+#include "daemon/webapp/compression.hpp"
 #include "daemon/webapp/routes.hpp"
 #include "storage/base/limits.hpp"
 #include "storage/base/text.hpp"
@@ -150,7 +151,7 @@ Response respond(Node& node, const Route& route, Request& request) {
       request.upload = request.spooled = std::make_shared<TempFile>(node.folder.temp_folder());
       request.upload->write(request.body);
     }
-    return route.handle(node, request);
+    return packed_for_app(request, route.handle(node, request));
   } catch (const std::exception& error) {
     return refusal_for(request, error);
   }

@@ -1,6 +1,7 @@
 #include "daemon/basemap/tile_server.hpp"
 
 #include <curl/curl.h>
+#include <dlfcn.h>
 
 #include <thread>
 
@@ -16,6 +17,29 @@ constexpr int tries_per_tile = 5;
 constexpr std::chrono::seconds longest_wait{600};
 // A hundred times an ordinary tile.
 constexpr std::size_t most_tile_bytes = 8'000'000;
+
+// Loaded only for a fetch. It brings thirty libraries, which would cost every other command 10 ms and the daemon 5 MB.
+struct Libcurl {
+  template <typename Function>
+  Function* find(const char* name) const {
+    void* found = library != nullptr ? dlsym(library, name) : nullptr;
+    if (found == nullptr) fail(Errc::unavailable, "fetching tiles needs libcurl. Install the package libcurl3-gnutls");
+    return reinterpret_cast<Function*>(found);
+  }
+
+  void* library = dlopen("libcurl-gnutls.so.4", RTLD_NOW);
+  decltype(curl_easy_init)* init = find<decltype(curl_easy_init)>("curl_easy_init");
+  decltype(curl_easy_cleanup)* cleanup = find<decltype(curl_easy_cleanup)>("curl_easy_cleanup");
+  decltype(curl_easy_setopt)* setopt = find<decltype(curl_easy_setopt)>("curl_easy_setopt");
+  decltype(curl_easy_perform)* perform = find<decltype(curl_easy_perform)>("curl_easy_perform");
+  decltype(curl_easy_getinfo)* getinfo = find<decltype(curl_easy_getinfo)>("curl_easy_getinfo");
+  decltype(curl_easy_strerror)* strerror = find<decltype(curl_easy_strerror)>("curl_easy_strerror");
+};
+
+const Libcurl& libcurl() {
+  static const Libcurl loaded;
+  return loaded;
+}
 
 std::size_t collect(char* bytes, std::size_t /*size*/, std::size_t count, void* body) {
   auto& text = *static_cast<std::string*>(body);
@@ -39,19 +63,19 @@ TileServer::TileServer(std::string url, double tiles_per_second, std::function<v
     : url_{std::move(url)},
       interval_{std::chrono::duration_cast<decltype(interval_)>(std::chrono::duration<double>{1 / tiles_per_second})},
       say_{std::move(say)},
-      curl_{curl_easy_init(), &curl_easy_cleanup} {
+      curl_{libcurl().init(), libcurl().cleanup} {
   if (!url_.starts_with("http://") && !url_.starts_with("https://"))
     fail(Errc::invalid, "the tile address {} must begin with https:// or http://", shown(url_));
   url_of(url_, {});
   if (!curl_) fail(Errc::unavailable, "cannot start libcurl");
   CURL* curl = curl_.get();
   const std::string agent = fmt::format("xics/{} (offline base map for rescue units)", program_version());
-  curl_easy_setopt(curl, CURLOPT_USERAGENT, agent.c_str());
-  curl_easy_setopt(curl, CURLOPT_PROTOCOLS_STR, "http,https");
-  curl_easy_setopt(curl, CURLOPT_FOLLOWLOCATION, 1L);
-  curl_easy_setopt(curl, CURLOPT_MAXREDIRS, 5L);
-  curl_easy_setopt(curl, CURLOPT_TIMEOUT, 60L);
-  curl_easy_setopt(curl, CURLOPT_WRITEFUNCTION, &collect);
+  libcurl().setopt(curl, CURLOPT_USERAGENT, agent.c_str());
+  libcurl().setopt(curl, CURLOPT_PROTOCOLS_STR, "http,https");
+  libcurl().setopt(curl, CURLOPT_FOLLOWLOCATION, 1L);
+  libcurl().setopt(curl, CURLOPT_MAXREDIRS, 5L);
+  libcurl().setopt(curl, CURLOPT_TIMEOUT, 60L);
+  libcurl().setopt(curl, CURLOPT_WRITEFUNCTION, &collect);
 }
 
 TileServer::Answer TileServer::ask(const std::string& url) {
@@ -59,15 +83,15 @@ TileServer::Answer TileServer::ask(const std::string& url) {
   next_request_ = std::chrono::steady_clock::now() + interval_;
   Answer answer;
   CURL* curl = curl_.get();
-  curl_easy_setopt(curl, CURLOPT_URL, url.c_str());
-  curl_easy_setopt(curl, CURLOPT_WRITEDATA, &answer.body);
-  const CURLcode result = curl_easy_perform(curl);
+  libcurl().setopt(curl, CURLOPT_URL, url.c_str());
+  libcurl().setopt(curl, CURLOPT_WRITEDATA, &answer.body);
+  const CURLcode result = libcurl().perform(curl);
   if (result == CURLE_WRITE_ERROR)
     fail(Errc::too_large, "{} is over {}, so it is no map tile", url, byte_size(most_tile_bytes));
-  if (result != CURLE_OK) return {0, curl_easy_strerror(result)};
+  if (result != CURLE_OK) return {0, libcurl().strerror(result)};
   curl_off_t seconds = 0;
-  curl_easy_getinfo(curl, CURLINFO_RESPONSE_CODE, &answer.status);
-  curl_easy_getinfo(curl, CURLINFO_RETRY_AFTER, &seconds);
+  libcurl().getinfo(curl, CURLINFO_RESPONSE_CODE, &answer.status);
+  libcurl().getinfo(curl, CURLINFO_RETRY_AFTER, &seconds);
   answer.retry_after = std::chrono::seconds{seconds};
   return answer;
 }

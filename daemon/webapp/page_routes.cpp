@@ -5,6 +5,7 @@
 #include "daemon/basemap/folder.hpp"
 #include "daemon/tls/authority.hpp"
 #include "daemon/tls/private_names.hpp"
+#include "daemon/webapp/compression.hpp"
 #include "daemon/webapp/routes.hpp"
 #include "daemon/webapp/screens.hpp"
 #include "storage/base/embedded.hpp"
@@ -31,7 +32,7 @@ Response app_file(const Request& request, const std::string& name) {
   static const TextMap media_types{{".html", "text/html; charset=utf-8"}, {".js", "text/javascript; charset=utf-8"},
                                    {".css", "text/css; charset=utf-8"},   {".txt", "text/plain; charset=utf-8"},
                                    {".json", "application/json"},         {".svg", "image/svg+xml"}};
-  const bool packed = request.header("accept-encoding").find("gzip") != std::string::npos;
+  const bool packed = accepts_gzip(request);
   const std::string wanted = packed ? name + ".gz" : name;
   const EmbeddedFiles files = web_app_files();
   const auto file =

@@ -1,5 +1,7 @@
 #include "storage/view/views.hpp"
 
+#include <algorithm>
+
 namespace xics {
 
 void StatusTally::add(StatusCounts& counts, std::uint32_t row) const {
@@ -19,16 +21,35 @@ std::shared_ptr<Views::Kept> Views::kept_for(const LayerIndex::Scope& scope) {
   return kept;
 }
 
-void Views::with_rows(const ViewRequest& request, LayerIndex::Needs needs, const Use& use) {
-  request.filter.add_needs(needs);
-  if (!request.status.empty()) needs.fields.insert(request.status);
-  const std::shared_ptr<Kept> kept = kept_for(request.scope);
+void Views::with_index(const LayerIndex::Scope& scope, const LayerIndex::Needs& needs,
+                       const std::function<void(Reader&, const LayerIndex&)>& use) {
+  const std::shared_ptr<Kept> kept = kept_for(scope);
   // In this order: the index never goes back in time, and the snapshot has all that the holdings name.
   const std::scoped_lock lock{kept->mutex};
   const Holdings holdings = store_.holdings();
   Snapshot snapshot = store_.read();
-  kept->index.refresh(snapshot, holdings, request.scope, needs);
-  use(snapshot, kept->index, request.filter.apply(snapshot, kept->index));
+  kept->index.refresh(snapshot, holdings, scope, needs);
+  use(snapshot, kept->index);
+}
+
+bool Views::changed_after(const LayerKey& layer, Stamp time) {
+  bool changed = false;
+  for (const bool deleted : {false, true})
+    with_index({layer, {}, deleted}, {}, [&](Reader&, const LayerIndex& index) {
+      changed = changed || std::any_of(index.rows().begin(), index.rows().end(),
+                                       [&](const LayerIndex::Row& row) { return row.updated > time; });
+    });
+  return changed;
+}
+
+void Views::with_rows(const ViewRequest& request, LayerIndex::Needs needs, const Use& use) {
+  request.filter.add_needs(needs);
+  if (!request.status.empty()) needs.fields.insert(request.status);
+  // The big layers are reference data from before the incident, and must not be read again at each step of the slider.
+  LayerIndex::Scope scope = request.scope;
+  if (scope.at && !changed_after(scope.layer, *scope.at)) scope.at.reset();
+  with_index(scope, needs,
+             [&](Reader& reader, const LayerIndex& index) { use(reader, index, request.filter.apply(reader, index)); });
 }
 
 }  // namespace xics

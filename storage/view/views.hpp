@@ -69,6 +69,9 @@ class Views {
   };
   using Use = std::function<void(Reader&, const LayerIndex&, std::vector<std::uint32_t> passing)>;
   void with_rows(const ViewRequest& request, LayerIndex::Needs needs, const Use& use);
+  void with_index(const LayerIndex::Scope& scope, const LayerIndex::Needs& needs,
+                  const std::function<void(Reader&, const LayerIndex&)>& use);
+  bool changed_after(const LayerKey& layer, Stamp time);
   std::shared_ptr<Kept> kept_for(const LayerIndex::Scope& scope);
 
   Store& store_;

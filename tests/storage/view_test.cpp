@@ -127,6 +127,23 @@ TEST_CASE("an index that follows edits from here and from a peer lists what a ne
   CHECK(following.list(by_address()).matched == post.store().read().count(rescues, {}));
 }
 
+TEST_CASE("the past still has a feature whose deletion is the only change since") {
+  TestBox box{"post"};
+  box.create(rescues, rescue_case({{"address", "a"}}));
+  const Uuid gone = box.create(rescues, rescue_case({{"address", "b"}}));
+  box.now = quake + hour_ms;
+  box.remove(rescues, gone);
+  Views views{box.store()};
+  const auto at = [&](Stamp time) {
+    ListRequest request = by_address();
+    request.view.scope.at = time;
+    return addresses_in(views.list(request));
+  };
+  CHECK(at(quake - 1).empty());
+  CHECK(at(quake + minute_ms) == Texts{"a", "b"});
+  CHECK(at(quake + hour_ms) == Texts{"a"});
+}
+
 TEST_CASE("clusters account for every feature and every status, and never swallow a large area") {
   TestBox box{"post"};
   for (int i = 0; i < 400; ++i) box.create(rescues, rescue_case({{"geometry", point_at(141 + i * 0.001, 38)}}));
