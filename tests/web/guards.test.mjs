@@ -55,9 +55,8 @@ scenario(
     await desk.signIn("editor", "指揮所", { c: "141,38.2,8", grid: "off" });
     // Inland of Sendai, and out in the Pacific.
     await eventually(async () => [await desk.colourAt(-80, 0), await desk.colourAt(150, 30)], ["#f6f4ec", "#cfe3f1"]);
-    const bytes = await desk.page.evaluate(() =>
-      performance.getEntries().reduce((sum, { transferSize = 0 }) => sum + transferSize, 0),
-    );
+    await desk.button("印刷").waitFor();
+    const bytes = await desk.bytesLoaded();
     assert.ok(bytes > 100_000 && bytes < 400_000, `${bytes} bytes`);
   },
 );

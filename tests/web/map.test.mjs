@@ -34,6 +34,9 @@ scenario("places are typed as MGRS or degrees, shapes are drawn, reshaped and me
   await desk.tap("保存");
   await desk.sees("範囲の角を 3 点以上タップ", desk.page.locator(".form"));
   await desk.tapMap(0, 120);
+  // People close a shape by tapping its first corner, and a glove may land on an edge.
+  await desk.tapMap(-97, 2);
+  await desk.tapMap(0, 4);
   await desk.tap("保存");
   await desk.sees("「担当機関」を入力してください。");
   await desk.tap("消防");
@@ -46,10 +49,7 @@ scenario("places are typed as MGRS or degrees, shapes are drawn, reshaped and me
   await desk.tap("編集");
   await desk.page.getByRole("button", { name: /場所・形を変える/ }).tap();
   await desk.settle();
-  await desk.page.mouse.move(...(await desk.mapPoint(0, 120)));
-  await desk.page.mouse.down();
-  await desk.page.mouse.move(...(await desk.mapPoint(0, 220)), { steps: 4 });
-  await desk.page.mouse.up();
+  await desk.dragOnMap([0, 120], [0, 220]);
   await desk.tap("保存");
   await eventually(
     async () => (await corners()).map(([, lat], index) => lat < drawn[index][1] - 0.002),
@@ -222,6 +222,9 @@ scenario(
     await eventually(key, ["未対応(未割当)"]);
     await desk.sees("港町1-2", paper);
     assert.doesNotMatch(await paper.innerText(), /港町3-4|000-0000-0001/);
+
+    await desk.visit({ page: "print", c: `${LON + 1},${LAT},15` });
+    await desk.sees("地図の範囲外の 1 件は含みません", paper);
   },
 );
 

@@ -61,9 +61,9 @@ async function photograph(browser, origin, password, size, language) {
   await shot("edit");
   await tap("common.cancel");
   await shotOf("past", { at: new Date(Date.now() - 600_000).toISOString() });
+  const c = tablet.route("c");
   await shotOf("municipal-drill", { mode: "drill", preset: "municipal", menu: "muni_shelter", c: "138,37,5" });
-  await page.goBack();
-  for (const name of ["conflicts", "print", "join"]) await shotOf(name, { page: name });
+  for (const name of ["conflicts", "print", "join"]) await shotOf(name, { page: name, c });
   for (const section of ["accounts", "layers", "peers", "time", "import", "export", "bundles", "maps"])
     await shotOf(`admin-${section}`, { page: "admin", section });
   await tablet.visit({ c: tablet.route("c") });

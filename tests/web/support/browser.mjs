@@ -125,6 +125,21 @@ export class Tablet {
     await this.page.touchscreen.tap(...(await this.mapPoint(dx, dy)));
   }
 
+  /** With a finger, between two places given as for mapPoint. */
+  async dragOnMap(from, to) {
+    const screen = await this.context.newCDPSession(this.page);
+    const middle = from.map((value, axis) => (value + to[axis]) / 2);
+    for (const [type, place] of [
+      ["touchStart", from],
+      ["touchMove", middle],
+      ["touchMove", to],
+    ]) {
+      const [x, y] = await this.mapPoint(...place);
+      await screen.send("Input.dispatchTouchEvent", { type, touchPoints: [{ x, y }] });
+    }
+    await screen.send("Input.dispatchTouchEvent", { type: "touchEnd", touchPoints: [] });
+  }
+
   /** The map's colour, that many pixels from the centre. */
   colourAt(dx, dy) {
     const read = (canvases, [x, y]) => {
@@ -144,6 +159,12 @@ export class Tablet {
     await this.page.evaluate(async () => {
       for (let frame = 0; frame < 4; frame += 1) await new Promise(requestAnimationFrame);
     });
+  }
+
+  bytesLoaded() {
+    return this.page.evaluate(() =>
+      performance.getEntries().reduce((sum, { transferSize = 0 }) => sum + transferSize, 0),
+    );
   }
 
   route(key) {

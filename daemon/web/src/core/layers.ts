@@ -42,6 +42,14 @@ export function isNumeric(field: Field): boolean {
   return field.type === "integer" || field.type === "number";
 }
 
+/** A number that counts or measures something. An imported file's serial numbers and coordinates have no total. */
+export function isQuantity(field: Field): boolean {
+  return (
+    isNumeric(field) &&
+    !/^(no\.?|f?id|lat|lon|lng|latitude|longitude)$|_(id|no)$|code$|番号|コード|緯度|経度/i.test(field.name)
+  );
+}
+
 export function choiceValue(choice: Record<string, string>): string {
   return choice.ja ?? Object.values(choice)[0] ?? "";
 }
@@ -97,6 +105,7 @@ export function choiceLabel(field: Field | undefined, value: string): string {
 export function formatValue(field: Field | undefined, value: Value | undefined): string {
   if (value === null || value === undefined) return "";
   if (typeof value === "boolean") return t(value ? "common.yes" : "common.no");
+  if (typeof value === "number" && field && !isQuantity(field)) return String(value);
   if (typeof value === "number") return field?.unit ? `${formatNumber(value)} ${field.unit}` : formatNumber(value);
   if (field?.type === "datetime") return formatTime(value);
   return field?.type === "choice" ? choiceLabel(field, value) : value;

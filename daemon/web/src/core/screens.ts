@@ -11,7 +11,7 @@ import { stored } from "./stored";
 
 export const preferredPreset = stored("preset", "responder");
 export const presetId = computed(
-  () => [part.preset.value, preferredPreset.value].find((id) => id in presets.value) ?? "responder",
+  () => [part.preset.value, preferredPreset.value].find((id) => Object.hasOwn(presets.value, id)) ?? "responder",
 );
 export const preset = computed(() => presets.value[presetId.value] as Preset);
 

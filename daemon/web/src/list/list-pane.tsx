@@ -6,7 +6,7 @@ import { t } from "../core/i18n";
 import { layerOf, layerTitle } from "../core/layers";
 import { adjust, conditions, go, mode, NO_FILTER, part } from "../core/route";
 import { listedLayer, menuLayers, view } from "../core/screens";
-import { showBox, viewport } from "../map/state";
+import { followedViewport, showBox } from "../map/state";
 import { allWithUnsent } from "../offline/outbox";
 import { useListPage } from "../offline/reads";
 import { Button, Failure, Icon, Select } from "../ui/controls";
@@ -45,7 +45,7 @@ export function ListPane({ besideMap }: { besideMap: boolean }) {
   const [element, width] = useWidth<HTMLDivElement>();
   const [limit, setLimit] = useState(PAGE);
   const [dialog, showDialog] = useState<"filter" | "export" | null>(null);
-  const bbox = part.everywhere.value ? undefined : viewport.value?.bbox.join();
+  const bbox = part.everywhere.value ? undefined : followedViewport.value?.bbox.join();
   const { data, error, stale } = useListPage(layer.id, { bbox, limit });
   useEffect(() => setLimit(PAGE), [layer.id, part.q.value, conditions.value]);
   const page = data?.layer === layer.id ? data : undefined;

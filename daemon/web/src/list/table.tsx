@@ -1,7 +1,16 @@
 // The list's table. It never scrolls sideways: a narrow one has fewer columns, and the card has the rest.
 import { formatAge } from "../core/format";
 import { t } from "../core/i18n";
-import { featureTitle, fieldLabel, formatValue, isNumeric, statusField, statusOf, titleFields } from "../core/layers";
+import {
+  featureTitle,
+  fieldLabel,
+  formatValue,
+  isNumeric,
+  isQuantity,
+  statusField,
+  statusOf,
+  titleFields,
+} from "../core/layers";
 import { adjust, go, part, refText } from "../core/route";
 import type { Feature, Field, Layer } from "../core/types";
 import { MapSymbol, statusLabel } from "../map/symbol";
@@ -13,18 +22,15 @@ export const UPDATED = "_updated";
 /** The fields that are worth a column, best first. */
 export function columnsOf(layer: Layer): Field[] {
   const inFirstCell = [titleFields(layer)[0], statusField(layer)];
-  const rank = (field: Field) =>
-    field.auto === "lonlat"
-      ? 5
-      : field.auto
-        ? 4
-        : isNumeric(field)
-          ? 0
-          : field.name === "unit"
-            ? 1
-            : field.required
-              ? 2
-              : 3;
+  const tests: ((field: Field) => unknown)[] = [
+    isQuantity,
+    ({ name }) => /^unit$|住所|所在地/.test(name),
+    ({ required }) => required,
+    (field) => !field.auto && !isNumeric(field),
+    ({ auto }) => auto !== "lonlat",
+    () => true,
+  ];
+  const rank = (field: Field) => tests.findIndex((test) => test(field));
   return layer.fields.filter((field) => !inFirstCell.includes(field)).sort((a, b) => rank(a) - rank(b));
 }
 

@@ -1,6 +1,6 @@
 import { formatNumber } from "../core/format";
 import { t } from "../core/i18n";
-import { choiceValue, fieldLabel, formatValue, isNumeric, statusField } from "../core/layers";
+import { choiceValue, fieldLabel, formatValue, isQuantity, statusField } from "../core/layers";
 import type { Layer, ListPage } from "../core/types";
 import { MapSymbol, statusLabel } from "../map/symbol";
 
@@ -13,7 +13,7 @@ export function statusesIn(layer: Layer, found: string[]): string[] {
 
 /** Counts by status and sums of the numbers, over everything that matches and not only the rows loaded. */
 export function Totals({ layer, page }: { layer: Layer; page: ListPage }) {
-  const summed = layer.fields.filter((field) => isNumeric(field) && field.name in page.totals);
+  const summed = layer.fields.filter((field) => isQuantity(field) && field.name in page.totals);
   return (
     <section class="totals" aria-label={t("list.totals")}>
       <b>{t("list.count", { n: page.matched })}</b>

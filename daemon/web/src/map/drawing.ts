@@ -1,14 +1,15 @@
-// Shows the active sketch on the map and lets its corners be dragged.
+// Shows the active sketch on the map, adds a point at each tap, and lets its corners be dragged.
 import { effect } from "@preact/signals";
 import type { FeatureLike } from "ol/Feature";
 import { MultiPoint, SimpleGeometry } from "ol/geom";
 import Modify from "ol/interaction/Modify";
 import { Circle, Fill, Stroke, Style } from "ol/style";
-import { fromMap } from "./geo";
+import { fromMap, positionAt } from "./geo";
 import { type Scene, styled } from "./scene";
-import { drawnSoFar, sketchOf, step } from "./sketch";
+import { drawnSoFar, sketchOf, step, withPoint } from "./sketch";
 import { activeSketch, setSketch } from "./state";
 
+const GRIP_PX = 20;
 const INK = "#c2007a";
 const handle = new Circle({
   radius: 11,
@@ -29,19 +30,47 @@ const STYLE = [
   new Style({ image: handle, geometry: corners }),
 ];
 
+/** Whether the place is within a fingertip of the line or outline drawn so far. */
+function isOnOutline(scene: Scene, [x = 0, y = 0]: number[]): boolean {
+  const [nearX = Infinity, nearY = Infinity] =
+    scene.sources.sketch.getFeatures()[0]?.getGeometry()?.getClosestPoint([x, y]) ?? [];
+  return Math.hypot(nearX - x, nearY - y) <= GRIP_PX * (scene.view.getResolution() ?? 0);
+}
+
 /** Returns the function that stops it. */
 export function startDrawing(scene: Scene): () => void {
-  const modify = new Modify({ source: scene.sources.sketch, pixelTolerance: 22, style: new Style({ image: handle }) });
-  modify.on("modifyend", ({ features }) => {
-    const geometry = features.item(0)?.getGeometry();
-    const sketch = activeSketch.value;
-    if (geometry && sketch) setSketch(step(sketch, { ...sketchOf(fromMap(geometry)), kind: sketch.kind }));
-  });
-  scene.map.addInteraction(modify);
-  return effect(() => {
+  const draw = () => {
     const geometry = activeSketch.value && drawnSoFar(activeSketch.value);
     // Not the fast clear: Modify must hear of each feature that goes.
     scene.sources.sketch.clear();
     if (geometry) scene.sources.sketch.addFeature(styled(geometry, STYLE));
+  };
+  let dragged = false;
+  scene.map.on("pointerdrag", () => {
+    dragged = true;
   });
+  const condition = () => {
+    dragged = false;
+    return true;
+  };
+  const modify = new Modify({
+    source: scene.sources.sketch,
+    pixelTolerance: GRIP_PX,
+    style: new Style({ image: handle }),
+    condition,
+  });
+  modify.on("modifyend", ({ features }) => {
+    const geometry = features.item(0)?.getGeometry();
+    const sketch = activeSketch.value;
+    // Modify makes a corner as soon as an edge is touched; only a drag keeps it.
+    if (dragged && geometry && sketch) setSketch(step(sketch, { ...sketchOf(fromMap(geometry)), kind: sketch.kind }));
+    else draw();
+  });
+  scene.map.addInteraction(modify);
+  scene.map.on("click", ({ coordinate }) => {
+    const sketch = activeSketch.value;
+    if (sketch && (sketch.kind === "point" || !isOnOutline(scene, coordinate)))
+      setSketch(withPoint(sketch, positionAt(coordinate)));
+  });
+  return effect(draw);
 }

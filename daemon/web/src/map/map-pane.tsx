@@ -1,4 +1,4 @@
-import { effect } from "@preact/signals";
+import { batch, effect } from "@preact/signals";
 import { containsExtent, getCenter, intersects } from "ol/extent";
 import { Point } from "ol/geom";
 import type MapBrowserEvent from "ol/MapBrowserEvent";
@@ -11,7 +11,7 @@ import { t } from "../core/i18n";
 import { featureTitle, layerOf, layerTitle, statusOf } from "../core/layers";
 import { counts, inBackground } from "../core/live";
 import { adjust, go, mode, openFeature, part, refText } from "../core/route";
-import { shownLayers } from "../core/screens";
+import { listedLayer, shownLayers } from "../core/screens";
 import { stored } from "../core/stored";
 import type { Feature, ListPage } from "../core/types";
 import { listUrl, useFeature } from "../offline/reads";
@@ -24,8 +24,7 @@ import { formatMgrs, positionAt, toMap } from "./geo";
 import { MapTools } from "./map-tools";
 import { ownPosition } from "./position";
 import { parseCamera, Scene, styled } from "./scene";
-import { withPoint } from "./sketch";
-import { activeSketch, destination, setSketch, showBox, viewport } from "./state";
+import { activeSketch, destination, showBox, viewport } from "./state";
 import { FONT, type Target } from "./styles";
 import { MapSymbol } from "./symbol";
 
@@ -52,14 +51,14 @@ function travel(scene: Scene): void {
 function connect(scene: Scene): () => void {
   const rest = () => {
     if (!scene.map.getSize()?.[0]) return;
-    viewport.value = { bbox: scene.bbox(), zoom: scene.zoom() };
+    viewport.value = { bbox: scene.bbox(), zoom: scene.zoom(), camera: scene.camera() };
     // Until someone or something moves the map, a first visit is still free to go where the features are.
     if (!part.c.value && scene.camera() === start) return;
     lastCamera.value = scene.camera();
     adjust({ c: scene.camera() });
   };
   const start = scene.camera();
-  scene.map.on("moveend", rest);
+  scene.map.on("moveend", () => batch(rest));
   const stops = [
     startDrawing(scene),
     effect(() => travel(scene)),
@@ -74,7 +73,7 @@ function connect(scene: Scene): () => void {
 
 /** On a first visit, goes to the first layer that has anything to show. */
 function useFirstView(): void {
-  const layer = shownLayers.value.find((id) => counts.value[mode.value][id]);
+  const layer = [listedLayer.value, ...shownLayers.value].find((id) => counts.value[mode.value][id]);
   useEffect(() => {
     if (!layer || part.c.value || lastCamera.value) return;
     const show = ({ extent }: ListPage) => extent && !part.c.value && showBox(extent);
@@ -138,9 +137,8 @@ export function MapPane() {
   const [hits, setHits] = useState<Hit[]>([]);
 
   useEffect(() => {
-    const tapped = ({ coordinate, pixel }: MapBrowserEvent) => {
-      if (activeSketch.value) return setSketch(withPoint(activeSketch.value, positionAt(coordinate)));
-      if (draft.value) return;
+    const tapped = ({ pixel }: MapBrowserEvent) => {
+      if (activeSketch.value || draft.value) return;
       const targets = targetsAt(scene, pixel);
       const [top] = targets;
       if (top && "cluster" in top) return showBox(top.cluster.bbox);

@@ -2,12 +2,17 @@
 import { computed, signal } from "@preact/signals";
 import type { Geometry } from "geojson";
 import { draft, updateDraft } from "../card/draft";
+import { part } from "../core/route";
 import type { Sketch } from "./sketch";
 
 export type Box = [west: number, south: number, east: number, north: number];
 
 /** What the map showed when it last came to rest. */
-export const viewport = signal<{ bbox: Box; zoom: number } | null>(null);
+export const viewport = signal<{ bbox: Box; zoom: number; camera: string } | null>(null);
+/** For the list and for print: null once the URL has moved on while the map was out of sight. */
+export const followedViewport = computed(() =>
+  !part.c.value || viewport.value?.camera === part.c.value ? viewport.value : null,
+);
 
 /** The map takes this, moves, and clears it. `ifHidden` leaves alone a map that already shows the place. */
 export const destination = signal<{ geometry: Geometry; ifHidden?: boolean } | null>(null);

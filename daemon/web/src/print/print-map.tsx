@@ -10,7 +10,7 @@ import { useContent, type Viewport } from "../map/content";
 import { formatMgrs, positionAt } from "../map/geo";
 import { Key } from "../map/legend";
 import { Scene } from "../map/scene";
-import { viewport as screenViewport } from "../map/state";
+import { followedViewport } from "../map/state";
 import { Failure } from "../ui/controls";
 
 const METRES_PER_CSS_PIXEL = 0.0254 / 96;
@@ -30,7 +30,7 @@ export function PrintMap({ publicOnly, viewport, onViewport }: Props) {
   useEffect(() => {
     scene.map.getInteractions().clear();
     scene.map.setTarget(element.current ?? undefined);
-    const shown = screenViewport.peek();
+    const shown = followedViewport.peek();
     if (shown) scene.view.fit(transformExtent(shown.bbox, "EPSG:4326", "EPSG:3857"));
     onViewport({ bbox: scene.bbox(), zoom: scene.zoom() });
     return () => scene.dispose();

@@ -21,7 +21,7 @@ import { filterParts } from "../list/filter";
 import { columnsOf } from "../list/table";
 import { Totals } from "../list/totals";
 import type { Viewport } from "../map/content";
-import { viewport } from "../map/state";
+import { followedViewport } from "../map/state";
 import { MapSymbol } from "../map/symbol";
 import { useListPage } from "../offline/reads";
 import { Page } from "../shell/page";
@@ -32,6 +32,10 @@ import { PrintMap } from "./print-map";
 // About sixty pages. A longer list is a job for an export.
 const MAX_ROWS = 2_000;
 const MAX_COLUMNS = 14;
+
+function asOf(): string {
+  return t("print.asOf", { time: formatTime(part.at.value || tick.value, true) });
+}
 
 function PrintList({ publicOnly, shown }: { publicOnly: boolean; shown: Viewport }) {
   const layer = layerOf(listedLayer.value);
@@ -48,7 +52,7 @@ function PrintList({ publicOnly, shown }: { publicOnly: boolean; shown: Viewport
     <section class="print-list">
       <h3>
         <DrillBadge />
-        {layerTitle(layer)}
+        {layerTitle(layer)} · {asOf()}
       </h3>
       <Totals layer={layer} page={page} />
       {page.outside > 0 && <p>{t("print.outside", { n: page.outside })}</p>}
@@ -108,13 +112,13 @@ export function PrintPage() {
       {!reachable.value ? (
         <Note tone="caution">{t("error.unreachable")}</Note>
       ) : (
-        <article class="paper" key={publicOnly}>
+        <article class="paper" key={`${publicOnly} ${part.c.value}`}>
           <header>
             <DrillBadge />
             <h2>{menu.value.layers === "all" ? inLanguage(tab.value?.title) : menuTitle(menu.value)}</h2>
             <b class="tag">{t(publicOnly ? "print.public" : "print.internal")}</b>
             <p>
-              <b>{t("print.asOf", { time: formatTime(part.at.value || tick.value, true) })}</b>
+              <b>{asOf()}</b>
               <small>{[status.value?.name, !publicOnly && myName.value].filter(Boolean).join(" · ")}</small>
             </p>
           </header>
@@ -122,9 +126,7 @@ export function PrintPage() {
             <p>{t("print.filter", { layer: layerTitle(layerOf(listedLayer.value)), filter: filters.join(" / ") })}</p>
           )}
           {options.map && <PrintMap publicOnly={publicOnly} viewport={onPaper} onViewport={setOnPaper} />}
-          {options.list && (
-            <PrintList publicOnly={publicOnly} shown={viewport.value && options.map ? onPaper : viewport.value} />
-          )}
+          {options.list && <PrintList publicOnly={publicOnly} shown={options.map ? onPaper : followedViewport.value} />}
         </article>
       )}
     </Page>

@@ -1,5 +1,5 @@
 import { signal } from "@preact/signals";
-import { useMemo, useState } from "preact/hooks";
+import { useMemo, useRef, useState } from "preact/hooks";
 import { boxNow } from "../core/clock";
 import { DAY, formatDuration, fromLocalInput, HOUR, MINUTE, toLocalInput } from "../core/format";
 import { t } from "../core/i18n";
@@ -7,6 +7,8 @@ import { adjust, part } from "../core/route";
 import { Button, classes, Select } from "../ui/controls";
 
 const SPANS_MS = [HOUR, 6 * HOUR, DAY, 3 * DAY, 14 * DAY];
+// The map follows the finger at this pace. Safari refuses more than about three changes of the URL a second.
+const DRAG_STEP_MS = 400;
 
 const opened = signal(false);
 
@@ -22,8 +24,16 @@ function Slider() {
   const [dragged, setDragged] = useState<number | null>(null);
   const time = dragged ?? (at ? Date.parse(at) : end);
   const span = SPANS_MS.find((each) => each >= chosenSpan && end - each <= time) ?? chosenSpan;
+  const show = (value: number) => adjust({ at: value >= end ? "" : new Date(value).toISOString() });
+  const shownAt = useRef(0);
+  const drag = (value: number) => {
+    setDragged(value);
+    if (performance.now() - shownAt.current < DRAG_STEP_MS) return;
+    shownAt.current = performance.now();
+    show(value);
+  };
   const commit = (value: number) => {
-    adjust({ at: value >= end ? "" : new Date(value).toISOString() });
+    show(value);
     setDragged(null);
   };
   const leave = () => {
@@ -53,7 +63,7 @@ function Slider() {
         max={end}
         step={MINUTE}
         value={time}
-        onInput={(event) => setDragged(Number(event.currentTarget.value))}
+        onInput={(event) => drag(Number(event.currentTarget.value))}
         onChange={(event) => commit(Number(event.currentTarget.value))}
       />
       <Button kind="primary" onClick={leave}>
