@@ -7,8 +7,9 @@ import { links } from "./links.mjs";
 import { hub, load } from "./load.mjs";
 import { Bench } from "./measure.mjs";
 import { prepare } from "./places.mjs";
+import { tablet } from "./tablet.mjs";
 
-const groups = { bulk, edits, load, growth, writers, history, hub, links };
+const groups = { bulk, edits, load, growth, writers, history, hub, links, tablet };
 const text = { type: "string" };
 const { values, positionals } = parseArgs({
   allowPositionals: true,
