@@ -1,6 +1,6 @@
 import { useState } from "preact/hooks";
 import { request } from "../core/api";
-import { useAction } from "../core/hooks";
+import { type Action, useAction } from "../core/hooks";
 import { language, t } from "../core/i18n";
 import { choiceLabel, choiceValue, fieldLabel, layerOf, layerTitle, loadLayers } from "../core/layers";
 import { listedLayer } from "../core/screens";
@@ -17,6 +17,18 @@ async function define(definition: Partial<Layer>): Promise<void> {
 
 function choicesFrom(text: string) {
   return [...new Set(text.split("\n").map((line) => line.trim()))].filter(Boolean).map((ja) => ({ ja }));
+}
+
+function SaveForGood({ action }: { action: Action }) {
+  return (
+    <>
+      <p class="hint">{t("layers.permanent")}</p>
+      <Failure error={action.error} />
+      <Button submit kind="primary" disabled={action.busy}>
+        {t("common.save")}
+      </Button>
+    </>
+  );
 }
 
 /** A new field, or more choices for `existing`. */
@@ -76,11 +88,7 @@ function FieldDialog({ layer, existing, onClose }: { layer: Layer; existing?: Fi
             </Check>
           </div>
         )}
-        <p class="hint">{t("layers.permanent")}</p>
-        <Failure error={action.error} />
-        <Button submit kind="primary" disabled={action.busy}>
-          {t("common.save")}
-        </Button>
+        <SaveForGood action={action} />
       </Form>
     </Dialog>
   );
@@ -111,11 +119,7 @@ function LayerDialog({ onMade, onClose }: { onMade: (id: string) => void; onClos
           value={geometry}
           onChange={setGeometry}
         />
-        <p class="hint">{t("layers.permanent")}</p>
-        <Failure error={action.error} />
-        <Button submit kind="primary" disabled={action.busy}>
-          {t("common.save")}
-        </Button>
+        <SaveForGood action={action} />
       </Form>
     </Dialog>
   );
