@@ -15,10 +15,10 @@ bool holds(const Filter::Condition& condition, const Value& value) {
   const Value& wanted = condition.value;
   const bool comparable =
       !is_unset(value) && !is_unset(wanted) && as_number(value).has_value() == as_number(wanted).has_value();
-  if (condition.test == Test::at_least) return comparable && compare_values(value, wanted) >= 0;
-  if (condition.test == Test::at_most) return comparable && compare_values(value, wanted) <= 0;
-  const bool equal =
-      comparable ? compare_values(value, wanted) == 0 : (is_unset(value) && is_unset(wanted)) || value.same_as(wanted);
+  if (condition.test == Test::at_least) return comparable && std::is_gteq(compare_values(value, wanted));
+  if (condition.test == Test::at_most) return comparable && std::is_lteq(compare_values(value, wanted));
+  const bool equal = comparable ? std::is_eq(compare_values(value, wanted))
+                                : (is_unset(value) && is_unset(wanted)) || value.same_as(wanted);
   return equal == (condition.test == Test::equal);
 }
 

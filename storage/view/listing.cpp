@@ -11,7 +11,7 @@ std::partial_ordering compare_in_field(const std::vector<std::string>& choices, 
     return value.text() != nullptr ? std::find(choices.begin(), choices.end(), *value.text()) : choices.end();
   };
   const auto by_choice = rank(a) <=> rank(b);
-  return by_choice != 0 ? by_choice : compare_values(a, b);
+  return std::is_neq(by_choice) ? by_choice : compare_values(a, b);
 }
 
 void keep_first(std::vector<std::uint32_t>& passing, const LayerIndex& index, const Layer& layer,
@@ -27,7 +27,7 @@ void keep_first(std::vector<std::uint32_t>& passing, const LayerIndex& index, co
       if (a_unset != is_unset((*values)[b])) return !a_unset;
       order = a_unset ? std::partial_ordering::equivalent : compare_in_field(choices, (*values)[a], (*values)[b]);
     }
-    return order != 0 ? (order > 0) == request.descending : rows[a].id < rows[b].id;
+    return std::is_neq(order) ? std::is_gt(order) == request.descending : rows[a].id < rows[b].id;
   };
   const std::size_t kept = std::min(request.limit, passing.size());
   std::partial_sort(passing.begin(), passing.begin() + static_cast<std::ptrdiff_t>(kept), passing.end(), before);
