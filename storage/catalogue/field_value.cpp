@@ -6,6 +6,7 @@
 #include "storage/base/error.hpp"
 #include "storage/base/limits.hpp"
 #include "storage/base/text.hpp"
+#include "storage/catalogue/written_value.hpp"
 
 namespace xics {
 namespace {
@@ -83,23 +84,37 @@ std::string choice_from_text(const Field& field, std::string text) {
   return text;
 }
 
+std::optional<Stamp> time_from_text(std::string_view text, Stamp zone_offset) {
+  const auto written = parse_written_time(text, zone_offset);
+  return written ? written->stamp : parse_numeric_time(text, zone_offset);
+}
+
+std::optional<Value> number_from_text(const Field& field, std::string_view text) {
+  for (const std::string_view unit : {std::string_view{field.unit}, {"人"}, {"名"}})
+    if (!unit.empty() && text.ends_with(unit)) text = trimmed(text.substr(0, text.size() - unit.size()));
+  // Fifteen here, but fifteen thousand from a European spreadsheet.
+  if (field.type == FieldType::integer && text.ends_with(".000") && text.size() <= 7 && text[0] != '0')
+    return std::nullopt;
+  const auto number = parse_written_number(text);
+  return number ? as_number(field, *number) : std::nullopt;
+}
+
 std::optional<Value> converted_text(const Field& field, const std::string& typed, Stamp zone_offset) {
   const std::string folded = width_folded(typed);
   const std::string_view text = trimmed(folded);
-  if (text.empty()) return Value{};
+  if (text.empty() || (field.type != FieldType::choice && is_dash(text))) return Value{};
   switch (field.type) {
     case FieldType::choice:
       return Value{choice_from_text(field, typed)};
     case FieldType::checkbox:
       return flag_from_text(field, text);
     case FieldType::date:
-      return as_date(text);
-    case FieldType::datetime:
-      return as_time(parse_time(text, zone_offset));
-    default:
-      if (const auto whole = parse_integer(text)) return as_number(field, *whole);
-      if (const auto real = parse_double(text)) return as_number(field, *real);
+      if (const auto stamp = time_from_text(text, 0)) return as_date(format_stamp(*stamp));
       return std::nullopt;
+    case FieldType::datetime:
+      return as_time(time_from_text(text, zone_offset));
+    default:
+      return number_from_text(field, text);
   }
 }
 

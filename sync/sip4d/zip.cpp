@@ -6,6 +6,7 @@
 #include <ctime>
 #include <memory>
 
+#include "storage/base/charset.hpp"
 #include "storage/base/error.hpp"
 #include "storage/base/limits.hpp"
 #include "storage/base/text.hpp"
@@ -31,6 +32,13 @@ std::time_t fixed_member_time() {
     return std::mktime(&wall);
   }();
   return time;
+}
+
+// Japanese Windows writes names in CP932, where a backslash can also be the second byte of a character such as ソ.
+std::string member_name(const std::string& raw) {
+  std::string name = is_utf8(raw) ? raw : decoded(raw, "CP932").value_or(raw);
+  std::replace(name.begin(), name.end(), '\\', '/');
+  return name;
 }
 
 }  // namespace
@@ -110,7 +118,8 @@ void ZipReader::list_members(zip_source_t* source) {
     if (status.size > limits::zip_member_bytes || (total += status.size) > 2 * limits::zip_member_bytes)
       fail(Errc::too_large, "the ZIP member {} expands to {}; the limit is {}, and twice that for all members",
            shown(status.name), byte_size(status.size), byte_size(limits::zip_member_bytes));
-    if (!std::string_view{status.name}.ends_with('/')) members_.push_back({status.name, status.size, index});
+    if (std::string name = member_name(status.name); !name.ends_with('/'))
+      members_.push_back({std::move(name), status.size, index});
   }
   archive_ = archive.release();
 }
