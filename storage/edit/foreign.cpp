@@ -38,7 +38,9 @@ std::optional<CellWrite> unstamped_write(Transaction& transaction, Slot& slot, c
     const bool unset = write.value.is_null() || (write.name == cell::published && !write.value.same_as(true));
     return unset ? std::nullopt : std::optional{std::move(write)};
   }
-  if (current->value.same_as(write.value)) return std::nullopt;
+  // A spreadsheet cannot tell empty text from none.
+  if (current->value.same_as(write.value) || (write.value.is_null() && current->value.canonical().empty()))
+    return std::nullopt;
   const std::vector<Revision>& revisions = transaction.revisions_of(slot);
   const CellWrite* before = last_imported(revisions, write.name);
   const bool says_nothing = write.value.canonical().empty();
@@ -52,6 +54,41 @@ std::optional<CellWrite> unstamped_write(Transaction& transaction, Slot& slot, c
     write.replaces.push_back(before->version());
   }
   return write;
+}
+
+// A list that has caught up with someone's edit changes nothing, yet what it now says must be kept. Otherwise the next
+// list, saying the same, would count as a change and undo a later edit.
+void record_agreement(Transaction& transaction, Slot& slot, const ForeignFile& file, const ForeignFeature& row) {
+  const std::vector<Revision>& revisions = transaction.revisions_of(slot);
+  Revision draft{.time = file.now, .author = file.source, .origin = Origin::undated_file};
+  for (const ForeignFeature::Cell& each : row.cells) {
+    const Cell* current = slot.feature().find(each.name);
+    if (each.stamp || current == nullptr || !current->value.same_as(each.value)) continue;
+    const CellWrite* before = last_imported(revisions, each.name);
+    if (before != nullptr ? before->value.same_as(each.value) : each.value.is_null()) continue;
+    // The same version again, so that it wins and loses exactly as that edit does.
+    draft.cells.push_back({each.name, current->value, current->stamp});
+    if (before != nullptr) draft.cells.back().replaces.push_back(before->version());
+  }
+  if (!draft.cells.empty()) transaction.record(slot, std::move(draft));
+}
+
+// The outbox turns unpublishing into a deletion, and a photo into a copy without EXIF. The other side may send either
+// back, with the stamp that it was made from.
+bool is_own_echo(Transaction& transaction, Slot& slot, const ForeignFeature::Cell& given) {
+  const auto photo = Attachment::from_cell(given.name, given.value);
+  if (!given.stamp || !slot.exists() || (given.name != cell::deleted && !photo)) return false;
+  // Publishing outranks a deletion that it had not seen, and has already undone it on the other side.
+  if (!photo && given.value.is_null() && slot.feature().deleted() &&
+      slot.feature().find(cell::deleted)->stamp < *given.stamp)
+    return false;
+  for (const Revision& revision : transaction.revisions_of(slot))
+    for (const CellWrite& held : revision.cells) {
+      if (held.stamp != *given.stamp) continue;
+      const auto original = photo ? Attachment::from_cell(held.name, held.value) : std::nullopt;
+      if (photo ? original && original->name == photo->name : held.name == cell::published) return true;
+    }
+  return false;
 }
 
 // A foreign deletion saw what its own row says, and what earlier files had said.
@@ -81,6 +118,10 @@ Imported merge_foreign(Transaction& transaction, const LayerKey& key, const Laye
                        ForeignFeature feature) {
   Slot slot = transaction.open(key, feature.id);
   const bool existed = slot.exists();
+  if (existed) {
+    std::erase_if(feature.cells, [&](const auto& each) { return is_own_echo(transaction, slot, each); });
+    if (file.keyed && !file.date) record_agreement(transaction, slot, file, feature);
+  }
   const bool has_automatic = std::any_of(layer.fields.begin(), layer.fields.end(),
                                          [](const Field& field) { return field.automatic != Automatic::no; });
   bool dated = file.date.has_value();

@@ -23,6 +23,8 @@ struct ForeignFile {
   std::optional<Stamp> date;
   // The node's time.
   Stamp now = 0;
+  // One of a series of lists whose rows are told apart by a key.
+  bool keyed = false;
 };
 
 enum class Imported { created, updated, unchanged };
