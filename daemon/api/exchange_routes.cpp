@@ -26,9 +26,27 @@ std::uint64_t admit_import(Node& node, const Request& request) {
   return std::min(room_for_upload(node, request), limits::import_bytes);
 }
 
+ReadOptions read_options_in(const Request& request) {
+  ReadOptions options{request.query_text("encoding"), request.query_text("delimiter"), 0,
+                      request.query_text("sheet"),    request.query_text("crs"),       request.query_text("axes")};
+  if (!options.axes.empty() && options.axes != "keep" && options.axes != "swap")
+    ask_for("axes", "axes is keep or swap, not {}", shown(options.axes));
+  if (const std::string row = request.query_text("header_row"); !row.empty()) {
+    if (parse_integer(row).value_or(0) < 1) ask_for("header_row", "the header's row counts from 1, not {}", shown(row));
+    options.header_row = static_cast<std::uint64_t>(*parse_integer(row));
+  }
+  if (const std::string text = request.query_text("columns"); !text.empty()) {
+    const Json columns = parse_json(text, "columns");
+    for (const auto& each : columns.items()) options.columns[each.key()] = required_text(columns, each.key());
+  }
+  return options;
+}
+
 Response post_import(Node& node, Request& request) {
   ImportRequest wanted{request.query_text("name"), request.query_text("layer"), std::nullopt, request.query_text("key"),
                        request.user};
+  wanted.reading = read_options_in(request);
+  wanted.dry_run = request.query_flag("dry_run");
   if (request.query.contains("mode")) wanted.mode = mode_named(request.query_text("mode"));
   if (!request.query_flag("progress")) return json_response(to_json(import_file(node, *request.upload, wanted)));
 
@@ -61,9 +79,10 @@ Response download(const Request& request, const TempFile& file, std::string_view
 Response get_export(Node& node, Request& request) {
   const LayerKey layer = layer_in(node, request);
   const std::string format = request.query.contains("format") ? request.query_text("format") : "sip4d";
-  const ExportedFile exported =
-      export_layer(node, {layer, format, request.query_time("at"), request.query_flag("public")});
-  return download(request, *exported.temporary, exported.media_type, layer.id + exported.extension);
+  const ExportedFile exported = export_layer(
+      node, {layer, format, request.query_time("at"), request.query_flag("public"), request.query_text("model")});
+  return download(request, *exported.temporary, exported.media_type,
+                  layer.id + (layer.mode == Mode::drill ? "-drill" : "") + exported.extension);
 }
 
 // Of several boxes with that name, only what all of them hold can be left out.

@@ -32,12 +32,14 @@ std::string without_markup(std::string_view html) {
 }
 
 Json describe_basemap(const Path& file) {
-  const MbTiles::Description map = MbTiles{file, MbTiles::Open::to_read}.describe();
+  MbTiles tiles{file, MbTiles::Open::to_read};
+  const MbTiles::Description map = tiles.describe();
   const std::string id = file.stem().string();
   const auto modified = std::filesystem::last_write_time(file).time_since_epoch().count();
   return {{"id", id},
           {"name", map.name.empty() ? id : map.name},
           {"attribution", without_markup(map.attribution)},
+          {"overlay", tiles.metadata("type") == "overlay"},
           {"minzoom", map.min_zoom},
           {"maxzoom", map.max_zoom},
           {"bounds", {map.bounds.west, map.bounds.south, map.bounds.east, map.bounds.north}},

@@ -4,6 +4,8 @@
 
 #include "daemon/cli/client.hpp"
 #include "daemon/exchange/export.hpp"
+#include "daemon/formats/open_file.hpp"
+#include "storage/base/charset.hpp"
 #include "storage/base/text.hpp"
 #include "sync/sip4d/validate.hpp"
 
@@ -49,24 +51,60 @@ Json import_with_progress(Client& client, Request request) {
   return last["result"];
 }
 
+std::string column_choices(const Arguments& arguments) {
+  Json choices;
+  for (const std::string& each : arguments.list("--column")) {
+    const std::size_t sign = each.rfind('=');
+    if (sign == std::string::npos) throw UsageError{"--column must be NAME=FIELD, not " + shown(each)};
+    choices[each.substr(0, sign)] = each.substr(sign + 1);
+  }
+  return choices.is_null() ? "" : json_text(choices);
+}
+
+std::shared_ptr<const File> file_to_import(const std::string& name) {
+  auto file = open_input(name);
+  const bool is_loose_shapefile = ascii_lower(name).ends_with(".shp") && file->read_at(0, 2) != "PK";
+  return is_loose_shapefile ? zipped_shapefile(name, std::filesystem::temp_directory_path()) : file;
+}
+
+std::string import_summary(const Json& report, bool dry_run) {
+  std::string text;
+  if (const Json* preview = member(report, "preview"))
+    for (const Json& column : preview->value("columns", Json::array()))
+      text += fmt::format("{} -> {}{}\n", shown(text_or_empty(column, "name")), text_or_empty(column, "target"),
+                          column["new"] ? fmt::format(" (new, {})", text_or_empty(column, "type")) : "");
+  if (report.contains("overlay"))
+    text += fmt::format("Made the overlay {}, on this box only.\n", shown(text_or_empty(report, "overlay")));
+  else
+    text += fmt::format("Read {} into the {} layer {}: {} created, {} updated, {} unchanged, {} rejected.\n",
+                        counted(report["read"], "feature"), report["mode"].get<std::string>(),
+                        report["layers"][0].get<std::string>(), grouped(report["created"]), grouped(report["updated"]),
+                        grouped(report["unchanged"]), grouped(report["rejected"]));
+  return dry_run ? text + "This was a dry run: nothing was written.\n" : text;
+}
+
 int import_command(const Arguments& arguments) {
   Client client{arguments};
   const std::string name = Path{arguments.text("FILE")}.filename().string();
-  Request request{"POST", "/api/import" + query_string({{"name", name == "-" || !is_utf8(name) ? "" : name},
+  Request request{"POST", "/api/import" + query_string({{"name", name == "-"     ? ""
+                                                                 : is_utf8(name) ? name
+                                                                                 : decoded(name, "CP932").value_or("")},
                                                         {"layer", arguments.text("--layer")},
                                                         {"mode", arguments.text("--mode")},
                                                         {"key", arguments.text("--key")},
+                                                        {"columns", column_choices(arguments)},
+                                                        {"encoding", arguments.text("--encoding")},
+                                                        {"delimiter", arguments.text("--delimiter")},
+                                                        {"header_row", arguments.text("--header-row")},
+                                                        {"sheet", arguments.text("--sheet")},
+                                                        {"crs", arguments.text("--crs")},
+                                                        {"axes", arguments.text("--axes")},
+                                                        {"dry_run", arguments.text("--dry-run")},
                                                         {"progress", "true"}})};
-  request.upload = open_input(arguments.text("FILE"));
+  request.upload = file_to_import(arguments.text("FILE"));
   const Json report = import_with_progress(client, std::move(request));
   for (const Json& warning : report["warnings"]) tell("warning: {}", warning.get<std::string>());
-  print_result(arguments.has("--json")
-                   ? json_text(report) + '\n'
-                   : fmt::format("Read {} into the {} layer {}: {} created, {} updated, {} unchanged, {} rejected.\n",
-                                 counted(report["read"], "feature"), report["mode"].get<std::string>(),
-                                 report["layers"][0].get<std::string>(), grouped(report["created"]),
-                                 grouped(report["updated"]), grouped(report["unchanged"]),
-                                 grouped(report["rejected"])));
+  print_result(arguments.has("--json") ? json_text(report) + '\n' : import_summary(report, arguments.has("--dry-run")));
   return report["rejected"] == 0 ? exit_done : exit_failed;
 }
 
@@ -90,6 +128,8 @@ int export_command(const Arguments& arguments) {
   const std::string output = arguments.text("--output");
   std::string format = arguments.has("--format") ? arguments.text("--format") : export_format_for(output);
   if (format.empty()) format = "sip4d";
+  if (format == "shp" && ascii_lower(output).ends_with(".shp"))
+    throw UsageError{"a shapefile is several files, so it is written as a ZIP. Give -o " + output + ".zip"};
   Client client{arguments};
   const Stamp zone = load_config(client.folder().config_file()).zone_offset;
   const auto at = parse_time(arguments.text("--at"), zone);
@@ -97,8 +137,10 @@ int export_command(const Arguments& arguments) {
     throw UsageError{"--at must be a time such as 2026-03-11T14:46:00+09:00, not " + shown(arguments.text("--at"))};
   const std::string mode = arguments.has("--mode") ? arguments.text("--mode") : "live";
   const std::string layer = layer_to_export(client, arguments.text("--layer"), mode);
-  const std::string query =
-      query_string({{"format", format}, {"at", at ? format_stamp(*at) : ""}, {"public", arguments.text("--public")}});
+  const std::string query = query_string({{"format", format},
+                                          {"at", at ? format_stamp(*at) : ""},
+                                          {"public", arguments.text("--public")},
+                                          {"model", arguments.text("--model")}});
   write_output(output, [&](const ByteSink& sink) {
     client.call({"GET", fmt::format("/api/{}/collections/{}/export{}", mode, layer, query)}, sink);
   });
@@ -165,13 +207,25 @@ Commands exchange_commands() {
   const Option output{"-o,--output", "FILE", "Where to write it; - for standard output", required};
   return {
       {"import",
-       "Merge a SIP4D-ZIP or GeoJSON file. Importing it again changes nothing",
-       "import shelters.zip --data post\nimport places.geojson --data post --layer places --key 共通ID",
+       "Merge a SIP4D-ZIP, GeoJSON, CSV, xlsx, shapefile, KML, GeoPackage or GPX file, or lay a GeoTIFF over the map. "
+       "Importing it again changes nothing",
+       "import shelters.zip --data post\nimport places.geojson --data post --layer places --key 共通ID\n"
+       "import 避難所一覧.xlsx --data post --layer shelter --key 番号 --column 場所=address --dry-run\n"
+       "import zones.shp --data post --crs jgd2011:9",
        {{"FILE", "", "The file; - for standard input", required},
         data_option(),
         {"--layer", "ID", "An existing layer, or a new one made from the file's columns"},
         mode_option("Without it, a SIP4D-ZIP's testflg decides, and other files are live"),
         {"--key", "COLUMN", "The column that tells rows apart, so that a newer list updates them"},
+        {"--dry-run", "", "Show the column matching and the counts, and write nothing", flag},
+        {"--column", "NAME=FIELD",
+         "Where a column goes: a field, + (new), - (nowhere), @lat, @lon, @x, @y, @latlon, @mgrs or @wkt", repeated},
+        {"--encoding", "NAME", "utf-8, cp932, euc-jp or utf-16le, where the bytes leave it open"},
+        {"--delimiter", "C", "The character between cells, or tab"},
+        {"--header-row", "N", "The line that names the columns"},
+        {"--sheet", "NAME", "One of several sheets, layers or zipped files; * for all sheets or layers"},
+        {"--crs", "NAME", "jgd2011, tokyo, a plane rectangular zone such as jgd2011:9, or EPSG:CODE"},
+        {"--axes", "HOW", "Whether to swap X and Y, where the positions leave it open", optional, {"keep", "swap"}},
         json_option()},
        &import_command},
       {"export",
@@ -184,6 +238,7 @@ Commands exchange_commands() {
         {"--format", "F", "The default follows the file's ending, or is sip4d", optional, export_format_names()},
         {"--at", "TIME", "As it stood then"},
         {"--public", "", "Only published features, without personal fields", flag},
+        {"--model", "CODE", "As a standard SIP4D model: 01-001-01 for shelters, 01-005-01 or 01-005-02 for roads"},
         output},
        &export_command},
       {"validate",

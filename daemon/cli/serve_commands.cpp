@@ -15,7 +15,9 @@ Config config_with_flags(const DataFolder& folder, const Arguments& arguments) {
   for (const auto& [flag, setting] : {std::pair{"--http", &config.http},
                                       {"--https", &config.https},
                                       {"--listen", &config.listen},
-                                      {"--trace-messages", &config.trace_messages}})
+                                      {"--trace-messages", &config.trace_messages},
+                                      {"--inbox", &config.inbox},
+                                      {"--outbox", &config.outbox}})
     if (arguments.has(flag)) *setting = arguments.text(flag);
   for (const auto& [flag, setting] :
        {std::pair{"--peer", &config.peers}, {"--metered-peer", &config.metered_peers}, {"--mesh", &config.mesh}})
@@ -75,6 +77,8 @@ Commands serve_commands() {
         {"--mesh", "IFACE", "Find neighbours on this interface", repeated},
         {"--hub", "", "This node is where edits should end up", flag},
         {"--thin", "", "Leave out of each message the values that the peer already holds", flag},
+        {"--inbox", "DIR", "Import the files that are put here"},
+        {"--outbox", "DIR", "Write a SIP4D-ZIP here for each change to a published feature"},
         {"--trace-messages", "DIR", "Also save each message sent, as a .zip"}},
        &serve},
       {"status",

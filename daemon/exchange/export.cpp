@@ -1,8 +1,6 @@
 #include "daemon/exchange/export.hpp"
 
-#include <map>
-
-#include "daemon/media/media_type.hpp"
+#include "daemon/exports/writers.hpp"
 #include "storage/base/error.hpp"
 #include "storage/base/limits.hpp"
 #include "storage/base/text.hpp"
@@ -11,37 +9,6 @@
 
 namespace xics {
 namespace {
-
-// The features of one export, as they may leave.
-class Selection {
- public:
-  Selection(Node& from, const ExportRequest& wanted) : node{from}, request{wanted}, snapshot_{from.store.read()} {
-    layer = snapshot_.catalogue().get(request.layer.id);
-    if (request.for_public) std::erase_if(layer.fields, [](const Field& field) { return field.personal; });
-  }
-
-  void scan(Query::Show show, const std::function<void(const Feature&)>& visit) {
-    if (request.for_public && layer.personal) return;
-    snapshot_.scan(request.layer, {.show = show, .at = request.at}, [&](Feature&& feature) {
-      node.check_running();
-      if (request.for_public && !feature.published()) return true;
-      // A field whose definition has not arrived might be personal too.
-      if (request.for_public)
-        std::erase_if(feature.cells, [&](const Cell& each) {
-          return cell::is_list_item(each.name) || (cell::is_field(each.name) && layer.field(each.name) == nullptr);
-        });
-      visit(feature);
-      return true;
-    });
-  }
-
-  Node& node;
-  const ExportRequest& request;
-  Layer layer;
-
- private:
-  Snapshot snapshot_;
-};
 
 void write_geojson(Selection& selection, const TempFile& file) {
   const GeoJsonWriter writer{selection.layer};
@@ -60,26 +27,14 @@ void write_geojson(Selection& selection, const TempFile& file) {
 }
 
 void write_sip4d(Selection& selection, const TempFile& file) {
-  Node& node = selection.node;
-  sip4d::Sender sender = node.config.sender;
+  if (!selection.request.model.empty()) return write_standard_model(selection, file);
+  sip4d::Sender sender = selection.node.config.sender;
   sender.open_to_public = selection.request.for_public;
-  sip4d::PackageWriter package{
-      selection.request.layer.mode, selection.layer, {{.list_items = true}, sender, node.folder.temp_folder()}};
-  std::map<Hash, std::string_view> files;
-  selection.scan(Query::Show::both, [&](const Feature& feature) {
-    package.survey(feature);
-    for (const Attachment& attachment : attachments_of(feature)) {
-      files.emplace(attachment.original.sha256, extension_for(attachment.media_type));
-      if (attachment.thumbnail) files.emplace(attachment.thumbnail->sha256, ".jpg");
-    }
-  });
-  selection.scan(Query::Show::both, [&](const Feature& feature) { package.add(feature); });
-  ZipWriter zip = package.finish();
-  for (const auto& [sha256, extension] : files)
-    if (node.store.blobs().has(sha256))
-      zip.add_file(fmt::format("{}{}{}", sip4d::attachment_folder, to_hex(view_of(sha256)), extension),
-                   node.store.blobs().path_of(sha256), ZipWriter::Packing::stored);
-  zip.write_to(file.path());
+  BlobStore& blobs = selection.node.store.blobs();
+  write_package({selection.request.layer.mode, selection.layer, sender,
+                 [&](const auto& visit) { selection.scan(Query::Show::both, visit); },
+                 [&](const Hash& sha256) { return blobs.path_of(sha256); }},
+                file.path());
 }
 
 struct ExportFormat {
@@ -93,11 +48,18 @@ struct ExportFormat {
 constexpr auto export_formats = std::to_array<ExportFormat>({
     {"sip4d", ".zip", "application/zip", &write_sip4d},
     {"geojson", ".geojson", "application/geo+json", &write_geojson},
+    {"csv", ".csv", "text/csv; charset=utf-8", &write_csv},
+    {"xlsx", ".xlsx", "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet", &write_xlsx},
+    {"kml", ".kml", "application/vnd.google-earth.kml+xml", &write_kml},
+    {"shp", ".shp.zip", "application/zip", &write_shapefiles},
+    {"gpkg", ".gpkg", "application/geopackage+sqlite3", &write_geopackage},
 });
 
 }  // namespace
 
 ExportedFile export_layer(Node& node, const ExportRequest& request) {
+  if (!request.model.empty() && request.format != "sip4d")
+    fail(Errc::invalid, "a standard model is written as sip4d, not {}", shown(request.format));
   for (const ExportFormat& format : export_formats) {
     if (format.name != request.format) continue;
     Selection selection{node, request};
@@ -116,6 +78,7 @@ std::vector<std::string> export_format_names() {
 
 std::string export_format_for(const Path& file) {
   const std::string extension = ascii_lower(file.extension().string());
+  if (extension == ".shp" || ascii_lower(file.filename().string()).ends_with(".shp.zip")) return "shp";
   for (const ExportFormat& format : export_formats)
     if (format.extension == extension) return std::string{format.name};
   return extension == ".json" ? "geojson" : "";

@@ -10,6 +10,8 @@ struct ExportRequest {
   std::optional<Stamp> at{};
   // Only published features, without personal fields, attachments or acknowledgements.
   bool for_public = false;
+  // For SIP4D-ZIP: the code of a standard model to write the layer as.
+  std::string model{};
 };
 
 struct ExportedFile {

@@ -22,6 +22,21 @@ void check_degrees(const std::string& crs) {
        shown(crs));
 }
 
+// QGIS writes "urn:ogc:def:crs:EPSG::6677".
+std::string crs_to_convert_from(const std::string& member, const std::string& chosen) {
+  const std::size_t end = member.find('"', member.find("EPSG"));
+  Crs crs;
+  if (!chosen.empty()) {
+    crs = Crs::chosen(chosen);
+  } else if (end != std::string::npos) {
+    const std::size_t start = member.find_last_not_of("0123456789", end - 1) + 1;
+    crs = {"EPSG:" + member.substr(start, end - start)};
+  } else {
+    check_degrees(member);
+  }
+  return crs.needs_no_conversion() ? "" : crs.definition;
+}
+
 class GeoJsonSource final : public Source {
  public:
   GeoJsonSource(const File& file, const SourceOptions& options)
@@ -30,7 +45,8 @@ class GeoJsonSource final : public Source {
       properties_.survey(feature);
       ++info_.rows;
     });
-    check_degrees(header["crs"]);
+    info_.format = "GeoJSON";
+    info_.crs = crs_to_convert_from(header["crs"], options.reading.crs);
     properties_.finish_survey(info_);
     if (header["name"].starts_with('"'))
       info_.names.push_back(parse_json(header["name"], "the name").get<std::string>());
@@ -60,6 +76,7 @@ class Sip4dSource final : public Source {
     if (package_.layer_id.starts_with('_'))
       fail(Errc::forbidden, "the file holds the fleet's own records, which cannot be imported");
     info_.names = {package_.title, Path{options.name}.stem().string()};
+    info_.format = "SIP4D-ZIP";
     info_.layer_id = package_.layer_id;
     info_.code = package_.code;
     info_.category = package_.category;

@@ -4,6 +4,8 @@
 
 #include "daemon/exchange/pipeline.hpp"
 #include "daemon/exchange/row_converter.hpp"
+#include "daemon/formats/overlay.hpp"
+#include "daemon/formats/preview.hpp"
 #include "storage/base/error.hpp"
 #include "storage/base/limits.hpp"
 #include "storage/base/text.hpp"
@@ -28,10 +30,14 @@ class Importer {
   ImportReport run() {
     const SourceInfo& info = source_.info();
     if (!request_.mode && !info.mode && info.needs_mode)
-      fail(Errc::invalid, "its testflg does not say whether this is real or a drill; give --mode live or --mode drill");
+      ask_for("mode", "its testflg does not say whether this is real or a drill; give --mode live or --mode drill");
     report_.layer.mode = request_.mode.value_or(info.mode.value_or(Mode::live));
     notes_ = info.warnings;
-    node_.store.write([&](Transaction& transaction) { write(transaction); }, Store::Size::bulk);
+    try {
+      node_.store.write([&](Transaction& transaction) { write(transaction); }, Store::Size::bulk);
+    } catch (const DryRunEnded&) {
+      // Doing it all and undoing it is what makes the counts those of the real thing.
+    }
     if (report_.rejected > most_listed)
       report_.warnings.push_back(fmt::format("{} more were rejected", grouped(report_.rejected - most_listed)));
     report_.warnings.insert(report_.warnings.end(), notes_.begin(), notes_.end());
@@ -40,6 +46,16 @@ class Importer {
 
  private:
   static constexpr std::uint64_t most_listed = 1000;
+
+  struct DryRunEnded {};
+
+  [[nodiscard]] std::string key_of(const SourceInfo& info) const {
+    if (request_.key.empty())
+      for (const std::string& key : request_.possible_keys)
+        for (const SourceColumn& column : info.columns)
+          if (label_key(column.name) == label_key(key) && !info.key_column) return key;
+    return request_.key;
+  }
 
   void take_attachments(const ForeignFeature& feature, RowBatch& batch) {
     BlobStore& blobs = node_.store.blobs();
@@ -65,8 +81,12 @@ class Importer {
     RowBatch batch;
     source_.read([&](SourceRow& row) {
       try {
+        if (report_.preview) report_.preview->see(row);
         ForeignFeature feature = converter.convert(row);
-        take_attachments(feature, batch);
+        if (report_.preview)
+          report_.preview->add(feature);
+        else
+          take_attachments(feature, batch);
         for (const ForeignFeature::Cell& each : feature.cells) batch.weight += each.value.weight() + sizeof each;
         batch.features.push_back(std::move(feature));
       } catch (const Error& error) {
@@ -94,11 +114,13 @@ class Importer {
 
   void write(Transaction& transaction) {
     const SourceInfo& info = source_.info();
-    const Matching matching = match_columns(transaction.catalogue(), info, request_.layer);
+    const Matching matching = match_columns(transaction.catalogue(), info, request_.layer, request_.reading.columns);
+    if (request_.dry_run) report_.preview = std::make_shared<ImportPreview>(info, matching);
+    const std::string key = key_of(info);
     report_.layer.id = matching.layer.id;
     const Actor actor = node_.actor(request_.user);
-    const ForeignFile file{info.author.empty() ? actor.author : info.author, info.date, actor.now};
-    RowConverter converter{info, matching, request_.key, node_.config.zone_offset};
+    const ForeignFile file{info.author.empty() ? actor.author : info.author, info.date, actor.now, !key.empty()};
+    RowConverter converter{info, matching, key, node_.config.zone_offset};
     if (info.rows == 0) define(transaction, matching, actor);
 
     Pipeline<RowBatch> rows{[&](const auto& emit) { read_rows(converter, emit); }};
@@ -115,6 +137,7 @@ class Importer {
     for (std::string& warning : converter.warnings()) notes_.push_back(std::move(warning));
     if (missing_files_ > 0)
       notes_.push_back(fmt::format("the file names {} that it does not carry", counted(missing_files_, "attachment")));
+    if (request_.dry_run) throw DryRunEnded{};
   }
 
   void merge(Transaction& transaction, const Layer& layer, const ForeignFile& file, ForeignFeature feature) {
@@ -142,19 +165,24 @@ class Importer {
 }  // namespace
 
 Json to_json(const ImportReport& report) {
-  return {{"read", report.created + report.updated + report.unchanged + report.rejected},
-          {"created", report.created},
-          {"updated", report.updated},
-          {"unchanged", report.unchanged},
-          {"rejected", report.rejected},
-          {"layers", Json::array({report.layer.id})},
-          {"mode", name_of(report.layer.mode)},
-          {"warnings", report.warnings}};
+  Json json{{"read", report.created + report.updated + report.unchanged + report.rejected},
+            {"created", report.created},
+            {"updated", report.updated},
+            {"unchanged", report.unchanged},
+            {"rejected", report.rejected},
+            {"layers", report.overlay.empty() ? Json::array({report.layer.id}) : Json::array()},
+            {"mode", name_of(report.layer.mode)},
+            {"warnings", report.warnings}};
+  if (!report.overlay.empty()) json["overlay"] = report.overlay;
+  if (report.preview) json["preview"] = report.preview->to_json();
+  return json;
 }
 
 ImportReport import_file(Node& node, const File& file, const ImportRequest& request) {
   try {
-    const auto source = open_source(file, {request.name, node.folder.temp_folder(), node.config.zone_offset});
+    if (is_tiff(file)) return import_overlay(node, file, request);
+    const auto source = open_source(
+        file, {request.name, node.folder.temp_folder(), node.config.zone_offset, request.reading, helper_of(node)});
     return Importer{node, *source, request}.run();
   } catch (const Error& error) {
     throw error.at("cannot import " + (request.name.empty() ? "the file" : shown(request.name)));

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "daemon/exchange/source.hpp"
 #include "daemon/node/node.hpp"
 #include "storage/base/json.hpp"
 
@@ -14,7 +15,13 @@ struct ImportRequest {
   std::string key{};
   User user{};
   std::function<void(std::uint64_t done, std::uint64_t total)> progress{};
+  ReadOptions reading{};
+  // Without `key`, the first of these columns that the file has.
+  std::vector<std::string> possible_keys{};
+  bool dry_run = false;
 };
+
+class ImportPreview;
 
 struct ImportReport {
   std::uint64_t created = 0;
@@ -24,8 +31,16 @@ struct ImportReport {
   LayerKey layer;
   // The rejected rows come first, each with its place and cause.
   std::vector<std::string> warnings;
+  // The base map that a GeoTIFF became. There is then no layer.
+  std::string overlay;
+  // Set by a dry run.
+  std::shared_ptr<ImportPreview> preview;
 };
 Json to_json(const ImportReport& report);
+
+inline Helper helper_of(const Node& node) {
+  return {node.config.helper, [&node] { node.check_running(); }};
+}
 
 // One transaction: every row that is not rejected is stored or, if this throws, nothing is.
 ImportReport import_file(Node& node, const File& file, const ImportRequest& request);

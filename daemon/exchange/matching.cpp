@@ -73,7 +73,7 @@ std::string field_name_for(const std::string& column_name) {
 }
 
 using MatchRule = bool (*)(const SourceColumn&, const Field&);
-constexpr std::array<MatchRule, 6> match_rules{
+constexpr std::array<MatchRule, 7> match_rules{
     [](const SourceColumn& column, const Field& field) { return column.connid == field.name; },
     [](const SourceColumn& column, const Field& field) {
       return std::count(field.aliases.begin(), field.aliases.end(), column.connid) > 0;
@@ -88,6 +88,12 @@ constexpr std::array<MatchRule, 6> match_rules{
     [](const SourceColumn& column, const Field& field) {
       return !is_positional(column) &&
              (label_key(column.name) == label_key(field.name) || is_labelled(field, column.name));
+    },
+    // 収容人数(人), but not 避難者数(男), which is only a part of what the field means.
+    [](const SourceColumn& column, const Field& field) {
+      const std::string key = label_key(column.name);
+      return (key.ends_with("(人)") || key.ends_with("(名)") || key.ends_with('(' + label_key(field.unit) + ')')) &&
+             is_labelled(field, bare_label(key));
     },
 };
 
@@ -104,9 +110,21 @@ Field new_field(const SourceColumn& column, const Layer& layer, bool is_new_laye
   return field;
 }
 
+std::size_t chosen_field(const Layer& layer, const std::string& choice) {
+  auto found = std::ranges::find(layer.fields, choice, &Field::name);
+  if (found == layer.fields.end())
+    found = std::ranges::find_if(layer.fields, [&](const Field& field) { return is_labelled(field, choice); });
+  if (found != layer.fields.end()) return static_cast<std::size_t>(found - layer.fields.begin());
+  std::vector<std::string> names;
+  for (const Field& field : layer.fields) names.push_back(field.name);
+  ask_for("columns", "{} has no field {}; its fields are {}", layer.id, shown(choice),
+          names.empty() ? "yet to be made" : joined(names, ", "));
+}
+
 }  // namespace
 
-Matching match_columns(const Catalogue& catalogue, const SourceInfo& source, const std::string& wanted_layer) {
+Matching match_columns(const Catalogue& catalogue, const SourceInfo& source, const std::string& wanted_layer,
+                       const ColumnChoices& choices) {
   Matching matching{
       choose_layer(catalogue, source, wanted_layer), std::vector(source.columns.size(), unmatched), false, {}};
   Layer& layer = matching.layer;
@@ -116,10 +134,19 @@ Matching match_columns(const Catalogue& catalogue, const SourceInfo& source, con
     matching.is_new_layer = true;
 
   std::vector<bool> taken(layer.fields.size());
+  std::vector<bool> chosen(source.columns.size());
+  for (std::size_t column = 0; column < source.columns.size(); ++column) {
+    const std::string* choice = choice_of(choices, source.columns[column].name);
+    chosen[column] = choice != nullptr;
+    if (choice == nullptr || *choice == add_column_as_field) continue;
+    const std::size_t field = matching.fields[column] = chosen_field(layer, *choice);
+    if (taken[field]) ask_for("columns", "two columns were given as {}", shown(*choice));
+    taken[field] = true;
+  }
   for (const MatchRule matches : match_rules)
     for (std::size_t column = 0; column < source.columns.size(); ++column)
       for (std::size_t field = 0; field < taken.size() && matching.fields[column] == unmatched; ++field)
-        if (!taken[field] && matches(source.columns[column], layer.fields[field])) {
+        if (!taken[field] && !chosen[column] && matches(source.columns[column], layer.fields[field])) {
           matching.fields[column] = field;
           taken[field] = true;
         }
@@ -141,8 +168,7 @@ std::size_t find_column(const SourceInfo& source, const std::string& name) {
     for (const std::string& text :
          {source.columns[index].name, source.columns[index].connid, source.columns[index].label})
       if (label_key(text) == label_key(name)) return index;
-  fail(Errc::invalid, "the file has no column {} to use as the key; its columns are {}", shown(name),
-       joined(names, ", "));
+  ask_for("key", "the file has no column {} to use as the key; its columns are {}", shown(name), joined(names, ", "));
 }
 
 }  // namespace xics

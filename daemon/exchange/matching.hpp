@@ -16,7 +16,8 @@ struct Matching {
 };
 
 // `wanted_layer` is an id or title, or empty to go by the file. Columns match by meaning and label, never by position.
-Matching match_columns(const Catalogue& catalogue, const SourceInfo& source, const std::string& wanted_layer);
+Matching match_columns(const Catalogue& catalogue, const SourceInfo& source, const std::string& wanted_layer,
+                       const ColumnChoices& choices = {});
 
 // By name, connid or label. Throws, listing the columns, if there is none.
 std::size_t find_column(const SourceInfo& source, const std::string& name);

@@ -84,8 +84,12 @@ Uuid RowConverter::identify(const SourceRow& row, const Value& geometry) {
   content_.clear();
   content_.text(geometry.canonical());
   for (const SourceRow::Cell& each : row.cells) {
-    const std::string text = each.value.canonical();
-    if (!text.empty()) content_.text(matching_.layer.fields[matching_.fields[each.column]].name).text(text);
+    // As it will be stored, so that 1,200 and 1200 make one feature.
+    const Field& field = matching_.layer.fields[matching_.fields[each.column]];
+    const bool as_given = field.type == FieldType::text || each.stamp;
+    const std::string text =
+        as_given ? each.value.canonical() : converted_value(field, each.value, zone_offset_).canonical();
+    if (!text.empty()) content_.text(field.name).text(text);
   }
   const Uuid id = row_id_by_content(matching_.layer.id, content_.bytes(), geometry);
   if (seen_.add(id)) return id;
@@ -125,11 +129,15 @@ ForeignFeature RowConverter::convert(SourceRow& row) {
 
   ForeignFeature feature{identify(row, geometry), std::move(row.other_cells)};
   feature.cells.reserve(feature.cells.size() + row.cells.size() + 1);
+  // A row that stamps its deletion but not its missing shape, as an outbox's does, says nothing of the place.
+  const bool withholds_shape = !row.shape && !row.shape_stamp && !feature.cells.empty() && feature.cells[0].stamp;
   for (SourceRow::Cell& given : row.cells) add_field(feature, given, row);
   const auto after_geometry = [](const ForeignFeature::Cell& each) { return each.name > cell::geometry; };
-  feature.cells.insert(std::find_if(feature.cells.begin(), feature.cells.end(), after_geometry),
-                       {std::string{cell::geometry}, std::move(geometry), row.shape_stamp});
+  if (source_.has_positions && !withholds_shape)
+    feature.cells.insert(std::find_if(feature.cells.begin(), feature.cells.end(), after_geometry),
+                         {std::string{cell::geometry}, std::move(geometry), row.shape_stamp});
   for (const Field* field : required_) {
+    if (withholds_shape) break;
     const auto gives = [&](const ForeignFeature::Cell& each) {
       return each.name == field->name && !each.value.canonical().empty();
     };

@@ -2,7 +2,8 @@
 
 #include <zlib.h>
 
-#include "daemon/exchange/geojson_source.hpp"
+#include "daemon/formats/adjusted_source.hpp"
+#include "daemon/formats/open_file.hpp"
 #include "storage/base/error.hpp"
 #include "storage/base/limits.hpp"
 #include "storage/base/text.hpp"
@@ -39,38 +40,35 @@ void gunzip(const File& packed, const File& plain) {
 }
 
 std::unique_ptr<Source> open_plain(const File& file, const SourceOptions& options) {
+  using namespace std::string_view_literals;
   const std::string start = file.read_at(0, 4 * limits::kib);
-  std::string_view text = start;
-  if (text.starts_with("\xEF\xBB\xBF")) text.remove_prefix(3);
+  const std::string ending = ascii_lower(Path{options.name}.extension().string());
   if (start.empty()) fail(Errc::invalid, "the file is empty");
-  if (start.starts_with("PK")) return open_sip4d_source(file, options);
+  if (start.starts_with("PK\3\4") || start.starts_with("PK\5\6")) return open_archive(file, options);
+  if (start.starts_with("SQLite format 3")) return open_geopackage(file, options);
   if (is_bundle(start)) fail(Errc::invalid, "this is a bundle from another node; use `xics unpack`");
-  if (!trimmed(text).starts_with('{') && !trimmed(text).empty())
-    fail(Errc::invalid, "this is neither a SIP4D-ZIP nor GeoJSON");
-  return open_geojson_source(file, options);
+  if (start.starts_with("\xD0\xCF\x11\xE0"))
+    fail(Errc::invalid, "this is an old .xls workbook, or has a password. Save it as .xlsx or CSV, without one");
+  if (start.starts_with("\0\0\x27\x0A"sv) || ending == ".dbf")
+    fail(Errc::invalid,
+         "this is one part of a shapefile. Give its .shp, .shx, .dbf and .prj together, or a ZIP of them");
+  return open_text(file, options);
 }
-
-class GzipSource final : public Source {
- public:
-  GzipSource(const File& packed, SourceOptions options) : plain_{options.temp_folder} {
-    gunzip(packed, plain_);
-    if (ascii_lower(options.name).ends_with(".gz")) options.name.resize(options.name.size() - 3);
-    inner_ = open_plain(plain_, options);
-  }
-  [[nodiscard]] const SourceInfo& info() const override { return inner_->info(); }
-  void read(const std::function<void(SourceRow&)>& visit) override { inner_->read(visit); }
-  ByteSource open_attachment(const Blob& blob) override { return inner_->open_attachment(blob); }
-
- private:
-  TempFile plain_;
-  std::unique_ptr<Source> inner_;
-};
 
 }  // namespace
 
+std::unique_ptr<Source> open_as_written(const File& file, const SourceOptions& options) {
+  if (file.read_at(0, 2) != "\x1F\x8B") return open_plain(file, options);
+  auto plain = std::make_unique<TempFile>(options.temp_folder);
+  gunzip(file, *plain);
+  SourceOptions inner = options;
+  if (ascii_lower(inner.name).ends_with(".gz")) inner.name.resize(inner.name.size() - 3);
+  auto source = open_plain(*plain, inner);
+  return keeping_file(std::move(plain), std::move(source));
+}
+
 std::unique_ptr<Source> open_source(const File& file, const SourceOptions& options) {
-  if (file.read_at(0, 2) == "\x1F\x8B") return std::make_unique<GzipSource>(file, options);
-  return open_plain(file, options);
+  return without_ignored_columns(in_wgs84(open_as_written(file, options), options), options.reading.columns);
 }
 
 }  // namespace xics

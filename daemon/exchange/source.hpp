@@ -3,6 +3,8 @@
 #include <map>
 #include <memory>
 
+#include "daemon/formats/helper.hpp"
+#include "daemon/tables/place_columns.hpp"
 #include "storage/base/file.hpp"
 #include "storage/catalogue/layer.hpp"
 #include "storage/edit/foreign.hpp"
@@ -22,6 +24,8 @@ struct SourceColumn {
 };
 
 struct SourceInfo {
+  // "CSV", "GeoJSON".
+  std::string format;
   // What might name a layer, best first: a title, a file's name.
   std::vector<std::string> names;
   // Set when the file says which layer it is.
@@ -39,6 +43,12 @@ struct SourceInfo {
   std::string key_scope;
   // "point", "line", "polygon" or "none".
   std::string geometry = "none";
+  // False for a list that says nothing of places, and so must not clear any.
+  bool has_positions = true;
+  // The columns that became the shape, each with its role: "@lat".
+  std::vector<std::pair<std::string, std::string>> place_columns;
+  // The system that the shapes are in. Empty for WGS 84, as it always is after open_source.
+  std::string crs;
   std::uint64_t rows = 0;
   std::vector<std::string> warnings;
 };
@@ -73,14 +83,31 @@ class Source {
   virtual ByteSource open_attachment(const Blob& /*blob*/) { return {}; }
 };
 
+// What settles a file that can be read in two ways. Each is as the flag of its name, and empty or 0 when not given.
+struct ReadOptions {
+  std::string encoding{};
+  std::string delimiter{};
+  std::uint64_t header_row = 0;
+  std::string sheet{};
+  std::string crs{};
+  std::string axes{};
+  ColumnChoices columns{};
+};
+
 struct SourceOptions {
   // As the user knows the file.
   std::string name;
   Path temp_folder;
   Stamp zone_offset = japan_offset;
+  ReadOptions reading{};
+  Helper helper{};
+  // How many archives it is within.
+  int depth = 0;
 };
 
 // Knows the format from the content. The file must outlive the source.
 std::unique_ptr<Source> open_source(const File& file, const SourceOptions& options);
+// The same, before coordinates are converted and columns are left out.
+std::unique_ptr<Source> open_as_written(const File& file, const SourceOptions& options);
 
 }  // namespace xics

@@ -80,13 +80,6 @@ std::optional<Picture> decode_webp(std::string_view bytes) {
   return picture;
 }
 
-int exif_orientation(std::string_view jpeg) {
-  const std::unique_ptr<ExifData, decltype(&exif_data_unref)> exif{
-      exif_data_new_from_data(unsigned_data(jpeg), static_cast<unsigned>(jpeg.size())), &exif_data_unref};
-  const ExifEntry* entry = exif ? exif_content_get_entry(exif->ifd[EXIF_IFD_0], EXIF_TAG_ORIENTATION) : nullptr;
-  return entry != nullptr && entry->size >= 2 ? exif_get_short(entry->data, exif_data_get_byte_order(exif.get())) : 1;
-}
-
 Picture shrunk(Picture picture) {
   const int longer = std::max(picture.width, picture.height);
   if (longer <= thumbnail_side) return picture;
@@ -128,6 +121,13 @@ std::optional<std::string> encode_jpeg(const Picture& picture) {
 }
 
 }  // namespace
+
+int exif_orientation(std::string_view jpeg) {
+  const std::unique_ptr<ExifData, decltype(&exif_data_unref)> exif{
+      exif_data_new_from_data(unsigned_data(jpeg), static_cast<unsigned>(jpeg.size())), &exif_data_unref};
+  const ExifEntry* entry = exif ? exif_content_get_entry(exif->ifd[EXIF_IFD_0], EXIF_TAG_ORIENTATION) : nullptr;
+  return entry != nullptr && entry->size >= 2 ? exif_get_short(entry->data, exif_data_get_byte_order(exif.get())) : 1;
+}
 
 std::optional<std::string> make_thumbnail(const File& file, std::string_view media_type) {
   const auto decode = media_type == "image/jpeg"   ? &decode_jpeg

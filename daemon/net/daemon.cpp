@@ -8,6 +8,7 @@
 #include <boost/asio/signal_set.hpp>
 #include <future>
 
+#include "daemon/gateway/gateway.hpp"
 #include "daemon/net/dialler.hpp"
 #include "daemon/net/http_server.hpp"
 #include "daemon/net/mesh.hpp"
@@ -48,6 +49,7 @@ class Daemon final : public Network {
     node_.store.on_commit([this](std::shared_ptr<const Store::Commit> commit) { committed(std::move(commit)); });
     spawn(io_, accept_all(acceptor, [this](Tcp::socket socket) { links_.accept(std::move(socket), false); }));
     dialler_.dial(node_.peer_addresses());
+    const Gateway gateway{node_};
     spawn(io_, keep_house());
     spawn(io_, stop_on_signal(acceptor));
 

@@ -41,6 +41,21 @@ Setter checked_setting(std::string& target, bool (*fits)(std::string_view), std:
   };
 }
 
+Setter count_setting(std::int64_t& target) {
+  return [&target](const toml::node& node) {
+    target = node.is_integer() ? node.as_integer()->get() : 0;
+    if (target < 1 || target > 1'000'000) fail(Errc::invalid, "must be a whole number from 1 to 1000000");
+  };
+}
+
+Setter areas_setting(std::vector<std::string>& target) {
+  return [&target](const toml::node& node) {
+    list_setting(target)(node);
+    for (const std::string& code : target)
+      if (!sip4d::fits_pattern(code, "99999")) fail(Errc::invalid, "must be five digits, without the check digit");
+  };
+}
+
 Setter zone_setting(Stamp& target) {
   return [&target](const toml::node& node) {
     std::string zone;
@@ -66,6 +81,15 @@ std::map<std::string, Setter> setters_of(Config& config) {
       {"thin", flag_setting(config.thin)},
       {"trace-messages", text_setting(config.trace_messages)},
       {"zone", zone_setting(config.zone_offset)},
+      {"inbox", text_setting(config.inbox)},
+      {"inbox-key", list_setting(config.inbox_keys)},
+      {"outbox", text_setting(config.outbox)},
+      {"helper.program", text_setting(config.helper.program)},
+      {"helper.memory-mb", count_setting(config.helper.memory_mb)},
+      {"helper.seconds", count_setting(config.helper.seconds)},
+      {"sender.disaster", text_setting(config.sender.disaster)},
+      {"sender.lgcode", areas_setting(config.sender.areas)},
+      {"sender.municipality", text_setting(config.sender.municipality)},
       {"sender.name", text_setting(config.sender.name)},
       {"sender.email", checked_setting(config.sender.email, &sip4d::is_email, "an e-mail address")},
       {"sender.licence", checked_setting(config.sender.licence, is_licence,

@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "daemon/formats/helper.hpp"
 #include "storage/base/file.hpp"
 #include "storage/base/time.hpp"
 #include "sync/sip4d/package_writer.hpp"
@@ -33,6 +34,11 @@ struct Config {
   // What a time with no zone means in a file.
   Stamp zone_offset = japan_offset;
   sip4d::Sender sender;
+  std::string inbox;
+  // Columns that tell a list's rows apart. The first that a file in the inbox has is its --key.
+  std::vector<std::string> inbox_keys;
+  std::string outbox;
+  HelperSettings helper;
 };
 
 // The defaults when there is no such file. Throws, with the line, for a setting that is unknown or of the wrong type.

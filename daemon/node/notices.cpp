@@ -1,7 +1,10 @@
 #include "daemon/node/notices.hpp"
 
+#include <unistd.h>
+
 #include <nlohmann/json.hpp>
 
+#include "daemon/gateway/inbox.hpp"
 #include "storage/base/error.hpp"
 #include "storage/base/limits.hpp"
 #include "storage/base/text.hpp"
@@ -58,6 +61,19 @@ void add_refusal_notices(Json& notices, const SyncStatus& sync, Stamp now) {
   }
 }
 
+void add_gateway_notices(Json& notices, const Config& config) {
+  if (const std::size_t count = config.inbox.empty() ? 0 : count_failed_imports(config.inbox); count > 0)
+    add_notice(notices, "inbox_failed",
+               fmt::format("{} in the inbox could not be imported in full. See the reasons in {}/failed",
+                           counted(count, "file"), config.inbox),
+               {{"count", count}});
+  for (const std::string& folder : {config.inbox, config.outbox})
+    if (!folder.empty() && ::access(folder.c_str(), W_OK) != 0)
+      add_notice(notices, "gateway_folder",
+                 fmt::format("The gateway cannot write to {}, so files are not being exchanged", folder),
+                 {{"folder", folder}});
+}
+
 }  // namespace
 
 Json notices_of(const Node& node, const SyncStatus& sync, const NodeClock::Reading& clock, std::uint64_t free_bytes) {
@@ -82,6 +98,7 @@ Json notices_of(const Node& node, const SyncStatus& sync, const NodeClock::Readi
                fmt::format("The disk has only {} free. Attachments are refused below {}, to keep room for records",
                            byte_size(free_bytes), byte_size(limits::disk_reserve_bytes)),
                {{"free_bytes", free_bytes}});
+  if (node.network != nullptr) add_gateway_notices(notices, node.config);
   add_clock_notices(notices, sync, clock);
   add_refusal_notices(notices, sync, clock.time);
   return notices;

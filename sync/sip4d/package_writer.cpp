@@ -41,23 +41,26 @@ void PackageWriter::add(const Feature& feature) {
 }
 
 // Its times are those of the data, so that nodes holding the same revisions write the same bytes.
-std::string PackageWriter::meta_json(std::string_view code, const std::vector<std::string>& files) const {
-  const Sender& sender = options_.sender;
-  const std::string title = quoted_json(label_in_japanese(layer_.title, layer_.id));
-  const std::string time = format_wall_time(latest_, japan_offset);
-  const bool known_category = std::count(categories.begin(), categories.end(), layer_.sip4d.category) > 0;
+std::string Meta::to_json() const {
+  const std::string title = quoted_json(label_in_japanese(layer.title, layer.id));
+  const std::string time = format_wall_time(updated, japan_offset);
+  const bool known_category = std::count(categories.begin(), categories.end(), layer.sip4d.category) > 0;
   std::vector<std::string> entries;
   for (const std::string& file : files)
     entries.push_back(fmt::format(R"({{"type":"GeoJSON","title":{},"file":"{}","updated":"{}"}})", title, file, time));
+  // A standard model is another data set than the layer that it was made from.
+  const bool is_model = code.starts_with("01-");
+  const std::string tag = is_model ? "" : fmt::format(R"(,"{}{}")", layer_tag, layer.id);
   return fmt::format(
       R"({{"format":"SIP4D-ZIP","version":"1.1","payload_type":"VECTOR","character":"UTF-8","title":{0},"note":{0},)"
-      R"("ttid":"{1}","code":"{2}","category":"{3}","tags":["xics","{4}{5}"],"author":{{"name":{6},"e-mail":{7}}},)"
-      R"("maintainer":{{"name":{6},"e-mail":{7}}},"disaster":{{"name":{8}}},"openflg":"{9}","testflg":"{10}",)"
-      R"("license_id":{11},"entry_num":{12},"entry":[{13}],"updated":"{14}","information_date":"{14}"}})",
-      title, Uuid::derived(name_of(mode_), layer_.id).text(), code, known_category ? layer_.sip4d.category : "その他",
-      layer_tag, layer_.id, quoted_json(sender.name), quoted_json(sender.email), quoted_json(sender.disaster),
-      open_flags.at(sender.open_to_public ? 0 : 1), test_flags.at(mode_ == Mode::drill ? 1 : 0),
-      quoted_json(sender.licence), files.size(), joined(entries, ","), time);
+      R"("ttid":"{1}","code":"{2}","category":"{3}","tags":["xics"{4}],"author":{{"name":{5},"e-mail":{6}}},)"
+      R"("maintainer":{{"name":{5},"e-mail":{6}}},"disaster":{{"name":{7}}},"openflg":"{8}","testflg":"{9}",)"
+      R"("license_id":{10},"entry_num":{11},"entry":[{12}],"updated":"{13}","information_date":"{13}"{14}}})",
+      title, Uuid::derived(name_of(mode), is_model ? layer.id + std::string{code} : layer.id).text(), code,
+      known_category ? layer.sip4d.category : "その他", tag, quoted_json(sender.name), quoted_json(sender.email),
+      quoted_json(sender.disaster), open_flags.at(sender.open_to_public ? 0 : 1),
+      test_flags.at(mode == Mode::drill ? 1 : 0), quoted_json(sender.licence), files.size(), joined(entries, ","), time,
+      sender.areas.empty() ? "" : fmt::format(R"(,"lgcode":["{}"])", joined(sender.areas, R"(",")")));
 }
 
 ZipWriter PackageWriter::finish() {
@@ -75,11 +78,13 @@ ZipWriter PackageWriter::finish() {
     files.push_back(entries_.size() == 1 ? layer_.id + ".geojson" : fmt::format("{}_{}.geojson", layer_.id, kind));
   }
   ZipWriter zip;
-  zip.add(std::string{meta_member}, meta_json(code, files), packing);
+  zip.add(std::string{meta_member}, Meta{mode_, layer_, options_.sender, code, files, latest_}.to_json(), packing);
   const std::string columns = columns_.to_json(code);
   auto file = files.begin();
   for (auto& [type, entry] : entries_) {
     zip.add(companion_of(*file, "_columns.json"), columns, packing);
+    if (options_.style)
+      zip.add(companion_of(*file, "_style.json"), options_.style(static_cast<ShapeType>(std::max(type, 1))), packing);
     entry.text += "\n]}\n";
     if (entry.spool) {
       entry.spool->write(entry.text);

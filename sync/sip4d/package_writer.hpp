@@ -14,6 +14,22 @@ struct Sender {
   std::string disaster = "-";
   std::string licence = "other-closed";
   bool open_to_public = false;
+  // Five-digit codes of the municipalities that its files cover.
+  std::vector<std::string> areas{};
+  // For a standard model's rows that name none.
+  std::string municipality{};
+};
+
+// What sip4d_zip_meta.json says of a package.
+struct Meta {
+  Mode mode;
+  const Layer& layer;
+  const Sender& sender;
+  std::string_view code;
+  std::vector<std::string> files;
+  Stamp updated;
+
+  [[nodiscard]] std::string to_json() const;
 };
 
 // Writes one layer as a strict SIP4D-ZIP, with an entry for each geometry type. Survey every feature, then add each.
@@ -24,6 +40,8 @@ class PackageWriter {
     Sender sender{};
     // Where a large file's entries wait, to be deflated. Without it they stay in memory and are stored.
     Path spool_folder{};
+    // The style member for an entry of these shapes.
+    std::function<std::string(ShapeType)> style{};
   };
   // The layer must outlive the writer.
   PackageWriter(Mode mode, const Layer& layer, Options options);
@@ -42,7 +60,6 @@ class PackageWriter {
     std::string text;
     std::unique_ptr<TempFile> spool;
   };
-  [[nodiscard]] std::string meta_json(std::string_view code, const std::vector<std::string>& files) const;
 
   Mode mode_;
   const Layer& layer_;

@@ -2,8 +2,11 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 import { agree, fleetFor, must, rescueCase, rescues } from "./support/fleet.mjs";
 
-const basic = (account, password) => ({ authorization: `Basic ${Buffer.from(`${account}:${password}`).toString("base64")}` });
-const addUser = (node, name, role, ...flags) => node.cli(["user", "add", name, "--role", role, ...flags], { input: "合言葉 1\n" });
+const basic = (account, password) => ({
+  authorization: `Basic ${Buffer.from(`${account}:${password}`).toString("base64")}`,
+});
+const addUser = (node, name, role, ...flags) =>
+  node.cli(["user", "add", name, "--role", role, ...flags], { input: "合言葉 1\n" });
 
 test("one sign-in works on every node, until the password changes or the account goes", async (t) => {
   const fleet = fleetFor(t);
@@ -11,9 +14,17 @@ test("one sign-in works on every node, until the password changes or the account
   addUser(post, "隊1", "editor");
   await unit.dial(post);
   await agree(post, unit);
-  assert.match(must("sqlite3", ["-readonly", `${unit.data}/xics.sqlite`, "SELECT instr(_stamps, '$argon2id$') > 0 FROM fleet__accounts"]).out, /^1/);
+  assert.match(
+    must("sqlite3", [
+      "-readonly",
+      `${unit.data}/xics.sqlite`,
+      "SELECT instr(_stamps, '$argon2id$') > 0 FROM fleet__accounts",
+    ]).out,
+    /^1/,
+  );
 
-  const signIn = async (password) => (await post.call("POST", "/api/session", { account: "隊1", password, name: "第1小隊" }, {})).json.token;
+  const signIn = async (password) =>
+    (await post.call("POST", "/api/session", { account: "隊1", password, name: "第1小隊" }, {})).json.token;
   const works = async (headers) => (await unit.request("GET", rescues, undefined, headers)).status === 200;
   const first = { authorization: `Bearer ${await signIn("合言葉 1")}` };
   assert.equal((await unit.call("POST", rescues, rescueCase(), first)).json.properties.author, "第1小隊");
@@ -60,7 +71,10 @@ test("each role may do what it should, and no more", async (t) => {
     for (const role of roles) {
       const { status } = await node.request(method, path, body, role === "nobody" ? {} : basic(role, "合言葉 1"));
       const refusal = role === "nobody" ? 401 : 403;
-      assert.ok(roles.indexOf(role) >= roles.indexOf(least) ? status < 300 : status === refusal, `${role} ${method} ${path}: ${status}`);
+      assert.ok(
+        roles.indexOf(role) >= roles.indexOf(least) ? status < 300 : status === refusal,
+        `${role} ${method} ${path}: ${status}`,
+      );
     }
   }
 });

@@ -10,13 +10,19 @@ test("a feature is created, patched, replaced, deleted and brought back, with it
   const node = await fleetFor(t).start("post");
   const item = await node.post(rescues, rescueCase({ victims: 1, note: "<b>'\"" }));
   const created = await node.get(item);
-  assert.deepEqual([created.properties.mgrs, created.properties.author, created.properties._pub], ["54SVH93213497", "admin", false]);
+  assert.deepEqual(
+    [created.properties.mgrs, created.properties.author, created.properties._pub],
+    ["54SVH93213497", "admin", false],
+  );
   await sleep(5);
 
   await node.patch(item, { victims: 3, note: null });
   await node.call("PATCH", item, { geometry: { coordinates: [141, 39] } });
   const patched = await node.get(item);
-  assert.deepEqual([patched.properties.victims, patched.properties.note, patched.properties.lonlat], [3, null, "(141,39)"]);
+  assert.deepEqual(
+    [patched.properties.victims, patched.properties.note, patched.properties.lonlat],
+    [3, null, "(141,39)"],
+  );
   await node.call("PUT", item, patched);
   await node.call("PUT", item, rescueCase({ unit: "第1小隊" }, null));
   assert.equal((await node.call("DELETE", item)).status, 204);
@@ -83,8 +89,15 @@ test("bad requests get a problem document that names the field, and change nothi
 test("lists are paged and filtered, and GDAL reads them and the database file", async (t) => {
   const fleet = fleetFor(t);
   const node = await fleet.start("post");
-  const ring = [[150, 40], [151, 40], [151, 41], [150, 40]];
-  const places = Array.from({ length: 250 }, (_, n) => feature({ n, 種別: n % 2 ? "奇" : "偶" }, point(140 + n / 100, 38)));
+  const ring = [
+    [150, 40],
+    [151, 40],
+    [151, 41],
+    [150, 40],
+  ];
+  const places = Array.from({ length: 250 }, (_, n) =>
+    feature({ n, 種別: n % 2 ? "奇" : "偶" }, point(140 + n / 100, 38)),
+  );
   places.push(feature({ n: 250 }, { type: "MultiPolygon", coordinates: [[ring], [ring]] }), feature({ n: 251 }, null));
   node.import(fleet.geojson("places.geojson", places));
   const items = "/api/live/collections/places/items";
@@ -103,14 +116,20 @@ test("lists are paged and filtered, and GDAL reads them and the database file", 
 
   node.cli(["user", "add", "gis", "--role", "viewer"], { input: "pass word\n" });
   const source = [`OAPIF:${node.url}/api/live`, "places", "-oo", "USERPWD=gis:pass word", "-oo", "PAGE_SIZE=60"];
-  const copy = JSON.parse(must("ogr2ogr", ["-f", "GeoJSON", "/vsistdout/", ...source], { env: { ...process.env, no_proxy: "*" } }).out);
+  const copy = JSON.parse(
+    must("ogr2ogr", ["-f", "GeoJSON", "/vsistdout/", ...source], { env: { ...process.env, no_proxy: "*" } }).out,
+  );
   assert.equal(new Set(copy.features.map((each) => each.properties.n)).size, 252);
 
   const database = `${node.data}/xics.sqlite`;
   assert.match(must("ogrinfo", ["-ro", database]).out, /1: live_places\n$/);
   const one = must("ogrinfo", ["-ro", database, "live_places", "-spat", "150", "40", "151", "41"]).out;
-  assert.match(one, /Feature Count: 1\n[\s\S]*WGS 84[\s\S]*n \(Integer64\) = 250[\s\S]*MULTIPOLYGON \(\(\(150 40,151 40/);
-  const checks = "SELECT CheckSpatialMetaData(), CheckSpatialIndex('live_places', 'geometry'), count(*) FROM vector_layers";
+  assert.match(
+    one,
+    /Feature Count: 1\n[\s\S]*WGS 84[\s\S]*n \(Integer64\) = 250[\s\S]*MULTIPOLYGON \(\(\(150 40,151 40/,
+  );
+  const checks =
+    "SELECT CheckSpatialMetaData(), CheckSpatialIndex('live_places', 'geometry'), count(*) FROM vector_layers";
   assert.equal(must("sqlite3", ["-readonly", "-cmd", ".load mod_spatialite", database, checks]).out, "3|1|1\n");
 });
 
@@ -134,18 +153,35 @@ test("events tell of changes, alerts and peers, and an alert is acknowledged by 
   await post.call("POST", `${alert}/acknowledge`, { name: "指揮所" });
   await unit.call("POST", `${alert}/acknowledge`, { name: "第1小隊" });
   await until("both acknowledgements are on the unit", async () => (await unit.get(alert)).acknowledged.length === 2);
-  assert.deepEqual((await unit.get(alert)).acknowledged.map((each) => each.name), ["指揮所", "第1小隊"]);
+  assert.deepEqual(
+    (await unit.get(alert)).acknowledged.map((each) => each.name),
+    ["指揮所", "第1小隊"],
+  );
 });
 
 test("a device's track is its position's history, throttled", async (t) => {
   const node = await fleetFor(t).start("post");
   const answers = [];
-  for (const [seconds, lat] of [[200, 38], [190, 38.01], [130, 38.02], [60, 38.02001], [0, 38.03]]) {
+  for (const [seconds, lat] of [
+    [200, 38],
+    [190, 38.01],
+    [130, 38.02],
+    [60, 38.02001],
+    [0, 38.03],
+  ]) {
     const time = new Date(Date.now() - seconds * 1000).toISOString();
-    answers.push((await node.call("PUT", "/api/live/devices/tablet-1/position", { coordinates: [140, lat], time })).json);
+    answers.push(
+      (await node.call("PUT", "/api/live/devices/tablet-1/position", { coordinates: [140, lat], time })).json,
+    );
   }
-  assert.deepEqual(answers.map((answer) => answer.recorded), [true, false, true, false, true]);
+  assert.deepEqual(
+    answers.map((answer) => answer.recorded),
+    [true, false, true, false, true],
+  );
   const item = `/api/live/collections/device_position/items/${answers[0].id}`;
-  assert.deepEqual((await node.get(`${item}/track`)).track.map((each) => each.coordinates[1]), [38, 38.02, 38.03]);
+  assert.deepEqual(
+    (await node.get(`${item}/track`)).track.map((each) => each.coordinates[1]),
+    [38, 38.02, 38.03],
+  );
   assert.equal((await node.get(`${item}/history`)).revisions[2].changes.geometry.coordinates[1], 38.03);
 });

@@ -18,7 +18,12 @@ function describe(jpeg) {
   const grey = must("djpeg", ["-grayscale"], { input: jpeg }).bytes;
   const [header, width, height] = grey.toString("latin1").match(/^P5\n(\d+) (\d+)\n255\n/);
   const white = (x, y) => grey[header.length + Math.floor(y * height) * width + Math.floor(x * width)] > 128;
-  const corners = { "top left": [0.25, 0.25], "top right": [0.75, 0.25], "bottom left": [0.25, 0.75], "bottom right": [0.75, 0.75] };
+  const corners = {
+    "top left": [0.25, 0.25],
+    "top right": [0.75, 0.25],
+    "bottom left": [0.25, 0.75],
+    "bottom right": [0.75, 0.75],
+  };
   return `${width}x${height} ${Object.keys(corners).filter((name) => white(...corners[name]))}`;
 }
 
@@ -38,7 +43,11 @@ test("thumbnails are upright for every EXIF orientation, and a damaged picture i
 
 test("photos added apart both survive, are served everywhere, and go through SIP4D-ZIP", async (t) => {
   const fleet = fleetFor(t);
-  const [post, unit, stranger] = [await fleet.start("post"), await fleet.start("unit"), await fleetFor(t).start("stranger")];
+  const [post, unit, stranger] = [
+    await fleet.start("post"),
+    await fleet.start("unit"),
+    await fleetFor(t).start("stranger"),
+  ];
   const item = await post.post(rescues, rescueCase());
   await unit.dial(post);
   await agree(post, unit);
@@ -59,7 +68,10 @@ test("photos added apart both survive, are served everywhere, and go through SIP
   assert.equal(stranger.import(file).created, 1);
   assert.equal(stranger.import(file).unchanged, 1);
   for (const node of [post, unit, stranger]) {
-    assert.deepEqual((await node.get(item)).attachments.map((each) => each.name), ["../屋根.jpg", "../屋根.jpg"]);
+    assert.deepEqual(
+      (await node.get(item)).attachments.map((each) => each.name),
+      ["../屋根.jpg", "../屋根.jpg"],
+    );
     assert.deepEqual((await node.call("GET", locations[1])).bytes, photo(6));
     assert.equal((await node.status()).replication.attachments.awaited, 0);
   }
@@ -72,7 +84,10 @@ test("an uploaded page cannot run as the app, and a video can be sought in", asy
   const node = await fleetFor(t).start("post");
   const item = await node.post(rescues, rescueCase());
   const authorization = `Bearer ${node.token}`;
-  const posted = await node.call("POST", `${item}/attachments?name=a%22.html`, "<script>1</script>", { authorization, "content-type": "text/html" });
+  const posted = await node.call("POST", `${item}/attachments?name=a%22.html`, "<script>1</script>", {
+    authorization,
+    "content-type": "text/html",
+  });
   const location = posted.headers.get("location");
   const { headers } = await node.call("GET", location);
   assert.equal(headers.get("content-disposition"), "attachment; filename*=UTF-8''a%22.html");
@@ -81,7 +96,10 @@ test("an uploaded page cannot run as the app, and a video can be sought in", asy
     const response = await node.request("GET", location, undefined, { authorization, range });
     return response.status === 206 ? response.bytes.toString() : response.status;
   };
-  assert.deepEqual([await part("bytes=1-6"), await part("bytes=-2"), await part("bytes=16-"), await part("bytes=99-")], ["script", "t>", "t>", 416]);
+  assert.deepEqual(
+    [await part("bytes=1-6"), await part("bytes=-2"), await part("bytes=16-"), await part("bytes=99-")],
+    ["script", "t>", "t>", 416],
+  );
   assert.equal((await node.request("POST", `${item}/attachments?name=a%0D%0Ab`, "x")).status, 400);
 });
 
@@ -96,5 +114,6 @@ test("a file of 200 MB is streamed to disk and to a peer, in little memory", asy
   assert.equal(sha256((await unit.call("GET", location)).bytes), sha256(video));
   // A sanitizer's own bookkeeping is no measure of the program.
   if (!program.includes("san/"))
-    for (const node of [post, unit]) assert.ok(readFileSync(`/proc/${node.process.pid}/status`, "utf8").match(/VmHWM:\s*(\d+)/)[1] < 100_000);
+    for (const node of [post, unit])
+      assert.ok(readFileSync(`/proc/${node.process.pid}/status`, "utf8").match(/VmHWM:\s*(\d+)/)[1] < 100_000);
 });

@@ -19,7 +19,11 @@ test("wrong usage exits with 2, refused input with 1, and each says why on stand
     [1, /holds no node.*xics init/, ["status", "--data", fleet.path("none")]],
     [1, /already holds a node/, ["init", "--name", "again", ...data]],
     [1, /already exists/, ["fleet", "new", fleet.key]],
-    [1, /not an xics fleet key/, ["init", "--name", "a", "--data", fleet.path("a"), "--fleet", `${node.data}/node.key`]],
+    [
+      1,
+      /not an xics fleet key/,
+      ["init", "--name", "a", "--data", fleet.path("a"), "--fleet", `${node.data}/node.key`],
+    ],
     [1, /cannot read .*missing.zip/, ["import", fleet.path("missing.zip"), ...data]],
     [1, /no layer "shelters"; did you mean/, ["export", "--layer", "shelters", "-o", fleet.path("out.zip"), ...data]],
     [1, /password cannot be empty/, ["user", "add", "a", "--role", "viewer", ...data]],
@@ -37,7 +41,9 @@ test("every command's help has an example", () => {
   const commandsUnder = (words) => {
     const help = must(program, [...words, "--help"]).out;
     assert.match(help, /Examples:\n {2}xics /);
-    const names = [...(help.split("Subcommands:")[1]?.split("Examples:")[0] ?? "").matchAll(/^ {2}(\w+)/gm)].map((match) => match[1]);
+    const names = [...(help.split("Subcommands:")[1]?.split("Examples:")[0] ?? "").matchAll(/^ {2}(\w+)/gm)].map(
+      (match) => match[1],
+    );
     return 1 + names.reduce((sum, name) => sum + commandsUnder([...words, name]), 0);
   };
   assert.ok(commandsUnder([]) > 25);
@@ -46,7 +52,8 @@ test("every command's help has an example", () => {
 test("init without a fleet makes one and says where, and keys are for the owner alone", (t) => {
   const node = fleetFor(t).adopt("first");
   assert.ok(node.cli(["init", "--name", "指揮所"]).err.includes(`${node.data}/fleet.key`));
-  for (const file of ["fleet.key", "node.key", "xics.sqlite"]) assert.equal(statSync(`${node.data}/${file}`).mode & 0o777, 0o600);
+  for (const file of ["fleet.key", "node.key", "xics.sqlite"])
+    assert.equal(statSync(`${node.data}/${file}`).mode & 0o777, 0o600);
   assert.match(must(program, ["status"], { env: { XICS_DATA: node.data } }).out, /^指揮所: not running\n/);
 });
 
@@ -81,9 +88,15 @@ test("flags can stand in xics.toml, and a mistake there is named with its line",
 test("an import shows progress on a terminal, and none in a pipe", (t) => {
   const fleet = fleetFor(t);
   const node = fleet.node("post");
-  const file = fleet.geojson("many.geojson", Array.from({ length: 5000 }, (_, n) => feature({ n })));
+  const file = fleet.geojson(
+    "many.geojson",
+    Array.from({ length: 5000 }, (_, n) => feature({ n })),
+  );
   const env = { ...process.env, XICS: program, FILE: file, XICS_DATA: node.data };
-  assert.match(must("script", ["-qec", '"$XICS" import "$FILE"', "/dev/null"], { env }).out, /Importing [\d,]+ of 5,000 \(\d+%\)/);
+  assert.match(
+    must("script", ["-qec", '"$XICS" import "$FILE"', "/dev/null"], { env }).out,
+    /Importing [\d,]+ of 5,000 \(\d+%\)/,
+  );
   assert.equal(node.cli(["import", file]).err, "");
 });
 
@@ -97,12 +110,21 @@ test("every acknowledged write survives SIGKILL", async (t) => {
   await node.stop("SIGKILL");
   await Promise.all(clients);
   const stored = new Set(node.features("search_rescue").map((each) => `${rescues}/${each.id}`));
-  assert.deepEqual(acknowledged.filter((item) => !stored.has(item)), []);
+  assert.deepEqual(
+    acknowledged.filter((item) => !stored.has(item)),
+    [],
+  );
 });
 
 test("the demo tells its story, with its own scene and with a user's file", (t) => {
   const env = { ...process.env, XICS: program };
-  assert.match(must(`${root}/tools/demo`, ["--once"], { env }).out, /but was also set to 活動対象外・不要[\s\S]*All three nodes agree/);
+  assert.match(
+    must(`${root}/tools/demo`, ["--once"], { env }).out,
+    /but was also set to 活動対象外・不要[\s\S]*All three nodes agree/,
+  );
   const file = fleetFor(t).geojson("wells.geojson", [feature({ 名称: "井戸", 備考: "" })]);
-  assert.match(must(`${root}/tools/demo`, ["--once", file], { env }).out, /備考 is 現場で変更[\s\S]*All three nodes agree/);
+  assert.match(
+    must(`${root}/tools/demo`, ["--once", file], { env }).out,
+    /備考 is 現場で変更[\s\S]*All three nodes agree/,
+  );
 });

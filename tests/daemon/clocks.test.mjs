@@ -90,7 +90,10 @@ test("a box ten years ahead spoils only the cells that it wrote, and lends its t
   await ahead.start();
   assert.ok((await codesOf(ahead)).includes("clock_behind"));
   await ahead.dial(post);
-  await until("the peer has confirmed the correction", async () => (await codesOf(ahead)).length === 0 && isRight(unset));
+  await until(
+    "the peer has confirmed the correction",
+    async () => (await codesOf(ahead)).length === 0 && isRight(unset),
+  );
   await takeTurns(ahead, post, item);
 });
 

@@ -61,7 +61,11 @@ test("a courier joins two islands that never meet, through 20% loss", options, a
     air.plugIn(box);
     await box.post(rescues, rescueCase({ note: box.name }));
   }
-  for (const [visited, other] of [[west, east], [east, west], [west, east]]) {
+  for (const [visited, other] of [
+    [west, east],
+    [east, west],
+    [west, east],
+  ]) {
     air.arrange([[...visited, courier], other], 20);
     await agree(...visited, courier);
   }
@@ -73,7 +77,12 @@ test("a courier joins two islands that never meet, through 20% loss", options, a
 test("at 64 kbit/s an alert overtakes thousands of features and a photo", options, async (t) => {
   const air = airwavesFor(t);
   const [a, b] = [await air.box("a"), await air.box("b")];
-  a.import(air.fleet.geojson("many.geojson", Array.from({ length: 5000 }, () => feature({ name: randomBytes(24).toString("hex") }))));
+  a.import(
+    air.fleet.geojson(
+      "many.geojson",
+      Array.from({ length: 5000 }, () => feature({ name: randomBytes(24).toString("hex") })),
+    ),
+  );
   await a.post(`${await a.post(rescues, rescueCase())}/attachments?name=a.bin`, randomBytes(3_000_000));
   for (const box of [a, b]) {
     air.plugIn(box);

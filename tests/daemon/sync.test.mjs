@@ -5,7 +5,18 @@ import { cpSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { connect } from "node:net";
 import { test } from "node:test";
 import { setTimeout as sleep } from "node:timers/promises";
-import { agree, feature, fleetFor, must, needsSamples, program, rescueCase, rescues, samples, until } from "./support/fleet.mjs";
+import {
+  agree,
+  feature,
+  fleetFor,
+  must,
+  needsSamples,
+  program,
+  rescueCase,
+  rescues,
+  samples,
+  until,
+} from "./support/fleet.mjs";
 import { Relay } from "./support/relay.mjs";
 
 const warningsOf = async (node) => (await node.status()).warnings.join("\n");
@@ -31,40 +42,63 @@ test("two nodes edit apart, meet through a third, and agree; every message is a 
     const { properties } = await node.get(item);
     assert.deepEqual([properties.status, properties.note, properties.victims], ["活動中", "捜索済み", 2]);
     const { conflicts } = await node.get("/api/live/conflicts");
-    assert.deepEqual(conflicts.map((each) => [each.field, each.winner.node, each.losers[0].value]), [["status", "unit", "活動完了"]]);
+    assert.deepEqual(
+      conflicts.map((each) => [each.field, each.winner.node, each.losers[0].value]),
+      [["status", "unit", "活動完了"]],
+    );
   }
   assert.deepEqual(await post.get(`${item}/history`), await unit.get(`${item}/history`));
 
   await post.patch(item, { status: "活動中" });
-  await until("the conflict is settled on the unit", async () => (await unit.get("/api/live/conflicts")).conflicts.length === 0);
+  await until(
+    "the conflict is settled on the unit",
+    async () => (await unit.get("/api/live/conflicts")).conflicts.length === 0,
+  );
   const messages = readdirSync(fleet.path("trace"));
   assert.ok(messages.length >= 12);
   for (const name of messages) must(program, ["validate", fleet.path(`trace/${name}`)]);
 });
 
-test("the prefecture's shelters and the national file export identically from another node", needsSamples, async (t) => {
-  const fleet = fleetFor(t);
-  const [post, unit] = [await fleet.start("post"), await fleet.start("unit")];
-  post.import(`${samples}/sip4d/prefecture-shelters.zip`);
-  assert.equal(post.import(`${samples}/gsi-evacuation-places.geojson.gz`, "--layer", "places", "--key", "共通ID").created, 115_402);
-  await unit.dial(post);
-  await agree(post, unit);
-  for (const flags of [["shelter", "--mode", "drill"], ["shelter", "--mode", "drill", "--format", "geojson"], ["places", "--format", "geojson"]]) {
-    const exported = unit.export(...flags);
-    assert.ok(exported.length > 200_000 && exported.equals(post.export(...flags)), flags.join(" "));
-  }
-});
+test(
+  "the prefecture's shelters and the national file export identically from another node",
+  needsSamples,
+  async (t) => {
+    const fleet = fleetFor(t);
+    const [post, unit] = [await fleet.start("post"), await fleet.start("unit")];
+    post.import(`${samples}/sip4d/prefecture-shelters.zip`);
+    assert.equal(
+      post.import(`${samples}/gsi-evacuation-places.geojson.gz`, "--layer", "places", "--key", "共通ID").created,
+      115_402,
+    );
+    await unit.dial(post);
+    await agree(post, unit);
+    for (const flags of [
+      ["shelter", "--mode", "drill"],
+      ["shelter", "--mode", "drill", "--format", "geojson"],
+      ["places", "--format", "geojson"],
+    ]) {
+      const exported = unit.export(...flags);
+      assert.ok(exported.length > 200_000 && exported.equals(post.export(...flags)), flags.join(" "));
+    }
+  },
+);
 
 test("another fleet and stray bytes get nothing, and leave the daemon up", async (t) => {
   const [post, stranger] = [await fleetFor(t).start("post"), await fleetFor(t).start("stranger")];
   const [ours, theirs] = [await post.post(rescues, rescueCase()), await stranger.post(rescues, rescueCase())];
-  for (const bytes of ["GET / HTTP/1.1\r\n\r\n", Buffer.concat([Buffer.from("XICS\x01\x00\x30"), randomBytes(48)]), "XICS\x01\x00\x02ab", "XICS\x07"]) {
+  for (const bytes of [
+    "GET / HTTP/1.1\r\n\r\n",
+    Buffer.concat([Buffer.from("XICS\x01\x00\x30"), randomBytes(48)]),
+    "XICS\x01\x00\x02ab",
+    "XICS\x07",
+  ]) {
     const socket = connect(post.listen.split(":")[1], "127.0.0.1").resume();
     socket.write(bytes);
     await once(socket, "close");
   }
   await stranger.dial(post);
-  for (const node of [post, stranger]) await until("the refusal shows", async () => /another fleet/.test(await warningsOf(node)));
+  for (const node of [post, stranger])
+    await until("the refusal shows", async () => /another fleet/.test(await warningsOf(node)));
   assert.deepEqual([await stranger.has(ours), await post.has(theirs), (await post.status()).peers], [false, false, []]);
   assert.match(post.log, /failed: the other end is not an xics node/);
 });
@@ -103,14 +137,25 @@ test("two nodes that dial each other keep one link", async (t) => {
   await until("one is closed", async () => /another link/.test((await post.status()).contacts[0]?.reason));
   await sleep(1500);
   assert.equal(relays[0].connections + relays[1].connections, 2);
-  assert.deepEqual((await post.status()).peers.map((peer) => peer.connected), [true]);
+  assert.deepEqual(
+    (await post.status()).peers.map((peer) => peer.connected),
+    [true],
+  );
 });
 
 test("a transfer cut every 40 kB ends, for at most twice the bytes", async (t) => {
   const fleet = fleetFor(t);
   const post = await fleet.start("post");
-  post.import(fleet.geojson("many.geojson", Array.from({ length: 5000 }, (_, n) => feature({ n, name: randomBytes(16).toString("hex") }))));
-  const photo = await post.post(`${await post.post(rescues, rescueCase())}/attachments?name=a.bin`, randomBytes(400_000));
+  post.import(
+    fleet.geojson(
+      "many.geojson",
+      Array.from({ length: 5000 }, (_, n) => feature({ n, name: randomBytes(16).toString("hex") })),
+    ),
+  );
+  const photo = await post.post(
+    `${await post.post(rescues, rescueCase())}/attachments?name=a.bin`,
+    randomBytes(400_000),
+  );
   const bytes = [];
   for (const cutAfter of [undefined, 40_000]) {
     const relay = await Relay.to(post, { cutAfter });
@@ -148,7 +193,10 @@ test("a restored box and two copies of one card lose nothing and bring back noth
   await Promise.all([unit.post(rescues, rescueCase()), clone.post(rescues, rescueCase())]);
   await agree(post, unit, clone);
   for (const node of [post, unit, clone]) {
-    assert.deepEqual([await node.has(doomed), await node.has(afterCopy), (await node.get(rescues)).numberMatched], [false, true, 4]);
+    assert.deepEqual(
+      [await node.has(doomed), await node.has(afterCopy), (await node.get(rescues)).numberMatched],
+      [false, true, 4],
+    );
     await until(`${node.name} warns`, async () => /key of unit is on two boxes/.test(await warningsOf(node)));
   }
 });
@@ -189,13 +237,19 @@ test("an edit is only here, then on another box, then at the hub, by receipts th
   assert.deepEqual(await where(), { state: "nodes", nodes: 1, attachments: { state: "nodes", nodes: 1 } });
 
   await (await courier.start()).dial(hub, true);
-  await until("the courier knows that the hub has it", async () => (await courier.get(item)).replication.state === "hub");
+  await until(
+    "the courier knows that the hub has it",
+    async () => (await courier.get(item)).replication.state === "hub",
+  );
   carry(courier, unit, "--for", "unit");
   await unit.stop();
   await unit.start();
   assert.deepEqual(await where(), { state: "hub", nodes: 2, attachments: { state: "nodes", nodes: 1 } });
   const { edits, attachments } = (await unit.status()).replication;
-  assert.deepEqual([edits.not_at_hub, attachments.not_at_hub, (await hub.status()).replication.attachments.awaited], [0, 1, 1]);
+  assert.deepEqual(
+    [edits.not_at_hub, attachments.not_at_hub, (await hub.status()).replication.attachments.awaited],
+    [0, 1, 1],
+  );
   await unit.patch(item, { victims: 1 });
   assert.equal((await where()).state, "local");
 

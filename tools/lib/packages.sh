@@ -8,9 +8,11 @@ build_packages=(
   nlohmann-json3-dev libsimdjson-dev libcli11-dev libtomlplusplus-dev libfmt-dev libgeographiclib-dev libutf8proc-dev
   libsystemd-dev libturbojpeg0-dev libexif-dev libpng-dev libwebp-dev libstb-dev doctest-dev
   libssl-dev libcurl4-gnutls-dev ca-certificates
+  libgdal32 libseccomp-dev libexpat1-dev
 )
 demo_packages=(curl jq)
-test_packages=("${demo_packages[@]}" gdal-bin sqlite3 faketime iproute2 nftables procps libjpeg-turbo-progs bsdutils)
+test_packages=("${demo_packages[@]}" gdal-bin sqlite3 faketime iproute2 nftables procps libjpeg-turbo-progs bsdutils
+  unzip strace)
 browser_packages=(chromium fonts-noto-cjk libnss3-tools openssl)
 lint_packages=(git clang-format clang-tidy shellcheck)
 

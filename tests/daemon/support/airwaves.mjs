@@ -79,10 +79,13 @@ export class Airwaves {
 
   /** The box's TCP connections on the mesh. */
   linksOf(node) {
-    return ip(`netns exec ${node.namespace} ss -Htn state established`).out.split("\n").filter((line) => line.includes(":7421")).length;
+    return ip(`netns exec ${node.namespace} ss -Htn state established`)
+      .out.split("\n")
+      .filter((line) => line.includes(":7421")).length;
   }
 
   close() {
-    for (const name of [this.air, ...this.boxes.map((node) => node.namespace)]) run("ip", ["netns", "del", name], withSbin);
+    for (const name of [this.air, ...this.boxes.map((node) => node.namespace)])
+      run("ip", ["netns", "del", name], withSbin);
   }
 }

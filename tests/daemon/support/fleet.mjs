@@ -177,7 +177,10 @@ export class Node {
 
   async hangUp(other) {
     await this.call("DELETE", `/api/peers/${other.listen}`);
-    await until("the link is down", async () => !(await this.status()).peers.some((peer) => peer.connected && peer.address === other.listen));
+    await until(
+      "the link is down",
+      async () => !(await this.status()).peers.some((peer) => peer.connected && peer.address === other.listen),
+    );
   }
 }
 
@@ -196,7 +199,10 @@ export class Fleet {
 
   /** Writes a file, as JSON unless it is text or bytes, and returns its path. */
   file(name, content) {
-    writeFileSync(this.path(name), typeof content === "string" || Buffer.isBuffer(content) ? content : JSON.stringify(content));
+    writeFileSync(
+      this.path(name),
+      typeof content === "string" || Buffer.isBuffer(content) ? content : JSON.stringify(content),
+    );
     return this.path(name);
   }
 
@@ -226,7 +232,8 @@ export class Fleet {
   async close() {
     const statuses = await Promise.all(this.nodes.map((node) => node.stop()));
     rmSync(this.folder, { recursive: true, force: true });
-    for (const [index, node] of this.nodes.entries()) assert.equal(statuses[index], 0, `${node.name} ended badly: ${node.log}`);
+    for (const [index, node] of this.nodes.entries())
+      assert.equal(statuses[index], 0, `${node.name} ended badly: ${node.log}`);
   }
 }
 

@@ -1,13 +1,15 @@
 // ZIP files of the tests' own making, written without the code under test.
 import { gzipSync } from "node:zlib";
 
-/** From { name: text, bytes or JSON }. */
+/** From { name: text, bytes or JSON }, or from such pairs when a name is bytes. */
 export function zip(members) {
   const bodies = [];
   const directory = [];
   let offset = 0;
-  for (const [name, content] of Object.entries(members)) {
-    const data = Buffer.from(typeof content === "string" || Buffer.isBuffer(content) ? content : JSON.stringify(content));
+  for (const [name, content] of Array.isArray(members) ? members : Object.entries(members)) {
+    const data = Buffer.from(
+      typeof content === "string" || Buffer.isBuffer(content) ? content : JSON.stringify(content),
+    );
     // A gzip file is a 10-byte header, the deflated data, and its CRC and size.
     const packed = gzipSync(data);
     const shared = Buffer.alloc(26);

@@ -1,0 +1,20 @@
+#pragma once
+
+#include "storage/catalogue/layer.hpp"
+
+namespace xics {
+
+// Finds the type that every value of a column fits without losing anything. When in doubt it is text.
+class ColumnTypeSurvey {
+ public:
+  explicit ColumnTypeSurvey(std::string_view header);
+
+  void add(const Value& value);
+  [[nodiscard]] FieldType type() const { return type_.value_or(FieldType::text); }
+
+ private:
+  // Nothing until a value has been seen.
+  std::optional<FieldType> type_;
+};
+
+}  // namespace xics
