@@ -71,7 +71,9 @@ scenario("data goes to another box by file, by stick and by a peer added on the 
   const file = await downloaded(from, "ファイルに保存");
   await to.page.locator("input[name=import]").setInputFiles({ ...file, buffer: file.buffer.subarray(0, 200) });
   await to.sees("受け付けられませんでした");
+  await to.tap("やめる");
   await to.page.locator("input[name=import]").setInputFiles(file);
+  await to.tap("この内容で取り込む");
   await to.sees("1 件を読みました: 新規 1");
 
   await to.tap("接続先");

@@ -141,7 +141,7 @@ export class Tablet {
   }
 
   /** The map's colour, that many pixels from the centre. */
-  colourAt(dx, dy) {
+  colourAt(dx, dy, map = ".map-pane") {
     const read = (canvases, [x, y]) => {
       const mixed = Object.assign(document.createElement("canvas"), { width: 1, height: 1 }).getContext("2d");
       mixed.fillStyle = getComputedStyle(canvases[0].parentElement).backgroundColor;
@@ -150,7 +150,7 @@ export class Tablet {
         mixed.drawImage(canvas, -Math.round(canvas.width / 2 + x), -Math.round(canvas.height / 2 + y));
       return `#${[...mixed.getImageData(0, 0, 1, 1).data.slice(0, 3)].map((byte) => byte.toString(16).padStart(2, "0")).join("")}`;
     };
-    return this.page.locator(".map-pane canvas").evaluateAll(read, [dx, dy]);
+    return this.page.locator(`${map} canvas`).evaluateAll(read, [dx, dy]);
   }
 
   /** Until what has been loaded is drawn. */

@@ -1,12 +1,12 @@
 import { t } from "../core/i18n";
 import { adjust, part } from "../core/route";
 import { isAdmin } from "../core/session";
+import { ImportScreen } from "../import/import";
 import { Page } from "../shell/page";
 import { Button, Note } from "../ui/controls";
 import { Accounts } from "./accounts";
 import { Bundles } from "./bundles";
 import { ExportForm } from "./export";
-import { ImportScreen } from "./import";
 import { Layers } from "./layers";
 import { Maps } from "./maps";
 import { Peers } from "./peers";

@@ -17,6 +17,8 @@ export interface Basemap {
   id: string;
   name: string;
   attribution: string;
+  /** Lies over the others, as an imported GeoTIFF does. */
+  overlay: boolean;
   minzoom: number;
   maxzoom: number;
   bounds: [number, number, number, number];
@@ -89,7 +91,7 @@ export function baseLayers(): [LayerGroup, () => void] {
   });
   const group = new LayerGroup();
   const stop = effect(() => {
-    const coarseFirst = [...shown.value].sort((a, b) => a.maxzoom - b.maxzoom);
+    const coarseFirst = [...shown.value].sort((a, b) => Number(a.overlay) - Number(b.overlay) || a.maxzoom - b.maxzoom);
     group.getLayers().clear();
     group.getLayers().extend([coast, ...coarseFirst.map(tileLayer)]);
   });

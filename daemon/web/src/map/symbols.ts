@@ -1,5 +1,6 @@
 // What a feature looks like. Colours follow ISO 22324; each also has its own outline and line pattern,
 // so that the map reads in monochrome print, in glare and without colour vision.
+import tones from "../../../exports/tones.json";
 import { statusField } from "../core/layers";
 import type { Layer } from "../core/types";
 import type { IconName } from "../ui/icons";
@@ -7,18 +8,18 @@ import type { IconName } from "../ui/icons";
 /** Most urgent first. Outlines are on a 44 by 44 grid. */
 export const TONES = {
   fatal: {
-    fill: "#6a1b9a",
+    fill: tones.colours.fatal,
     ink: "#fff",
     dash: [2, 9],
     outline: "M22 0l6 7.5 9.5-1-1 9.5 7.5 6-7.5 6 1 9.5-9.5-1-6 7.5-6-7.5-9.5 1 1-9.5L0 22l7.5-6-1-9.5 9.5 1z",
   },
-  danger: { fill: "#d0121b", ink: "#fff", dash: [], outline: "M22 0l22 22-22 22L0 22z" },
-  warning: { fill: "#ff8a00", ink: "#111", dash: [18, 9], outline: "M22 1l20 15-7.5 24h-25L2 16z" },
-  caution: { fill: "#ffd500", ink: "#111", dash: [8, 9], outline: "M12 5h20l10 17-10 17H12L2 22z" },
-  info: { fill: "#0b5cc4", ink: "#fff", dash: [22, 8, 2, 8], outline: "M9 6h26l3 3v26l-3 3H9l-3-3V9z" },
-  safe: { fill: "#0b7d3e", ink: "#fff", dash: [1, 8], outline: "M5 22a17 17 0 1 0 34 0a17 17 0 1 0-34 0" },
+  danger: { fill: tones.colours.danger, ink: "#fff", dash: [], outline: "M22 0l22 22-22 22L0 22z" },
+  warning: { fill: tones.colours.warning, ink: "#111", dash: [18, 9], outline: "M22 1l20 15-7.5 24h-25L2 16z" },
+  caution: { fill: tones.colours.caution, ink: "#111", dash: [8, 9], outline: "M12 5h20l10 17-10 17H12L2 22z" },
+  info: { fill: tones.colours.info, ink: "#fff", dash: [22, 8, 2, 8], outline: "M9 6h26l3 3v26l-3 3H9l-3-3V9z" },
+  safe: { fill: tones.colours.safe, ink: "#fff", dash: [1, 8], outline: "M5 22a17 17 0 1 0 34 0a17 17 0 1 0-34 0" },
   unknown: {
-    fill: "#d4d8dd",
+    fill: tones.colours.unknown,
     ink: "#30363d",
     dash: [10, 8, 1, 8, 1, 8],
     outline: "M6 6h32v19c0 9-9 13-16 16-7-3-16-7-16-16z",
@@ -28,17 +29,8 @@ export type Tone = keyof typeof TONES;
 const BY_URGENCY = Object.keys(TONES) as Tone[];
 
 // The first pattern that fits a status decides. Statuses are the Japanese choices of the layer.
-const TONE_RULES: [RegExp, Tone][] = [
-  [/^緊急安全確保|^計画高水位超過|^設計洪水水位超過|^100mm/, "fatal"],
-  [/割当済|^通行不能\(復旧中|^避難判断水位超過|^サーチャージ|^～50mm|徒歩のみ/, "warning"],
-  [/^未対応|不能|^避難指示|^規制中|^氾濫危険|^～100mm|^emergency$|^危険|^通行止/, "danger"],
-  [
-    /^(活動|対応)中|確認中|指示済|^制約あり|^通行規制|^高齢者等避難|^休止|^氾濫注意|^常時満水位超過|^～20mm|^warning$|^注意/,
-    "caution",
-  ],
-  [/完了|済み?$|^開設$|^常設|解除|^使用中|^規制なし|未満|^安全|^給水中/, "safe"],
-  [/^$|^未|^不明|^欠測|^閉鎖|^なし|対象外|未確認|未設定|^終了/, "unknown"],
-];
+// The styles of SIP4D-ZIP exports are made from the same file.
+const TONE_RULES = tones.rules.map(({ pattern, tone }): [RegExp, Tone] => [new RegExp(pattern), tone as Tone]);
 
 const GLYPH_RULES: [RegExp, IconName][] = [
   [/search_rescue|climber|home_care/, "person"],
