@@ -13,27 +13,6 @@ namespace {
 
 std::string wkb_of(const Feature& feature) { return feature.geometry() != nullptr ? feature.geometry()->wkb() : ""; }
 
-void write_one_sheet(Selection& selection, const TempFile& file, const std::string& driver, const std::string& name) {
-  const FlatLayer flat{selection};
-  Sheet sheet{Sheet::Kind::features, selection.layer.id};
-  for (const FlatLayer::Column& column : flat.columns) {
-    const bool is_time = column.type == FieldType::date || column.type == FieldType::datetime;
-    sheet.columns.push_back({column.name, is_time && driver == "LIBKML" ? FieldType::text : column.type});
-  }
-  HelperExport output{selection.node};
-  output.spool.begin(sheet);
-  std::uint64_t number = 0;
-  selection.scan(Query::Show::present, [&](const Feature& feature) {
-    Record record{++number, flat.cells_of(feature), wkb_of(feature)};
-    // A GeoPackage's times are in UTC.
-    for (std::size_t index = 0; index < sheet.columns.size(); ++index)
-      if (sheet.columns[index].type == FieldType::datetime)
-        record.cells[index] = feature.value(flat.columns[index].cell_name);
-    output.spool.add(record);
-  });
-  move_file(output.write(driver, name), file.path());
-}
-
 // The most that fits in `bytes` without splitting a character.
 std::size_t whole_characters(std::string_view text, std::size_t bytes) {
   if (bytes >= text.size()) return text.size();
@@ -110,10 +89,22 @@ Path HelperExport::write(const std::string& driver, const std::string& name) {
   return folder_.path() / name;
 }
 
-void write_kml(Selection& selection, const TempFile& file) { write_one_sheet(selection, file, "LIBKML", "out.kml"); }
-
 void write_geopackage(Selection& selection, const TempFile& file) {
-  write_one_sheet(selection, file, "GPKG", "out.gpkg");
+  const FlatLayer flat{selection};
+  Sheet sheet{Sheet::Kind::features, selection.layer.id};
+  for (const FlatLayer::Column& column : flat.columns) sheet.columns.push_back({column.name, column.type});
+  HelperExport output{selection.node};
+  output.spool.begin(sheet);
+  std::uint64_t number = 0;
+  selection.scan(Query::Show::present, [&](const Feature& feature) {
+    Record record{++number, flat.cells_of(feature), wkb_of(feature)};
+    // A GeoPackage's times are in UTC.
+    for (std::size_t index = 0; index < sheet.columns.size(); ++index)
+      if (sheet.columns[index].type == FieldType::datetime)
+        record.cells[index] = feature.value(flat.columns[index].cell_name);
+    output.spool.add(record);
+  });
+  move_file(output.write("GPKG", "out.gpkg"), file.path());
 }
 
 void write_shapefiles(Selection& selection, const TempFile& file) {

@@ -19,17 +19,6 @@ bool status_matches(const std::string& status, const std::string& pattern) {
   return matches;
 }
 
-std::string colour_of_status(const std::string* status) {
-  static const Json tones = export_data("tones.json");
-  const Json& rules = tones["rules"];
-  const auto rule = std::find_if(rules.begin(), rules.end(), [&](const Json& each) {
-    return status != nullptr && status_matches(*status, each["pattern"]);
-  });
-  std::string colour = text_or_empty(tones["colours"], rule != rules.end() ? text_or_empty(*rule, "tone") : "info");
-  std::transform(colour.begin(), colour.end(), colour.begin(), [](unsigned char c) { return std::toupper(c); });
-  return colour.substr(1);
-}
-
 Json style_class(const std::string& title, const std::string* status, ShapeType type) {
   const std::string colour = colour_of_status(status);
   Json look{{"title", title}, {"color", colour}, {"stroke", type == ShapeType::line ? 4 : 2}, {"stroke_opacity", 1}};
@@ -41,6 +30,17 @@ Json style_class(const std::string& title, const std::string* status, ShapeType 
 }
 
 }  // namespace
+
+std::string colour_of_status(const std::string* status) {
+  static const Json tones = export_data("tones.json");
+  const Json& rules = tones["rules"];
+  const auto rule = std::find_if(rules.begin(), rules.end(), [&](const Json& each) {
+    return status != nullptr && status_matches(*status, each["pattern"]);
+  });
+  std::string colour = text_or_empty(tones["colours"], rule != rules.end() ? text_or_empty(*rule, "tone") : "info");
+  std::transform(colour.begin(), colour.end(), colour.begin(), [](unsigned char c) { return std::toupper(c); });
+  return colour.substr(1);
+}
 
 const Field* status_field(const Layer& layer) {
   std::array<std::string, 3> names{"status", layer.style_by, "agency"};

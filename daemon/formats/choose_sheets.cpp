@@ -43,6 +43,7 @@ bool are_one_layer(const std::vector<Sheet>& sheets) {
 
 std::string sheet_names(const std::vector<Sheet>& sheets) {
   std::vector<std::string> names;
+  names.reserve(sheets.size());
   for (const Sheet& sheet : sheets) names.push_back(shown(sheet.name));
   return joined(names, ", ");
 }
@@ -59,6 +60,7 @@ Spool choose_sheets(Spool spool, const SourceOptions& options) {
     return spool;
   }
   std::vector<Holds> holds;
+  holds.reserve(all.size());
   for (const Sheet& sheet : all) holds.push_back(what_it_holds(sheet, options.reading.header_row));
   if (all.empty()) fail(Errc::invalid, "it holds no list and no features");
   const Holds best = *std::max_element(holds.begin(), holds.end());

@@ -33,6 +33,7 @@ class HelperProcess {
   HelperProcess(std::vector<std::string> arguments, const Path& folder, const HelperSettings& settings,
                 const File& output, const File& errors) {
     std::vector<char*> words;
+    words.reserve(arguments.size() + 1);
     for (std::string& argument : arguments) words.push_back(argument.data());
     words.push_back(nullptr);
     // Nothing of the node's own, since GDAL takes settings and plug-ins from it.

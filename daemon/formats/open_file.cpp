@@ -193,6 +193,7 @@ std::unique_ptr<Source> open_archive(const File& file, const SourceOptions& opti
                               sip4d::meta_member));
   if (others.size() > 1 && named == others.end()) {
     std::vector<std::string> names;
+    names.reserve(others.size());
     for (const ZipReader::Member* member : others) names.push_back(shown(Path{member->name}.filename().string()));
     ask_for("sheet", "the ZIP holds several files: {}. Choose one with --sheet NAME", joined(names, ", "));
   }

@@ -69,7 +69,17 @@ test("every format comes back unchanged, to the same node and to another", (t) =
     );
   node.import(fleet.geojson("shelter.geojson", awkward.map(shelter)));
   const own = [
-    feature({ 緯度: "不明", uuid: "x", 避難所の名称その一: "a", 避難所の名称その二: "b", 率: 0.1 + 0.2, 可: true }),
+    feature({
+      緯度: "不明",
+      uuid: "x",
+      避難所の名称その一: "a",
+      避難所の名称その二: "b",
+      率: 0.1 + 0.2,
+      可: true,
+      icon: "a",
+      end: "b",
+      '<"&': "c",
+    }),
   ];
   node.import(fleet.geojson("own.geojson", own));
   for (const ending of ["csv", "xlsx", "kml", "shp.zip", "gpkg"]) {

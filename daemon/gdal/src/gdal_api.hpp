@@ -49,6 +49,7 @@ void OGR_Fld_Destroy(void* field);
 const char* OGR_Fld_GetNameRef(void* field);
 int OGR_Fld_GetType(void* field);
 int OGR_Fld_GetSubType(void* field);
+void OGR_Fld_SetWidth(void* field, int width);
 void OGR_Fld_SetSubType(void* field, int subtype);
 
 void* OGR_F_Create(void* definition);

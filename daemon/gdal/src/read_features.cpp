@@ -1,5 +1,3 @@
-#include <algorithm>
-
 #include "daemon/gdal/src/session.hpp"
 #include "storage/base/text.hpp"
 
@@ -82,11 +80,15 @@ Value value_of_field(void* feature, int index, std::optional<FieldType> type) {
   return text.empty() ? Value{} : Value{text};
 }
 
-// What GDAL's KML driver adds to say how a placemark is drawn.
-bool is_kml_drawing_hint(std::string_view name) {
-  constexpr auto hints =
-      std::to_array<std::string_view>({"altitudeMode", "tessellate", "extrude", "visibility", "drawOrder", "icon"});
-  return std::find(hints.begin(), hints.end(), name) != hints.end();
+constexpr std::string_view kml_drawing_hint = "kml drawing ";
+
+// GDAL gives a placemark's own parts ordinary names, which would swallow the file's columns of those names.
+void rename_kml_parts() {
+  for (const std::string_view part : split("ALTITUDEMODE TESSELLATE EXTRUDE VISIBILITY DRAWORDER ICON", ' '))
+    CPLSetConfigOption(fmt::format("LIBKML_{}_FIELD", part).c_str(),
+                       fmt::format("{}{}", kml_drawing_hint, part).c_str());
+  for (const std::string_view part : split("TIMESTAMP BEGIN END", ' '))
+    CPLSetConfigOption(fmt::format("LIBKML_{}_FIELD", part).c_str(), ("kml_" + ascii_lower(part)).c_str());
 }
 
 void read_layer(const std::string& driver, void* layer, SpoolWriter& out) {
@@ -97,7 +99,7 @@ void read_layer(const std::string& driver, void* layer, SpoolWriter& out) {
     void* field = OGR_FD_GetFieldDefn(definition, index);
     const std::string name = OGR_Fld_GetNameRef(field);
     if (OGR_Fld_GetType(field) == binary) out.warn(fmt::format("the binary column {} was not read", shown(name)));
-    if (OGR_Fld_GetType(field) == binary || (driver == "LIBKML" && is_kml_drawing_hint(name))) continue;
+    if (OGR_Fld_GetType(field) == binary || name.starts_with(kml_drawing_hint)) continue;
     fields.push_back(index);
     sheet.columns.push_back({name, type_of_field(field, driver == "LIBKML" || driver == "GPX")});
   }
@@ -122,6 +124,7 @@ void read_layer(const std::string& driver, void* layer, SpoolWriter& out) {
 }  // namespace
 
 void read_features(const std::string& driver, const Path& file, SpoolWriter& out) {
+  rename_kml_parts();
   // A DBF's text passes as bytes: the node knows better than its header what they are.
   const Handle dataset = open(file, driver.c_str(), open_vector,
                               driver == "ESRI Shapefile" ? std::vector{"ENCODING="} : std::vector<const char*>{});

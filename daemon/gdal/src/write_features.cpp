@@ -4,7 +4,7 @@ namespace xics::gdal {
 namespace {
 
 std::vector<const char*> layer_options(const std::string& driver) {
-  if (driver == "ESRI Shapefile") return {"ENCODING=UTF-8", "RESIZE=YES", "DBF_DATE_LAST_UPDATE=2000-01-01", nullptr};
+  if (driver == "ESRI Shapefile") return {"ENCODING=UTF-8", "DBF_DATE_LAST_UPDATE=2000-01-01", nullptr};
   // Names that no field is likely to have.
   if (driver == "GPKG") return {"FID=xics_fid", "GEOMETRY_NAME=geometry", nullptr};
   return {nullptr};
@@ -22,7 +22,19 @@ int shape_type_of(const std::string& driver, const Sheet& sheet) {
   return type;
 }
 
-void add_field(void* layer, const SheetColumn& column) {
+// Told nothing, GDAL writes a whole DBF again each time that a value is longer than any before.
+std::vector<int> text_widths(const Sheet& sheet) {
+  std::vector<int> widths(sheet.columns.size(), 1);
+  sheet.scan([&](const Record& record) {
+    for (std::size_t index = 0; index < record.cells.size(); ++index)
+      if (const std::string* text = record.cells[index].text())
+        widths.at(index) = std::max(widths.at(index), static_cast<int>(text->size()));
+    return true;
+  });
+  return widths;
+}
+
+void add_field(void* layer, const SheetColumn& column, int text_width) {
   const FieldKind kind = column.type == FieldType::integer    ? int64
                          : column.type == FieldType::checkbox ? int32
                          : column.type == FieldType::number   ? real
@@ -30,6 +42,7 @@ void add_field(void* layer, const SheetColumn& column) {
                          : column.type == FieldType::datetime ? datetime
                                                               : string;
   const Handle field = own(OGR_Fld_Create(column.name.c_str(), kind), &OGR_Fld_Destroy);
+  if (kind == string) OGR_Fld_SetWidth(field.get(), text_width);
   if (column.type == FieldType::checkbox) OGR_Fld_SetSubType(field.get(), boolean_subtype);
   if (OGR_L_CreateField(layer, field.get(), 0) != 0) {
     check();
@@ -59,11 +72,6 @@ void add_feature(void* layer, const Record& record) {
 }  // namespace
 
 void write_features(const std::string& driver, const Spool& spool, const Path& target) {
-  // A field that happens to have one of these names is a value like any other.
-  for (const char* part :
-       {"TIMESTAMP", "BEGIN", "END", "ALTITUDEMODE", "TESSELLATE", "EXTRUDE", "VISIBILITY", "DRAWORDER", "ICON",
-        "SNIPPET", "HEADING", "TILT", "ROLL", "MODEL", "SCALE_X", "SCALE_Y", "SCALE_Z", "NETWORKLINK"})
-    CPLSetConfigOption(fmt::format("LIBKML_{}_FIELD", part).c_str(), fmt::format("kml:{}", part).c_str());
   const Handle wgs84 = crs_from("EPSG:4326");
   void* format = own(GDALGetDriverByName(driver.c_str()), [](void*) {}).get();
   const Handle dataset = own(GDALCreate(format, target.c_str(), 0, 0, 0, 0, nullptr), &GDALClose);
@@ -73,7 +81,9 @@ void write_features(const std::string& driver, const Spool& spool, const Path& t
     const Handle layer = own(GDALDatasetCreateLayer(dataset.get(), sheet.name.c_str(), placed ? wgs84.get() : nullptr,
                                                     shape_type_of(driver, sheet), layer_options(driver).data()),
                              [](void*) {});
-    for (const SheetColumn& column : sheet.columns) add_field(layer.get(), column);
+    const auto widths = driver == "ESRI Shapefile" ? text_widths(sheet) : std::vector<int>(sheet.columns.size());
+    for (std::size_t index = 0; index < widths.size(); ++index)
+      add_field(layer.get(), sheet.columns[index], widths[index]);
     sheet.scan([&](const Record& record) {
       add_feature(layer.get(), record);
       return true;
