@@ -17,6 +17,13 @@ export const SIZES = {
   post: { width: 1920, height: 1080 },
 };
 
+// Chromium draws its own toolbar as web pages for each new context, at 1.5 s of processor time each.
+// The flag replaces Playwright's own list, so the second line repeats what matters of that.
+const UNWANTED_FEATURES = [
+  "PreloadTopChromeWebUI,WebUIOmniboxPopup,WebUIOmniboxAimPopup,WebUIOmniboxFullPopup,InitialWebUI,WebUIReloadButton,SpareRendererForSitePerProcess",
+  "HttpsUpgrades,Translate,OptimizationHints,MediaRouter,DialMediaRouteProvider,PaintHolding,RenderDocument,DestroyProfileOnBrowserClose,AvoidUnnecessaryBeforeUnloadCheckSync",
+];
+
 export function launch(options = {}) {
   const executablePath =
     process.env.XICS_CHROMIUM ??
@@ -27,7 +34,7 @@ export function launch(options = {}) {
   const resolver = "--host-resolver-rules=MAP *.internal 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1";
   return chromium.launch({
     executablePath,
-    args: [resolver, "--no-proxy-server", "--disable-gpu", "--disable-quic"],
+    args: [resolver, "--no-proxy-server", "--disable-gpu", "--disable-quic", `--disable-features=${UNWANTED_FEATURES}`],
     ...options,
   });
 }
