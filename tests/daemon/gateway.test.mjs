@@ -159,6 +159,27 @@ describe("the gateway", { concurrency: true }, () => {
     }
   });
 
+  test("takes the metadata out of PNG and WebP pictures too", async (t) => {
+    const fleet = fleetFor(t);
+    const node = await fleet.start("post", "--outbox", fleet.path("out"));
+    const plain = (ending) => {
+      must("gdal_translate", ["-q", fleet.file("a.ppm", Buffer.from("P6 1 1 255\nabc")), fleet.path(`a.${ending}`)]);
+      return readFileSync(fleet.path(`a.${ending}`));
+    };
+    const [png, webp] = [plain("png"), plain("webp")];
+    const marked = {
+      png: Buffer.concat([png.subarray(0, -12), Buffer.from("\0\0\0\x06eXIfSECRET\0\0\0\0"), png.subarray(-12)]),
+      webp: Buffer.concat([webp, Buffer.from("EXIF\x06\0\0\0SECRET")]),
+    };
+    marked.webp.writeUInt32LE(marked.webp.length - 8, 4);
+    const item = await node.post(roads, road());
+    for (const [ending, bytes] of Object.entries(marked))
+      await node.post(`${item}/attachments?name=a.${ending}`, bytes);
+    await node.patch(item, { _pub: true });
+    const sent = join(fleet.path("out"), await until("it is sent", () => filesIn(fleet.path("out"))[0]));
+    assert.deepEqual([unzipped(sent, "*.png"), unzipped(sent, "*.webp")], [png, webp]);
+  });
+
   test("joins two fleets, which converge and then fall silent", async (t) => {
     const [east, west] = [fleetFor(t), fleetFor(t)];
     const a = await east.start("a", "--inbox", east.path("in"), "--outbox", east.path("out"));

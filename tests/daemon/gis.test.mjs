@@ -4,7 +4,7 @@ import { chmodSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 import { assertNear, assertRefused, encoded, rowsOf } from "./support/files.mjs";
-import { feature, fleetFor, must, point } from "./support/fleet.mjs";
+import { feature, fleetFor, must, point, program } from "./support/fleet.mjs";
 import { zip } from "./support/zip.mjs";
 
 const places = [
@@ -163,7 +163,7 @@ test("a helper that is missing, crashes, hangs or runs out of memory costs only 
     [`${script("hang", "exec /bin/sleep 60")}\nseconds = 1`, /more than 1 second.*helper\.seconds/],
   ];
   // A sanitizer's shadow memory cannot be limited.
-  if (!/\/[at]san\//.test(process.env.XICS ?? "")) cases.push(["memory-mb = 2", /helper\.memory-mb/]);
+  if (!/\/[at]san\//.test(program)) cases.push(["memory-mb = 2", /helper\.memory-mb/]);
   const node = fleet.node("post");
   for (const [settings, message] of cases) {
     writeFileSync(join(node.data, "xics.toml"), `[helper]\n${settings}\n`);
@@ -174,9 +174,16 @@ test("a helper that is missing, crashes, hangs or runs out of memory costs only 
   }
 });
 
+test("a KML file too large for the helper is not called damaged", { skip: /\/[at]san\//.test(program) }, (t) => {
+  const fleet = fleetFor(t);
+  const node = fleet.node("post");
+  fleet.file("post/xics.toml", "[helper]\nmemory-mb = 64\n");
+  const kml = `<kml><Document>${"<Placemark><name>a</name></Placemark>".repeat(300_000)}</Document></kml>`;
+  assertRefused(node, fleet.file("large.kml", kml), [], /more than 64 MB of memory/);
+});
+
 test("only the helper links GDAL, and it opens no other format and no socket", (t) => {
   const fleet = fleetFor(t);
-  const program = fleet.node("post").commandLine([])[0];
   assert.doesNotMatch(must("ldd", [program]).out, /libgdal/);
   const traced = (...args) =>
     must("sh", ["-c", 'strace -f -e trace=socket "$@" 2>&1; true', "sh", `${program}-gdal`, ...args]).out;

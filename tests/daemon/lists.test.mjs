@@ -110,6 +110,14 @@ test("a new layer's types lose nothing, and its text is as typed", (t) => {
   ]);
 });
 
+test("a time with no zone is in the node's", (t) => {
+  const fleet = fleetFor(t);
+  const node = fleet.node("post");
+  fleet.file("post/xics.toml", 'zone = "+08:00"\n');
+  node.import(fleet.file("shelter.csv", "名称,開設日時\na,令和6年1月1日 16時10分\n"));
+  assert.equal(rowsOf(node, "shelter")[0].opened_at, "2024-01-01T08:10:00Z");
+});
+
 test("every row is accounted for, and a rejected one has its line", (t) => {
   const fleet = fleetFor(t);
   const node = fleet.node("post");

@@ -15,7 +15,9 @@ bool ran_out_of_memory = false;
 void note_failure(int severity, int number, const char* message) {
   if (severity < failure_severity) return;
   if (first_failure.empty()) first_failure = message;
-  ran_out_of_memory = ran_out_of_memory || number == out_of_memory_error;
+  // Some drivers catch the exception, and report it as if the file were damaged.
+  if (number == out_of_memory_error || std::string_view{message}.find("bad_alloc") != std::string_view::npos)
+    ran_out_of_memory = true;
 }
 
 // Listing what is forbidden, because what GDAL's hundred libraries need differs from one processor to the next.
