@@ -102,7 +102,7 @@ Response get_bundle(Node& node, Request& request) {
   const SyncStatus sync = node.sync_status();
   PackRequest wanted{node.config.hub, sync.receipts};
   if (request.query.contains("for")) wanted.recipient = recipient_named(request.query_text("for"), sync);
-  const TempFile file{node.folder.temp_folder()};
+  const TempFile file{node.folder.scratch_folder()};
   const PackReport report = pack(node.store, node.identity, wanted, [&](std::string_view bytes) {
     node.check_running();
     file.write(bytes);

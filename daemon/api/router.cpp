@@ -107,7 +107,7 @@ const Routes& all_routes() {
     Routes all;
     for (const Routes& group :
          {edit_routes(), feature_routes(), collection_routes(), history_routes(), attachment_routes(), field_routes(),
-          exchange_routes(), account_routes(), node_routes(), view_routes(), page_routes()})
+          exchange_routes(), account_routes(), node_routes(), view_routes(), page_routes(), upkeep_routes()})
       all.insert(all.end(), group.begin(), group.end());
     return all;
   }();

@@ -14,6 +14,7 @@ Routes feature_routes();
 Routes field_routes();
 Routes history_routes();
 Routes node_routes();
+Routes upkeep_routes();
 
 constexpr std::string_view geojson_type = "application/geo+json";
 

@@ -50,8 +50,8 @@ void add_option_to(CLI::App& parser, const Option& option, Arguments& arguments)
 
 int parse_and_run(int argc, char** argv) {
   Commands commands;
-  for (const Commands& group :
-       {fleet_commands(), serve_commands(), exchange_commands(), admin_commands(), basemap_commands()})
+  for (const Commands& group : {fleet_commands(), serve_commands(), exchange_commands(), admin_commands(),
+                                basemap_commands(), upkeep_commands()})
     commands.insert(commands.end(), group.begin(), group.end());
 
   CLI::App top{"xics keeps a disaster map in step between boxes that meet only now and then.", "xics"};
@@ -98,6 +98,7 @@ int run_command_line(int argc, char** argv) {
   mallopt(M_MMAP_THRESHOLD, 4 << 20);
   mallopt(M_TRIM_THRESHOLD, 16 << 20);
   mallopt(M_TOP_PAD, 1 << 20);
+  mallopt(M_MXFAST, 0);
   try {
     start_crypto();
     return parse_and_run(argc, argv);

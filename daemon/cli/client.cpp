@@ -28,18 +28,28 @@ class DirectFeed final : public Feed {
 
 }  // namespace
 
+bool Client::open_node() {
+  const OwnerRights rights{folder_.path()};
+  auto lock = folder_.try_lock();
+  try {
+    if (lock) node_ = std::make_unique<Node>(folder_, std::move(*lock), load_config(folder_.config_file()));
+  } catch (const Error& error) {
+    if (error.code() != Errc::damaged) throw;
+    fail(Errc::damaged, "{}. Starting the daemon repairs it, and so does `xics check --repair`", error.what());
+  }
+  return node_ != nullptr;
+}
+
 Response Client::answer(Request& request, const ByteSink& sink) {
   // Whoever holds the lock is a daemon that is starting or stopping, or another command. Either way it is worth
   // waiting.
   for (int attempt = 0; !node_; ++attempt) {
     if (auto response = ask_daemon(folder_.socket_address(), request, sink)) return std::move(*response);
-    if (auto lock = folder_.try_lock()) {
-      node_ = std::make_unique<Node>(folder_, std::move(*lock), load_config(folder_.config_file()));
-      break;
-    }
+    if (open_node()) break;
     if (attempt == 100) tell("Waiting for another xics command on {} to finish", folder_.path().string());
     std::this_thread::sleep_for(std::chrono::milliseconds{20});
   }
+  const OwnerRights rights{folder_.path()};
   request.local = true;
   Response response = respond(*node_, request);
   if (response.status >= 300) return response;
@@ -83,7 +93,7 @@ std::shared_ptr<const File> open_input(const std::string& name) {
   return copy;
 }
 
-void write_output(const std::string& name, const std::function<void(const ByteSink&)>& produce) {
+void write_output(const std::string& name, const std::function<void(const ByteSink&)>& produce, Readers readers) {
   if (name == "-") return produce(&print_result);
   std::error_code absent;
   const auto status = std::filesystem::status(name, absent);
@@ -97,7 +107,7 @@ void write_output(const std::string& name, const std::function<void(const ByteSi
   produce([&](std::string_view bytes) { file.write(bytes); });
   const mode_t mask = ::umask(0);
   ::umask(mask);
-  ::fchmod(file.descriptor(), 0666 & ~mask);
+  if (readers == Readers::by_umask) ::fchmod(file.descriptor(), 0666 & ~mask);
   file.keep_as(target);
 }
 

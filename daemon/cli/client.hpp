@@ -21,6 +21,8 @@ class Client {
   [[nodiscard]] const DataFolder& folder() const { return folder_; }
 
  private:
+  // False while another process has the lock.
+  bool open_node();
   Response answer(Request& request, const ByteSink& sink);
 
   DataFolder folder_;
@@ -31,6 +33,8 @@ class Client {
 std::shared_ptr<const File> open_input(const std::string& name);
 
 // "-" is standard output. A file appears whole or not at all.
-void write_output(const std::string& name, const std::function<void(const ByteSink&)>& produce);
+enum class Readers : bool { by_umask, owner };
+void write_output(const std::string& name, const std::function<void(const ByteSink&)>& produce,
+                  Readers readers = Readers::by_umask);
 
 }  // namespace xics

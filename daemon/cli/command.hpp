@@ -59,11 +59,15 @@ Commands fleet_commands();
 Commands serve_commands();
 Commands exchange_commands();
 Commands admin_commands();
+Commands upkeep_commands();
 Commands basemap_commands();
 
 inline Option data_option() { return {"--data", "DIR", "The node's folder", Option::Kind::required}; }
 inline Option mode_option(std::string_view help) {
   return {"--mode", "MODE", help, Option::Kind::optional, {"live", "drill"}};
+}
+inline Option output_option() {
+  return {"-o,--output", "FILE", "Where to write it; - for standard output", Option::Kind::required};
 }
 inline Option json_option() { return {"--json", "", "Print the result as JSON", Option::Kind::flag}; }
 

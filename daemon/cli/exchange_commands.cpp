@@ -204,7 +204,7 @@ int unpack_command(const Arguments& arguments) {
 
 Commands exchange_commands() {
   using enum Option::Kind;
-  const Option output{"-o,--output", "FILE", "Where to write it; - for standard output", required};
+  const Option output = output_option();
   return {
       {"import",
        "Merge a SIP4D-ZIP, GeoJSON, CSV, xlsx, shapefile, KML, GeoPackage or GPX file, or lay a GeoTIFF over the map. "

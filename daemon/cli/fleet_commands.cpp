@@ -15,6 +15,11 @@ int new_fleet(const Arguments& arguments) {
   return exit_done;
 }
 
+void certify_as_owner(const Fleet& fleet, const DataFolder& folder) {
+  const OwnerRights rights{folder.path()};
+  certify_for_https(fleet, folder.identity().id(), folder.path());
+}
+
 int init_node(const Arguments& arguments) {
   const Path folder = arguments.text("--data");
   const std::string name = arguments.text("--name");
@@ -32,9 +37,7 @@ int init_node(const Arguments& arguments) {
   if (std::any_of(fleet.roster().begin(), fleet.roster().end(),
                   [&](const Fleet::Member& each) { return each.name == name; }))
     tell("Note: this fleet has enrolled a node named {} before. If that box is lost, revoke it with --id.", name);
-  const Identity identity = fleet.enrol(name, random_value<Key>());
-  DataFolder::create(folder, identity);
-  certify_for_https(fleet, identity.id(), folder);
+  certify_as_owner(fleet, DataFolder::create(folder, fleet.enrol(name, random_value<Key>())));
   try {
     write_file(real_file, fleet.to_file());
   } catch (const Error& error) {
@@ -59,7 +62,7 @@ Fleet fleet_of(const DataFolder& folder, const Arguments& arguments) {
 
 int certify_node(const Arguments& arguments) {
   const DataFolder folder{arguments.text("--data")};
-  certify_for_https(fleet_of(folder, arguments), folder.identity().id(), folder.path());
+  certify_as_owner(fleet_of(folder, arguments), folder);
   tell("{} can serve HTTPS. Tablets that trust the fleet need nothing new.", folder.identity().name());
   return exit_done;
 }

@@ -6,6 +6,8 @@
 #include "daemon/net/daemon.hpp"
 #include "daemon/net/socket_client.hpp"
 #include "daemon/node/log.hpp"
+#include "daemon/upkeep/caretaker.hpp"
+#include "daemon/upkeep/repair.hpp"
 
 namespace xics {
 namespace {
@@ -47,10 +49,19 @@ int serve(const Arguments& arguments) {
       }
     }
   const DataFolder folder{arguments.text("--data")};
-  Config config = config_with_flags(folder, arguments);
-  Node node{folder, wait_for_lock(folder), std::move(config)};
-  run_daemon(node);
-  return exit_done;
+  const Config config = config_with_flags(folder, arguments);
+  const OwnerRights rights{folder.path()};
+  for (bool just_repaired = false;; just_repaired = true) {
+    try {
+      Node node{folder, wait_for_lock(folder), config};
+      if (run_daemon(node) == Stopped::as_asked) return exit_done;
+    } catch (const Error& error) {
+      if (error.code() != Errc::damaged || just_repaired) throw;
+      log(Severity::error, "{}", error.what());
+    }
+    const File lock = wait_for_lock(folder);
+    keep_systemd_waiting([&] { log(Severity::warning, "repaired: {}", repair_database(folder)); });
+  }
 }
 
 int show_status(const Arguments& arguments) {

@@ -63,7 +63,7 @@ ExportedFile export_layer(Node& node, const ExportRequest& request) {
   for (const ExportFormat& format : export_formats) {
     if (format.name != request.format) continue;
     Selection selection{node, request};
-    auto file = std::make_shared<TempFile>(node.folder.temp_folder());
+    auto file = std::make_shared<TempFile>(node.folder.scratch_folder());
     format.write(selection, *file);
     return {std::move(file), std::string{format.media_type}, std::string{format.extension}};
   }

@@ -129,7 +129,7 @@ void write_standard_model(Selection& selection, const TempFile& file) {
     described.push_back(
         {{"name", sip4d::no_geometry_column}, {"jname", "位置なし"}, {"show", false}, {"type", "String"}});
 
-  const TempFile features{selection.node.folder.temp_folder()};
+  const TempFile features{selection.node.folder.scratch_folder()};
   std::string text = R"({"type":"FeatureCollection","features":[)";
   const char* separator = "\n";
   selection.scan(Query::Show::present, [&](const Feature& feature) {

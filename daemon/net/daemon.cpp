@@ -1,6 +1,5 @@
 #include "daemon/net/daemon.hpp"
 
-#include <malloc.h>
 #include <sys/resource.h>
 #include <systemd/sd-daemon.h>
 
@@ -14,6 +13,7 @@
 #include "daemon/net/mesh.hpp"
 #include "daemon/node/build_info.hpp"
 #include "daemon/node/log.hpp"
+#include "daemon/upkeep/caretaker.hpp"
 
 namespace xics {
 namespace {
@@ -39,7 +39,7 @@ class Daemon final : public Network {
     io_.shutdown();
   }
 
-  void run() {
+  Stopped run() {
     const auto acceptor =
         std::make_shared<Tcp::acceptor>(listen_on(io_, node_.config.listen, {"127.0.0.1", 7420}, "sync"));
     node_.addresses["listen"] = address_of(acceptor->local_endpoint());
@@ -58,6 +58,7 @@ class Daemon final : public Network {
     sd_notify(0, "READY=1");
     io_.run();
     log(Severity::info, "stopped");
+    return stopped_;
   }
 
   SyncStatus status() override {
@@ -99,38 +100,27 @@ class Daemon final : public Network {
     });
   }
 
-  void give_back_memory_once_idle() {
-    // Polling the status is not activity, or a tablet left open would keep the memory in use.
+  // Polling the status is not being busy, or a tablet left open would keep memory in use.
+  bool was_busy() {
     constexpr std::uint64_t background_jobs = 20;
     const std::uint64_t jobs = reads_.finished() + writes_.finished() + sync_.finished();
-    const bool busy =
-        jobs - std::exchange(jobs_last_round_, jobs) > background_jobs || !writes_.idle() || !sync_.idle();
-    const Holdings::Digest digest = node_.store.holdings().digest();
-    quiet_rounds_ = busy || std::exchange(digest_last_round_, digest) != digest ? 0 : quiet_rounds_ + 1;
-    // The second time comes after links have dropped their long compression histories.
-    if (quiet_rounds_ != 1 && quiet_rounds_ != 3) return;
-    sync_.post([this] {
-      try {
-        node_.store.release_memory();
-      } catch (const std::exception& error) {
-        log(Severity::warning, "{}", error.what());
-      }
-      malloc_trim(0);
-    });
+    return jobs - std::exchange(jobs_last_round_, jobs) > background_jobs || !writes_.idle() || !sync_.idle();
   }
 
   Task<> keep_house() {
     for (unsigned round = 1; !node_.stopping; ++round) {
       co_await sleep_for(2s);
       links_.review_clock();
-      give_back_memory_once_idle();
+      caretaker_.make_round(was_busy());
+      if (caretaker_.found_damage()) signals_.cancel();
       if (round % 8 == 0) node_.events.keep_alive();
     }
   }
 
   Task<> stop_on_signal(std::shared_ptr<Tcp::acceptor> acceptor) {
-    co_await signals_.async_wait(no_throw);
-    sd_notify(0, "STOPPING=1");
+    const auto [cancelled, signal] = co_await signals_.async_wait(no_throw);
+    if (cancelled) stopped_ = Stopped::for_repair;
+    if (!cancelled) sd_notify(0, "STOPPING=1");
     node_.stopping = true;
     acceptor->close();
     mesh_->stop();
@@ -162,8 +152,8 @@ class Daemon final : public Network {
   std::optional<HttpServer> http_;
   std::optional<Mesh> mesh_;
   std::uint64_t jobs_last_round_ = 0;
-  Holdings::Digest digest_last_round_;
-  std::uint64_t quiet_rounds_ = 0;
+  Caretaker caretaker_{node_, [this](std::function<void()> job) { sync_.post(std::move(job)); }};
+  Stopped stopped_ = Stopped::as_asked;
 };
 
 void allow_all_descriptors() {
@@ -175,9 +165,9 @@ void allow_all_descriptors() {
 
 }  // namespace
 
-void run_daemon(Node& node) {
+Stopped run_daemon(Node& node) {
   allow_all_descriptors();
-  Daemon{node}.run();
+  return Daemon{node}.run();
 }
 
 }  // namespace xics

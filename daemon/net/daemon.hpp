@@ -4,7 +4,9 @@
 
 namespace xics {
 
-// Serves the API and keeps the links, until SIGTERM or SIGINT.
-void run_daemon(Node& node);
+enum class Stopped : bool { as_asked, for_repair };
+
+// Serves the API and keeps the links, until SIGTERM or SIGINT, or until the database turns out to be damaged.
+Stopped run_daemon(Node& node);
 
 }  // namespace xics

@@ -1,9 +1,11 @@
 #include "daemon/node/data_folder.hpp"
 
 #include <sys/file.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include "storage/base/error.hpp"
+#include "storage/base/limits.hpp"
 #include "storage/db/schema.hpp"
 #include "storage/db/store.hpp"
 
@@ -37,11 +39,16 @@ void DataFolder::check_unused(const Path& path) {
     fail(Errc::conflict, "{} already holds a node. Nothing changed", path.string());
 }
 
-DataFolder DataFolder::create(const Path& path, const Identity& identity) {
-  check_unused(path);
+void DataFolder::prepare(const Path& path) {
   make_folder(path);
   std::error_code not_ours_to_change;
   std::filesystem::permissions(path, std::filesystem::perms::owner_all, not_ours_to_change);
+}
+
+DataFolder DataFolder::create(const Path& path, const Identity& identity) {
+  check_unused(path);
+  prepare(path);
+  const OwnerRights rights{path};
   // A database that is there already is kept: that is how a box gets a new key. The key comes last and marks the end.
   if (!std::filesystem::exists(Store::database_file(path)))
     create_database(Store::database_file(path), SpatialMetadata::with);
@@ -55,10 +62,28 @@ std::string DataFolder::socket_address() const {
 
 Identity DataFolder::identity() const { return load_key_file<Identity>(key_file(path_)); }
 
-std::optional<File> DataFolder::try_lock() const {
-  File lock = File::append_to(path_ / "lock");
+Path DataFolder::scratch_folder() const {
+  if (free_disk_bytes(path_) < 2 * limits::disk_reserve_bytes) return std::filesystem::temp_directory_path();
+  make_folder(temp_folder());
+  return temp_folder();
+}
+
+OwnerRights::OwnerRights(const Path& folder) {
+  struct stat status {};
+  if (::geteuid() != 0 || ::stat(folder.c_str(), &status) != 0 || status.st_uid == 0) return;
+  earlier_group_ = ::getegid();
+  if (::setegid(status.st_gid) != 0 || ::seteuid(status.st_uid) != 0)
+    fail_with_errno("act as the owner of " + folder.string());
+}
+
+OwnerRights::~OwnerRights() {
+  if (earlier_group_ && (::seteuid(0) != 0 || ::setegid(*earlier_group_) != 0)) std::abort();
+}
+
+std::optional<File> DataFolder::try_lock(const Path& path) {
+  File lock = File::append_to(path / "lock");
   if (::flock(lock.descriptor(), LOCK_EX | LOCK_NB) == 0) return lock;
-  if (errno != EWOULDBLOCK) fail_with_errno("lock " + path_.string());
+  if (errno != EWOULDBLOCK) fail_with_errno("lock " + path.string());
   return std::nullopt;
 }
 

@@ -93,6 +93,12 @@ Json notices_of(const Node& node, const SyncStatus& sync, const NodeClock::Readi
                            counted(count, "message"), count == 1 ? "was" : "were",
                            set_aside_folder(node.folder.path()).string()),
                {{"count", count}});
+  if (std::error_code none; !std::filesystem::is_empty(node.folder.damaged_folder(), none) && !none)
+    add_notice(notices, "damaged",
+               fmt::format("The database was damaged, and has been rebuilt from what could be read; peers send the "
+                           "rest. The old one is in {}. "
+                           "Replace the card, and move that folder away to end this warning",
+                           node.folder.damaged_folder().string()));
   if (free_bytes < 2 * limits::disk_reserve_bytes)
     add_notice(notices, "disk_low",
                fmt::format("The disk has only {} free. Attachments are refused below {}, to keep room for records",

@@ -58,8 +58,10 @@ void create_database(const Path& file, SpatialMetadata spatial) {
     Database database{draft.path(), Database::Access::create};
     database.execute(fmt::format("PRAGMA journal_mode = MEMORY; PRAGMA synchronous = OFF; PRAGMA application_id = {}",
                                  xics_application_id));
-    if (spatial == SpatialMetadata::with) add_spatial_metadata(database);
+    // Our tables come first, on the pages where salvage looks for them.
+    database.execute("PRAGMA page_size = 4096");
     apply_migrations(database, 0);
+    if (spatial == SpatialMetadata::with) add_spatial_metadata(database);
     database.execute("PRAGMA journal_mode = WAL");
   }
   draft.keep_as(file);

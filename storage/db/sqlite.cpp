@@ -12,11 +12,13 @@ namespace {
 [[noreturn]] void fail_in_sqlite(sqlite3* handle) {
   const char* name = sqlite3_db_filename(handle, "main");
   const std::string file = name != nullptr ? name : "the database";
-  switch (sqlite3_errcode(handle)) {
+  const bool no_space = sqlite3_errcode(handle) == SQLITE_IOERR && sqlite3_system_errno(handle) == ENOSPC;
+  switch (no_space ? SQLITE_FULL : sqlite3_errcode(handle)) {
     case SQLITE_FULL:
       fail(Errc::disk_full, "the disk that holds {} is full. Nothing changed; free some space and try again", file);
     case SQLITE_CORRUPT:
     case SQLITE_NOTADB:
+      sqlite_met_damage() = true;
       fail(Errc::damaged, "{} is damaged: {}", file, sqlite3_errmsg(handle));
     default:
       fail(Errc::io, "{}: {}", file, sqlite3_errmsg(handle));
@@ -141,6 +143,11 @@ void Database::load_extension(const char* name) {
 }
 
 void Database::release_memory() { sqlite3_db_release_memory(handle_); }
+
+std::atomic<bool>& sqlite_met_damage() {
+  static std::atomic<bool> met = false;
+  return met;
+}
 
 std::string sql_identifier(std::string_view name) {
   std::string quoted = "\"";

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <atomic>
 #include <cstdint>
 #include <map>
 #include <memory>
@@ -98,6 +99,9 @@ class Database {
   sqlite3* handle_ = nullptr;
   std::map<std::string, sqlite3_stmt*, std::less<>> statements_;
 };
+
+// Set wherever it happens, since the request or link that meets the damage can only fail.
+std::atomic<bool>& sqlite_met_damage();
 
 // The only way that a name enters SQL.
 std::string sql_identifier(std::string_view name);

@@ -1,10 +1,21 @@
 #include "storage/db/store.hpp"
 
+#include <sqlite3.h>
+
 #include "storage/base/error.hpp"
 #include "storage/db/connection.hpp"
 #include "storage/db/schema.hpp"
 
 namespace xics {
+
+namespace {
+
+std::unique_ptr<Connection> open_for_writing(const Path& file) {
+  if (!std::filesystem::exists(file)) fail(Errc::damaged, "{} is missing", file.string());
+  return std::make_unique<Connection>(file, Database::Access::write);
+}
+
+}  // namespace
 
 struct Store::Waiter {
   const Job& job;
@@ -33,13 +44,21 @@ Snapshot::~Snapshot() {
 Store::Store(Options options)
     : options_{std::move(options)},
       blobs_{options_.folder / "files"},
-      writer_{std::make_unique<Connection>(database_file(options_.folder), Database::Access::write)},
+      writer_{open_for_writing(database_file(options_.folder))},
       catalogue_{Catalogue::shipped()} {
   Database& database = writer_->database();
   database.execute(fmt::format(
       "PRAGMA synchronous = {}; PRAGMA secure_delete = OFF; PRAGMA cache_size = -16000; PRAGMA temp_store = MEMORY; "
       "PRAGMA wal_autocheckpoint = 4000; PRAGMA journal_size_limit = 33554432",
       options_.sync_to_disk ? "FULL" : "OFF"));
+  // The log's index stays between runs, so that a node can start on a disk with no room to make it again.
+  int persist = 1;
+  sqlite3_file_control(database.handle(), "main", SQLITE_FCNTL_PERSIST_WAL, &persist);
+  const auto count_activity = [](void* activity) {
+    ++*static_cast<std::atomic<std::uint32_t>*>(activity);
+    return 0;
+  };
+  sqlite3_progress_handler(database.handle(), 20'000, count_activity, &activity_);
   migrate(database, database_file(options_.folder));
   database.execute("PRAGMA journal_mode = WAL");
 

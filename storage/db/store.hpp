@@ -1,5 +1,6 @@
 #pragma once
 
+#include <atomic>
 #include <condition_variable>
 #include <deque>
 #include <mutex>
@@ -56,6 +57,9 @@ class Store {
   // Empties the page caches. It writes nothing.
   void release_memory();
 
+  // Changes while a long write is making progress.
+  [[nodiscard]] std::uint32_t activity() const { return activity_; }
+
   [[nodiscard]] Holdings holdings() const;
   [[nodiscard]] std::shared_ptr<const Catalogue> catalogue() const;
   [[nodiscard]] BlobStore& blobs() { return blobs_; }
@@ -74,6 +78,7 @@ class Store {
 
   Options options_;
   BlobStore blobs_;
+  std::atomic<std::uint32_t> activity_ = 0;
   std::unique_ptr<Connection> writer_;
   std::function<void(std::shared_ptr<const Commit>)> listener_;
 

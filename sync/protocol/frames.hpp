@@ -28,6 +28,7 @@ enum class FrameType : std::uint8_t {
   receipts_index = 18,
   receipt = 19,
   neighbours = 20,
+  defer = 21,
 };
 
 ByteWriter frame(FrameType type);

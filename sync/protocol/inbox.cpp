@@ -21,6 +21,8 @@ struct Inbox::Arrival {
   std::uint64_t offset = 0;
   // Not empty when it could not be stored.
   std::string fault{};
+  // There is nothing wrong with it, but it must come again: the disk is full, or its start is missing.
+  bool deferred = false;
 };
 
 void Inbox::add(std::shared_ptr<Arrival> arrival) {
@@ -47,12 +49,13 @@ void Inbox::add_part(ByteReader& in) {
   if (!partial.contains(key) && (partial.size() >= most_partial || held_bytes > limits::message_bytes))
     partial.erase(partial.begin());
   std::string& held = partial[key];
-  if (offset > held.size() || offset + in.rest().size() > size) {
-    partial.erase(key);
-    fail(Errc::unavailable, "a part of a message does not follow the one before");
+  if (offset > size || offset + in.rest().size() > size) fail(Errc::invalid, "a part lies beyond its message");
+  // A second link to the same node may be bringing the same message, or may have finished it.
+  if (offset > held.size()) {
+    if (held.empty()) partial.erase(key);
+    return add(std::make_shared<Arrival>(Arrival{.deferred = offset + in.rest().size() == size}));
   }
-  held.resize(static_cast<std::size_t>(offset));
-  held += in.rest();
+  held += in.rest().substr(std::min(in.rest().size(), held.size() - static_cast<std::size_t>(offset)));
   line_.progress = true;
   if (held.size() < size)
     add(std::make_shared<Arrival>());
@@ -113,6 +116,11 @@ void Inbox::store_messages(Store& store, const std::vector<std::shared_ptr<Arriv
         },
         arrivals[0]->message.features.size() > 100 ? Store::Size::bulk : Store::Size::small);
   } catch (const Error& error) {
+    // The link stays up, because what this node holds may exist nowhere else.
+    if (error.code() == Errc::disk_full) {
+      for (const auto& arrival : arrivals) arrival->deferred = true;
+      return;
+    }
     if (!error.is_bad_input()) throw;
     if (arrivals.size() > 1) {
       for (const auto& arrival : arrivals) store_messages(store, {arrival}, sender);
@@ -132,7 +140,7 @@ void Inbox::store_chunk(Store& store, Arrival& arrival) {
       arrival.fault = "the file does not match its hash";
   } catch (const Error& error) {
     if (error.code() != Errc::disk_full) throw;
-    arrival.fault = error.what();
+    arrival.deferred = true;
   }
 }
 
@@ -164,13 +172,21 @@ void Inbox::answer(std::size_t count) {
     queued_bytes_ -= arrival->bytes.size();
     const IdSet& ids = arrival->message.ids;
     arriving_.remove(ids);
-    if (arrival->fault.empty()) line_.progress = true;
-    if (arrival->fault.empty() || arrival->kind == Arrival::Kind::chunk) {
+    if (arrival->fault.empty() && !arrival->deferred) {
+      line_.progress = true;
       line_.send(frame(FrameType::ack));
-      if (!arrival->fault.empty()) file_failed_(arrival->file);
       continue;
     }
-    line_.send(frame(FrameType::refuse).text(arrival->fault));
+    const bool is_chunk = arrival->kind == Arrival::Kind::chunk;
+    line_.send(arrival->deferred || is_chunk ? frame(FrameType::defer) : frame(FrameType::refuse).text(arrival->fault));
+    if (is_chunk)
+      requests_.postpone(IdSet::of_one(arrival->file),
+                         arrival->deferred ? Requests::Why::no_room : Requests::Why::bad_file);
+    if (arrival->deferred && !is_chunk) {
+      IdSet waiting = requests_.asked();
+      waiting.add(ids);
+      requests_.postpone(waiting, Requests::Why::no_room);
+    }
     // The acknowledgement would have told the peer of those that came another way meanwhile.
     if (const IdSet held = ids.minus(line_.node.holdings.lacking(ids)); !held.empty())
       line_.send(frame(FrameType::have, held));

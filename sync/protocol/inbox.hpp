@@ -2,7 +2,7 @@
 
 #include "storage/model/attachment.hpp"
 #include "sync/message/message.hpp"
-#include "sync/protocol/line.hpp"
+#include "sync/protocol/requests.hpp"
 
 namespace xics {
 
@@ -10,8 +10,7 @@ namespace xics {
 // while the last is written. It goes on after the link is lost, so that all that arrived whole is kept.
 class Inbox {
  public:
-  // `file_failed` is told of a file that has had its last chunk and is still not whole, or has no room.
-  Inbox(Line& line, std::function<void(RevisionId)> file_failed) : line_{line}, file_failed_{std::move(file_failed)} {}
+  Inbox(Line& line, Requests& requests) : line_{line}, requests_{requests} {}
 
   void add_message(std::string zip);
   void add_part(ByteReader& in);
@@ -38,7 +37,7 @@ class Inbox {
   static void store_chunk(Store& store, Arrival& arrival);
 
   Line& line_;
-  std::function<void(RevisionId)> file_failed_;
+  Requests& requests_;
   std::deque<std::shared_ptr<Arrival>> queue_;
   std::size_t queued_bytes_ = 0;
   IdSet arriving_;

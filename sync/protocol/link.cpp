@@ -149,8 +149,7 @@ void Link::handle(std::string_view bytes) {
       return end(fmt::format("{} says {}", peer.name, shown(in.text())), cause);
     }
     default:
-      if (!compared_ && type <= FrameType::neighbours)
-        fail(Errc::invalid, "a frame came before holdings were compared");
+      if (!compared_ && type <= FrameType::defer) fail(Errc::invalid, "a frame came before holdings were compared");
       if (!gossip.handle(type, in)) handle_transfer(type, in);
   }
 }
@@ -178,7 +177,8 @@ void Link::handle_transfer(FrameType type, ByteReader& in) {
     }
     case FrameType::ack:
     case FrameType::refuse:
-      return sender.answered(type == FrameType::ack);
+    case FrameType::defer:
+      return sender.answered(type);
     default:
       return;
   }

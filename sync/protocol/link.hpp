@@ -62,7 +62,7 @@ class Link final : public Line {
 
   Sender sender{*this};
   Requests requests{*this};
-  Inbox inbox{*this, [this](RevisionId file) { requests.postpone(file); }};
+  Inbox inbox{*this, requests};
   Gossip gossip;
 
  private:

@@ -9,7 +9,7 @@ using namespace std::chrono_literals;
 
 void Requests::offer(const IdSet& ids) {
   const auto carried = [&](WriterId writer) { return !line_.metered || writer.track() != Track::originals; };
-  offered_.add(line_.node.holdings.lacking(ids.where(carried)).minus(asked_));
+  offered_.add(line_.node.holdings.lacking(ids.where(carried)).minus(asked_).minus(postponed_));
   line_.node.claims_changed = true;
 }
 
@@ -70,7 +70,7 @@ void Requests::fetch(const IdSet& files) {
         for (const Start& start : starts) {
           if (!asked_.contains(start.file)) continue;
           if (!start.blob) {
-            postpone(start.file);
+            postpone(IdSet::of_one(start.file), Why::no_room);
             continue;
           }
           fetching_[start.file] = *start.blob;
@@ -85,14 +85,14 @@ void Requests::give_up(const IdSet& ids) {
   offered_.add(ids);
 }
 
-void Requests::postpone(RevisionId file) {
-  if (!asked_.contains(file)) return;
-  const IdSet ids = IdSet::of_one(file);
+void Requests::postpone(const IdSet& ids, Why why) {
+  if (ids.empty()) return;
   line_.send(frame(FrameType::unwant, ids));
   forget(ids);
   if (postponed_.empty()) {
-    retry_at_ = line_.node.now.instant + retry_delay_;
-    retry_delay_ = std::min<Instant>(2 * retry_delay_, 5min);
+    // Room may return at any moment, but a peer's damaged file stays damaged.
+    retry_at_ = line_.node.now.instant + std::min<Instant>(retry_delay_, why == Why::no_room ? 10s : 1h);
+    retry_delay_ = std::min<Instant>(2 * retry_delay_, 1h);
   }
   postponed_.add(ids);
 }

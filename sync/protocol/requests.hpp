@@ -18,8 +18,9 @@ class Requests {
   IdSet ask(const IdSet& free);
   // Leaves them to another link.
   void give_up(const IdSet& ids);
-  // Tries the file again later, and lets other links try now.
-  void postpone(RevisionId file);
+  // Asks again later, and lets other links try now.
+  enum class Why : bool { no_room, bad_file };
+  void postpone(const IdSet& ids, Why why);
   void tick();
 
   [[nodiscard]] const IdSet& offered() const { return offered_; }

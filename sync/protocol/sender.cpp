@@ -47,13 +47,17 @@ void Sender::withdraw(const IdSet& ids) {
   fresh_.remove(ids);
 }
 
-void Sender::answered(bool stored) {
+void Sender::answered(FrameType answer) {
   if (sent_.empty()) fail(Errc::invalid, "the peer acknowledges what was never sent");
   const Sent sent = std::move(sent_.front());
   sent_.pop_front();
   pacer_.acknowledged(line_.node.now.instant);
   under_way_.remove(sent.ids);
-  if (stored) {
+  if (answer == FrameType::defer) {
+    // The peer may not have been able to read which they were.
+    if (!sent.ids.empty()) line_.send(frame(FrameType::have, sent.ids));
+    fresh_.remove(sent.ids);
+  } else if (answer == FrameType::ack) {
     line_.progress = true;
     line_.peer_also_holds(sent.ids);
     fresh_.remove(sent.ids);

@@ -19,7 +19,7 @@ class Sender {
   void fetch(RevisionId file, std::uint64_t offset);
   void resume(std::uint64_t message, std::uint64_t offset) { resume_at_[message] = offset; }
   // The peer's answer to the oldest message, part or chunk.
-  void answered(bool stored);
+  void answered(FrameType answer);
 
   // Sends what the window allows, and prepares what comes next.
   void pump();

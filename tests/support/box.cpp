@@ -7,6 +7,7 @@
 #include "storage/base/text.hpp"
 #include "storage/db/schema.hpp"
 #include "storage/model/history.hpp"
+#include "storage/repair/check.hpp"
 #include "sync/message/batch.hpp"
 
 namespace xics::test {
@@ -68,7 +69,8 @@ TestBox::TestBox(const std::string& name, std::uint64_t process, std::uint8_t fl
 
 void TestBox::open(std::uint64_t process) {
   close();
-  store_ = std::make_unique<Store>(Store::Options{folder.path, {process, identity.id(), identity.name()}, false});
+  store_ =
+      std::make_unique<Store>(Store::Options{folder.path, {process, identity.id(), identity.name()}, sync_to_disk});
 }
 
 void TestBox::become_copy_of(const Identity& other, const Path& other_folder) {
@@ -132,23 +134,14 @@ std::vector<Revision> TestBox::all_revisions() {
 
 std::string TestBox::describe() {
   Snapshot snapshot = store().read();
+  if (const Faults faults = check_tables(snapshot); !faults.empty())
+    fail(Errc::damaged, "{}: {}", identity.name(), faults[0]);
+  if (snapshot.load_holdings().digest() != store().holdings().digest())
+    fail(Errc::damaged, "{}: its holdings in memory are not those on disk", identity.name());
   std::string text;
-  std::uint64_t revision_count = 0;
-  for (const LayerSummary& summary : snapshot.layers()) {
-    const auto listed = snapshot.features_in_conflict(summary.layer.mode);
-    std::uint64_t present = 0;
-    std::uint64_t placed = 0;
+  for (const LayerSummary& summary : snapshot.layers())
     snapshot.scan(summary.layer, {.show = Query::Show::both}, [&](Feature&& feature) {
       const std::vector<Revision> revisions = snapshot.revisions(summary.layer, feature.id);
-      const Merge merge{revisions};
-      revision_count += revisions.size();
-      present += feature.deleted() ? 0 : 1;
-      placed += feature.deleted() || feature.geometry() == nullptr ? 0 : 1;
-      if (merge.feature() != feature)
-        fail(Errc::damaged, "{}: the row of {} is not what its revisions give", identity.name(), feature.id.text());
-      if (merge.conflicts().empty() ==
-          (std::count(listed.begin(), listed.end(), std::pair{summary.layer, feature.id}) > 0))
-        fail(Errc::damaged, "{}: the conflict list is wrong about {}", identity.name(), feature.id.text());
       text += fmt::format("{} {} {}\n", name_of(summary.layer.mode), summary.layer.id, feature.id.text());
       for (const Cell& each : feature.cells)
         text += fmt::format("  {} = {} {} at {}\n", each.name, static_cast<int>(each.value.kind()),
@@ -156,16 +149,10 @@ std::string TestBox::describe() {
       for (const Revision* revision : history_of(revisions))
         text += fmt::format("  revision {}.{} by {} on {} at {}\n", to_hex(revision->writer->id.process), revision->seq,
                             revision->author, revision->writer->node_name, revision->time);
-      for (const Conflict& conflict : merge.conflicts()) text += "  conflict " + shown(conflict_text(conflict)) + '\n';
+      for (const Conflict& conflict : Merge{revisions}.conflicts())
+        text += "  conflict " + shown(conflict_text(conflict)) + '\n';
       return true;
     });
-    if (present != summary.features || (summary.layer.mode != Mode::fleet &&
-                                        placed != snapshot.count(summary.layer, {.box = Box{-180, -90, 180, 90}})))
-      fail(Errc::damaged, "{}: the count or the spatial index of {} is wrong", identity.name(), summary.layer.id);
-  }
-  if (revision_count != store().holdings().ids({}).revisions().count() ||
-      snapshot.load_holdings().digest() != store().holdings().digest())
-    fail(Errc::damaged, "{}: its holdings are not the revisions that it has", identity.name());
   return text;
 }
 

@@ -75,6 +75,8 @@ class TestBox {
   ScratchFolder folder;
   Identity identity;
   Stamp now = quake;
+  // From the next open() on.
+  bool sync_to_disk = false;
 
  private:
   std::unique_ptr<Store> store_;

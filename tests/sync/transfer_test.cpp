@@ -1,6 +1,7 @@
 #include "storage/edit/definitions.hpp"
 #include "storage/edit/field_reports.hpp"
 #include "sync/sip4d/package_reader.hpp"
+#include "tests/simulator/scenarios.hpp"
 #include "tests/sync/world_helpers.hpp"
 
 namespace xics::test {
@@ -101,6 +102,21 @@ TEST_CASE("a transfer cut every 40 kB ends, for at most twice the bytes") {
   const std::uint64_t uncut = bytes_when_cut_after(UINT64_MAX);
   CHECK(uncut > 100'000);
   CHECK(bytes_when_cut_after(40'000) < 2 * uncut);
+}
+
+TEST_CASE("one large message that comes over two links at once breaks neither") {
+  CHECK(run_faults(380).contacts > 0);
+  World world{11};
+  SimNode &post = world.add("post"), &unit = world.add("unit");
+  world.at(post).create(parks, {{"geometry", coastline(world.random, 10'000)}});
+  world.connect(unit, post, {.cut_after = 40'000});
+  world.run_for(1s);
+  // Both are told where to resume, and the first to finish takes the stored start with it.
+  world.connect(unit, post, satellite);
+  world.run_for(3s);
+  world.connect(unit, post);
+  REQUIRE(settle(world));
+  for (const Contact& contact : unit.contacts) CHECK(contact.outcome != Contact::Outcome::failed);
 }
 
 TEST_CASE("a photo resumes from a different peer") {

@@ -14,6 +14,7 @@ demo_packages=(curl jq)
 test_packages=("${demo_packages[@]}" gdal-bin sqlite3 faketime iproute2 nftables procps libjpeg-turbo-progs bsdutils
   unzip strace)
 browser_packages=(chromium fonts-noto-cjk libnss3-tools openssl)
+test_packages+=(socat systemd man-db mount util-linux)
 lint_packages=(git clang-format clang-tidy shellcheck)
 
 need_packages() {

@@ -56,6 +56,7 @@ export const agree = (...nodes) =>
 export class Node {
   /** `wrapper` is a command that the program runs under, such as `ip netns exec NAME`. */
   wrapper = [];
+  program = [program];
   env = {};
   log = "";
 
@@ -65,7 +66,7 @@ export class Node {
   }
 
   commandLine(args) {
-    const [command, ...rest] = [...this.wrapper, program, ...args, "--data", this.data];
+    const [command, ...rest] = [...this.wrapper, ...this.program, ...args, "--data", this.data];
     return [command, rest];
   }
 
@@ -110,6 +111,12 @@ export class Node {
     [, this.url, this.listen] = match;
     this.token ??= this.cli(["token"]).out.trim();
     return this;
+  }
+
+  /** Waits until the daemon has repaired its database and is serving again, at whatever address it then has. */
+  async followRepair() {
+    const serving = /repaired:[\s\S]*serves (http:\S+) and listens for peers on (\S+)/;
+    [, this.url, this.listen] = await until("the database is repaired", () => this.log.match(serving));
   }
 
   /** Returns the exit status. */

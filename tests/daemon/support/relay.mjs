@@ -29,7 +29,7 @@ export class Relay {
 
   async pump(from, to, budget, bytesPerSecond) {
     this.sockets.add(from);
-    from.on("error", () => {});
+    from.on("error", () => {}).on("close", () => this.sockets.delete(from));
     try {
       for await (const chunk of from.iterator({ destroyOnReturn: false })) {
         const step = bytesPerSecond ? Math.ceil(bytesPerSecond / 20) : chunk.length;

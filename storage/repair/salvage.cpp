@@ -1,0 +1,154 @@
+#include "storage/repair/salvage.hpp"
+
+#include <sqlite3.h>
+
+#include <fstream>
+
+#include "storage/base/error.hpp"
+#include "storage/base/text.hpp"
+#include "storage/db/connection.hpp"
+#include "storage/db/schema.hpp"
+
+namespace xics {
+namespace {
+
+bool survives(const std::function<void()>& read) {
+  try {
+    read();
+    return true;
+  } catch (const Error& error) {
+    if (error.code() == Errc::disk_full) throw;
+    return false;
+  }
+}
+
+// Our own tables are made first, so they begin on the same pages in every database, and their whole schema fits on the
+// first. A fresh first page therefore reaches them, whatever has become of the header and the schema.
+void prepare_working_copy(const Path& damaged, const Path& copy) {
+  constexpr std::size_t page_size = 4096;
+  constexpr std::size_t page_count_offset = 28;
+  for (const char* ending : {"", "-wal"})
+    if (std::filesystem::exists(damaged.string() + ending))
+      std::filesystem::copy_file(damaged.string() + ending, copy.string() + ending);
+  survives([&] {
+    Database{copy, Database::Access::write}.execute("PRAGMA writable_schema = ON; PRAGMA wal_checkpoint(TRUNCATE)");
+  });
+  for (const char* ending : {"-wal", "-shm"}) std::filesystem::remove(copy.string() + ending);
+
+  const Path fresh = copy.string() + ".fresh";
+  create_database(fresh, SpatialMetadata::without);
+  std::string first_page = File::open(fresh).read_at(0, page_size);
+  // A count of zero tells SQLite to go by the file's size, which must then reach every table's first page.
+  first_page.replace(page_count_offset, 4, 4, '\0');
+  std::filesystem::resize_file(
+      copy, std::max(std::filesystem::file_size(copy) / page_size * page_size, std::filesystem::file_size(fresh)));
+  std::fstream{copy, std::ios::in | std::ios::out | std::ios::binary} << first_page;
+}
+
+// Stored revisions are read on trust, so one from a damaged file is first put through the checks that a peer's gets.
+void check_as_from_a_peer(const Revision& revision) {
+  ByteWriter out;
+  RevisionEncoder{[](ByteWriter& to, const std::string& name) { to.text(name); }}.write(out, revision);
+  ByteReader in{out.bytes()};
+  Revision unused;
+  RevisionDecoder{[](ByteReader& from) { return from.utf8(); }}.read(in, unused);
+  if (revision.seq == 0 || !is_utf8(revision.writer->node_name)) fail(Errc::damaged, "a revision's id is damaged");
+}
+
+class Salvager {
+ public:
+  Salvager(const Path& copy, Store& target) : source_{copy, Database::Access::read}, target_{target} {
+    survives([&] { source_.database().execute("PRAGMA cell_size_check = ON"); });
+  }
+
+  std::uint64_t run() {
+    std::vector<std::int64_t> writers;
+    survives([&] {
+      for (Statement row = source_.database().query("SELECT key FROM xics_writers ORDER BY key"); row.step();)
+        writers.push_back(row.integer(0));
+    });
+    for (const std::int64_t writer : writers) take_writer(writer);
+    flush();
+    survives([&] {
+      target_.write([&](Transaction& transaction) {
+        for (Statement row = source_.database().query("SELECT name, value FROM xics_meta"); row.step();)
+          transaction.set_meta(row.bytes(0), row.bytes(1));
+      });
+    });
+    return saved_;
+  }
+
+ private:
+  // A scan stops at a bad page, so it is begun again a little further on until it gets past.
+  void take_writer(std::int64_t writer) {
+    constexpr int most_failures_in_a_row = 100'000;
+    std::int64_t next = writer << seq_bits;
+    const std::int64_t end = (writer + 1) << seq_bits;
+    for (int failures = 0; failures < most_failures_in_a_row; ++failures, ++next) {
+      const bool finished = survives([&] {
+        Statement row = source_.database().query(
+            "SELECT key, uuid, previous, body FROM xics_revisions WHERE key >= ? AND key < ?", next, end);
+        while (row.step()) {
+          if (row.integer(0) < next) fail(Errc::damaged, "revisions are out of order");
+          next = row.integer(0) + 1;
+          failures = 0;
+          take_row(row);
+        }
+      });
+      if (finished) return;
+    }
+  }
+
+  void take_row(const Statement& row) {
+    survives([&] {
+      Revision revision = source_.decode_revision(row);
+      check_as_from_a_peer(revision);
+      waiting_bytes_ += revision.weight() + sizeof(CellWrite) * revision.cells.size();
+      waiting_.push_back(std::move(revision));
+    });
+    if (waiting_bytes_ > 8'000'000) flush();
+  }
+
+  void flush() {
+    const std::vector<Revision> revisions = std::exchange(waiting_, {});
+    waiting_bytes_ = 0;
+    target_.write(
+        [&](Transaction& transaction) {
+          for (const Revision& revision : revisions) saved_ += transaction.apply({&revision, 1});
+        },
+        Store::Size::bulk);
+  }
+
+  Connection source_;
+  Store& target_;
+  std::vector<Revision> waiting_;
+  std::size_t waiting_bytes_ = 0;
+  std::uint64_t saved_ = 0;
+};
+
+}  // namespace
+
+std::uint64_t salvage(const Path& damaged_file, Store& target) {
+  const Path work = target.folder() / "salvage";
+  std::filesystem::remove_all(work);
+  make_folder(work);
+  prepare_working_copy(damaged_file, work / "copy");
+  const std::uint64_t saved = Salvager{work / "copy", target}.run();
+  std::filesystem::remove_all(work);
+  return saved;
+}
+
+void copy_database(const Path& from, const Path& to) {
+  Database source{from, Database::Access::read};
+  Database target{to, Database::Access::create};
+  target.execute("PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF");
+  // All pages in one step, which is one read transaction.
+  sqlite3_backup* backup = sqlite3_backup_init(target.handle(), "main", source.handle(), "main");
+  const int result = backup != nullptr ? sqlite3_backup_step(backup, -1) : sqlite3_errcode(target.handle());
+  sqlite3_backup_finish(backup);
+  if (result != SQLITE_DONE)
+    fail(result == SQLITE_FULL ? Errc::disk_full : Errc::io, "cannot copy {}: {}", from.string(),
+         sqlite3_errstr(result));
+}
+
+}  // namespace xics

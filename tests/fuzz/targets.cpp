@@ -1,0 +1,164 @@
+#include "tests/fuzz/targets.hpp"
+
+#include "daemon/exchange/row_converter.hpp"
+#include "storage/base/error.hpp"
+#include "sync/bundle/bundle.hpp"
+#include "sync/bundle/envelope.hpp"
+#include "sync/protocol/engine.hpp"
+#include "sync/secure/beacon.hpp"
+#include "sync/sip4d/validate.hpp"
+#include "tests/support/box.hpp"
+
+namespace xics::test {
+namespace {
+
+// An input is several pieces with this between them.
+std::vector<std::string_view> pieces_of(std::string_view input) {
+  constexpr std::string_view separator = "\n--\n";
+  std::vector<std::string_view> pieces;
+  for (std::size_t end = 0; (end = input.find(separator)) != std::string_view::npos;
+       input.remove_prefix(end + separator.size()))
+    pieces.push_back(input.substr(0, end));
+  pieces.push_back(input);
+  return pieces;
+}
+
+bool accepted(const std::function<void()>& job) { return error_of(job) == "no error"; }
+
+// One with something to send. It is replaced now and then, since inputs leave things in it, and checked first.
+TestBox& used_box() {
+  static std::unique_ptr<TestBox> box;
+  static unsigned uses = 0;
+  if (uses++ % 64 != 0) return *box;
+  if (box) box->describe();
+  box = std::make_unique<TestBox>("box", 1);
+  box->attach(parks, box->create(parks, {{"name", "公園"}}, Uuid::derived("park", "1")), "a.jpg", "original", "small");
+  return *box;
+}
+
+const Identity& other_member() {
+  static const Identity identity = test_fleet().enrol("peer", hash_of("peer"));
+  return identity;
+}
+
+void read_as_import(std::string_view bytes, const std::string& name) {
+  static const ScratchFolder folder;
+  const TempFile file{folder.path};
+  file.write(bytes);
+  const auto source = open_source(file, {name, folder.path});
+  const Matching matching = match_columns(*Catalogue::shipped(), source->info(), "");
+  RowConverter converter{source->info(), matching, "", japan_offset};
+  source->read([&](SourceRow& row) { accepted([&] { converter.convert(row); }); });
+}
+
+bool fuzz_handshake(std::string_view input) {
+  static const Identity identity = test_fleet().enrol("box", hash_of("box"));
+  Beacon::open(identity, input);
+  accepted([&] {
+    ByteReader in{input};
+    Certificate::read_from(in).is_from(identity.fleet);
+    Hello::from_bytes(in.rest());
+  });
+  Channel dialler{other_member(), noise::Role::initiator, [&] { return std::string{input.substr(0, 1000)}; }};
+  Channel listener{identity, noise::Role::responder, [] { return std::string{}; }};
+  // A piece takes the place of one of the three messages, or follows them. An empty one lets the real message through.
+  const std::vector<std::string_view> pieces = pieces_of(input);
+  return accepted([&] {
+           for (std::size_t step = 0; step < pieces.size(); ++step) {
+             Channel& to = step == 1 ? dialler : listener;
+             const std::string real = (step == 1 ? listener : dialler).take_output();
+             to.receive(pieces[step].empty() ? real : pieces[step]);
+             while (to.next_frame()) continue;
+           }
+         }) &&
+         listener.established();
+}
+
+bool fuzz_frames(std::string_view input) {
+  Store& store = used_box().store();
+  Now now{Instant{0}, quake};
+  static const Identity identity = test_fleet().enrol("box", hash_of("box"));
+  Engine engine{identity, {store.process()}, store, now};
+  std::vector<std::shared_ptr<const Store::Commit>> commits;
+  store.on_commit([&](std::shared_ptr<const Store::Commit> commit) { commits.push_back(std::move(commit)); });
+  Channel peer{other_member(), noise::Role::initiator, [] { return Hello{2, false, false, false, {1, 1}}.to_bytes(); }};
+  const LinkId link = engine.open({}, now);
+  bool open = true;
+  const auto deliver = [&] {
+    engine.received(link, peer.take_output(), now);
+    while (auto next = engine.next_action()) {
+      if (const auto* send = std::get_if<action::Send>(&*next)) peer.receive(send->bytes);
+      if (std::holds_alternative<action::Close>(*next)) open = false;
+      if (const auto* work = std::get_if<action::Work>(&*next)) {
+        work->run(store);
+        for (const auto& commit : std::exchange(commits, {})) engine.committed(*commit, now);
+        engine.finished(work->done, now);
+      }
+    }
+    while (peer.next_frame()) continue;
+  };
+  deliver();
+  for (const std::string_view frame : pieces_of(input)) {
+    peer.send(frame);
+    deliver();
+    now.instant += Instant{100};
+    engine.tick(now);
+  }
+  engine.status(now);
+  store.on_commit({});
+  return open;
+}
+
+bool fuzz_sip4d(std::string_view input) {
+  constexpr std::array names{"sip4d_zip_meta.json", "a_columns.json", "a.geojson", "xics.revisions", "a_style.json"};
+  const std::vector<std::string_view> pieces = pieces_of(input);
+  ZipWriter writer;
+  for (std::size_t index = 0; index < std::min(names.size(), pieces.size()); ++index)
+    writer.add(names[index], std::string{pieces[index]}, ZipWriter::Packing::stored);
+  const std::string zip = input.starts_with("PK") ? std::string{input} : writer.to_bytes();
+  accepted([&] { sip4d::validate(ZipReader{zip}, [](const std::string&) {}); });
+  Message message;
+  if (accepted([&] { message = decode_message(zip); }) && !message.features.empty()) {
+    // Whatever a node takes in, it must be able to pass on.
+    TestBox box{"box"};
+    TestBox next{"next"};
+    const bool stored = accepted([&] {
+      box.store().write([&](Transaction& transaction) {
+        for (const ListedFeature& listed : message.features) transaction.apply(listed.revisions);
+      });
+    });
+    box.send_to(next);
+    if (stored && box.describe() != next.describe()) fail(Errc::damaged, "a message changed on being relayed");
+  }
+  return accepted([&] { read_as_import(zip, "a.zip"); });
+}
+
+bool fuzz_bundle(std::string_view input) {
+  TestBox& box = used_box();
+  const TempFile file{box.folder.path};
+  if (is_bundle(input)) {
+    file.write(input);
+  } else {
+    EnvelopeWriter envelope{other_member(), [&](std::string_view bytes) { file.write(bytes); }};
+    for (const std::string_view record : pieces_of(input)) envelope.add(record);
+  }
+  UnpackReport report;
+  return accepted([&] { report = unpack(box.store(), box.identity, file); }) && report.faults.empty();
+}
+
+bool fuzz_csv(std::string_view input) {
+  return accepted([&] { read_as_import(input, "a.csv"); });
+}
+
+}  // namespace
+
+const std::map<std::string, FuzzTarget>& fuzz_targets() {
+  static const std::map<std::string, FuzzTarget> targets{{"handshake", &fuzz_handshake},
+                                                         {"frames", &fuzz_frames},
+                                                         {"sip4d", &fuzz_sip4d},
+                                                         {"bundle", &fuzz_bundle},
+                                                         {"csv", &fuzz_csv}};
+  return targets;
+}
+
+}  // namespace xics::test
