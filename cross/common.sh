@@ -1,0 +1,23 @@
+# shellcheck shell=bash
+# shellcheck disable=SC2034  # The variables are for the scripts that source this file.
+source tools/lib/packages.sh
+
+# Sets architecture, preset, shlibs and, for ARM, sysroot and qemu. Installs the compiler and makes the sysroot.
+choose_architecture() {
+  architecture=$1
+  if [[ $architecture == "$(dpkg --print-architecture)" ]]; then
+    preset=release
+    need_packages "${build_packages[@]}"
+    shlibs=(/var/lib/dpkg/info/*.shlibs)
+    return
+  fi
+  case $architecture in
+    arm64) need_packages g++-aarch64-linux-gnu qemu-user && qemu=qemu-aarch64 ;;
+    armhf) need_packages g++-arm-linux-gnueabihf qemu-user && qemu=qemu-arm ;;
+    *) sed -n '2,3s/^# //p' "$0" >&2 && exit 2 ;;
+  esac
+  preset=$architecture
+  sysroot=$PWD/build/sysroot-$architecture
+  cross/sysroot "$architecture"
+  shlibs=("$sysroot"/shlibs/*.shlibs)
+}
