@@ -12,8 +12,8 @@ choose_architecture() {
     return
   fi
   case $architecture in
-    arm64) need_packages g++-aarch64-linux-gnu qemu-user && qemu=qemu-aarch64 ;;
-    armhf) need_packages g++-arm-linux-gnueabihf qemu-user && qemu=qemu-arm ;;
+    arm64) need_packages g++-aarch64-linux-gnu qemu-user && qemu="qemu-aarch64" ;;
+    armhf) need_packages g++-arm-linux-gnueabihf qemu-user && qemu="qemu-arm" ;;
     *) sed -n '2,3s/^# //p' "$0" >&2 && exit 2 ;;
   esac
   preset=$architecture

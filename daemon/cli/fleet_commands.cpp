@@ -82,6 +82,7 @@ int revoke_node(const Arguments& arguments) {
   }
   if (!ids_by_name.contains(name)) {
     std::vector<std::string> names;
+    names.reserve(ids_by_name.size());
     for (const auto& [known, ids] : ids_by_name) names.push_back(known);
     fail(Errc::not_found, "no node is named {}; those known are {}", shown(name), joined(names, ", "));
   }

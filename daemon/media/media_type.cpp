@@ -46,7 +46,7 @@ const KnownType* known_type(std::string_view type) {
 }  // namespace
 
 std::string media_type_of(std::string_view first_bytes, std::string_view declared, std::string_view name) {
-  const std::string stated = ascii_lower(trimmed(declared.substr(0, declared.find(';'))));
+  std::string stated = ascii_lower(trimmed(declared.substr(0, declared.find(';'))));
   // Sound and video share their containers, so there the sender knows better.
   if (stated.starts_with("audio/") && known_type(stated) != nullptr) return stated;
   for (const KnownType& each : known_types)

@@ -15,7 +15,7 @@ auto place_of(Cells& cells, std::string_view name) {
   return std::partition_point(cells.begin(), cells.end(), [&](const Cell& cell) {
     // The first bytes nearly always decide, which saves a call.
     const auto first = [](std::string_view text) { return text.empty() ? 0 : static_cast<unsigned char>(text[0]); };
-    return first(cell.name) != first(name) ? first(cell.name) < first(name) : cell.name < name;
+    return first(cell.name) != first(name) ? first(cell.name) < first(name) : cell.name.compare(name) < 0;
   });
 }
 

@@ -101,6 +101,7 @@ std::vector<PeerStatus> Engine::peers(Now now) {
     if (const Contact contact = link->contact(); contact.node && !contact.refused)
       add_link_to(by_node[*contact.node], *link);
   std::vector<PeerStatus> all;
+  all.reserve(by_node.size());
   for (auto& [node, status] : by_node) all.push_back(std::move(status));
   std::stable_sort(all.begin(), all.end(), [](const PeerStatus& a, const PeerStatus& b) { return a.name < b.name; });
   settle();

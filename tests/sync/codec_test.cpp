@@ -163,7 +163,8 @@ TEST_CASE("the validator names each kind of fault with its place") {
   };
   for (const auto& [name, from, to, expected] : cases) {
     const std::string faults = joined(faults_of(altered(good, name, from, to)), "\n");
-    CHECK_MESSAGE(mentions(faults, expected), (expected + " is not in: " + faults));
+    const std::string complaint = fmt::format("{} is not in: {}", expected, faults);
+    CHECK_MESSAGE(mentions(faults, expected), complaint);
   }
 }
 

@@ -1,6 +1,7 @@
 #include <nlohmann/json.hpp>
 
 #include "storage/base/json.hpp"
+#include "storage/base/limits.hpp"
 #include "sync/secure/beacon.hpp"
 #include "sync/secure/channel.hpp"
 #include "tests/support/checks.hpp"
@@ -102,7 +103,7 @@ TEST_CASE("what is not our protocol is named for what it is") {
   }
   SUBCASE("a frame that expands beyond the limit") {
     pair.shake_hands();
-    pair.near.send(std::string(9'000'000, 'a'));
+    pair.near.send(std::string(limits::frame_bytes + limits::mib, 'a'));
     pair.far.receive(pair.near.take_output());
     CHECK_REFUSED("claims 9000000 bytes", pair.far.next_frame());
   }
