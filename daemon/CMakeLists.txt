@@ -9,6 +9,9 @@ target_link_libraries(xics_daemon PUBLIC xics_sync PRIVATE xics_web ${CMAKE_DL_L
 xics_embed(xics_daemon export_data_files "${CMAKE_CURRENT_SOURCE_DIR}/exports"
            "${CMAKE_CURRENT_SOURCE_DIR}/exports/models.json" "${CMAKE_CURRENT_SOURCE_DIR}/exports/tones.json")
 
+file(GLOB_RECURSE form_parts CONFIGURE_DEPENDS reports/form4/*)
+xics_embed(xics_daemon form4_parts "${CMAKE_CURRENT_SOURCE_DIR}/reports/form4" ${form_parts})
+
 # A clock that shows a time before this cannot be right. SOURCE_DATE_EPOCH sets it for a reproducible build.
 string(TIMESTAMP build_date "%Y-%m-%d" UTC)
 configure_file(node/build_info.cpp.in build_info.cpp)

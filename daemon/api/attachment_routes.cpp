@@ -5,6 +5,7 @@
 #include "daemon/media/media_type.hpp"
 #include "daemon/media/thumbnail.hpp"
 #include "daemon/node/status.hpp"
+#include "daemon/post/ownership.hpp"
 #include "storage/base/limits.hpp"
 #include "storage/base/text.hpp"
 #include "storage/edit/entry.hpp"
@@ -34,6 +35,8 @@ Attachment attachment_in(const Feature& feature, const Request& request) {
 
 std::uint64_t admit_attachment(Node& node, const Request& request) {
   feature_named_in(node, request);
+  Snapshot snapshot = node.store.read();
+  check_owner(snapshot, request.user, layer_in(node, request), feature_in(request));
   if (!request.query.contains("name")) throw Error{Errc::invalid, "give the file's name as ?name=", "name"};
   check_name(request.query_text("name"), "a file's name");
   node.store.blobs().check_room(
@@ -122,6 +125,7 @@ Response delete_attachment(Node& node, Request& request) {
   const Actor actor = node.actor(request.user);
   node.store.write([&](Transaction& transaction) {
     Slot slot = open_present(transaction, layer, feature_in(request));
+    check_owner(transaction, request.user, layer, feature_in(request));
     attachment_in(slot.feature(), request);
     write_cells(transaction, slot, actor, {{attachment_cell_in(request), Value{}}});
   });

@@ -102,7 +102,7 @@ Response list_collections(Node& node, Request& request) {
   for (const LayerSummary& summary : snapshot.layers()) used[summary.layer] = summary;
   Json collections = Json::array();
   for (const Layer* layer : snapshot.catalogue().all()) {
-    const LayerKey key{mode_named(request.parameters.at("mode")), layer->id};
+    const LayerKey key{mode_in(request), layer->id};
     collections.push_back(collection_json(request, *layer, used.try_emplace(key, LayerSummary{key}).first->second));
   }
   return json_response({{"links", Json::array({link_json("self", mode_url(request) + "/collections")})},

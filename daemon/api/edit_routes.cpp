@@ -2,6 +2,7 @@
 
 #include "daemon/api/feature_view.hpp"
 #include "daemon/api/routes.hpp"
+#include "daemon/post/ownership.hpp"
 #include "storage/base/text.hpp"
 #include "storage/edit/entry.hpp"
 #include "storage/model/value_json.hpp"
@@ -77,10 +78,14 @@ Edit edit_with_values(Node& node, const Request& request, const Json& body, Uuid
 }
 
 template <typename Apply>
-Response answer_edit(Node& node, Edit edit, Apply apply, int status = 200) {
+Response answer_edit(Node& node, const User& user, Edit edit, Apply apply, int status = 200) {
   const LayerKey layer = edit.layer;
   Feature feature;
-  node.store.write([&](Transaction& transaction) { feature = apply(transaction, std::move(edit)); });
+  node.store.write([&](Transaction& transaction) {
+    check_owner(transaction, user, layer, edit.feature);
+    if (!edit.values.empty()) sign_record(transaction, user, edit);
+    feature = apply(transaction, std::move(edit));
+  });
   if (status == 204) return {status};
   Snapshot snapshot = node.store.read();
   std::string json;
@@ -93,13 +98,14 @@ Response post_feature(Node& node, Request& request) {
   const Json* stated = member(body, "id");
   const auto id = stated != nullptr ? Uuid::parse(text_or_empty(body, "id")) : Uuid::random();
   if (!id) throw Error{Errc::invalid, "id must be a UUID, not " + shown(json_text(*stated)), "id"};
-  Response response = answer_edit(node, edit_with_values(node, request, body, *id), &create_feature, 201);
+  Response response = answer_edit(node, request.user, edit_with_values(node, request, body, *id), &create_feature, 201);
   response.headers["Location"] = request.origin() + feature_path(layer_in(node, request), *id);
   return response;
 }
 
 Response put_feature(Node& node, Request& request) {
-  return answer_edit(node, edit_with_values(node, request, request.json(), feature_in(request)), &replace_feature);
+  return answer_edit(node, request.user, edit_with_values(node, request, request.json(), feature_in(request)),
+                     &replace_feature);
 }
 
 Response merge_patch_feature(Node& node, Request& request) {
@@ -113,15 +119,17 @@ Response merge_patch_feature(Node& node, Request& request) {
     if (const auto current = node.store.read().find(layer_in(node, request), id);
         current && current->geometry() != nullptr)
       body["geometry"]["type"] = geojson_name(current->geometry()->type());
-  return answer_edit(node, edit_with_values(node, request, body, id), &patch_feature);
+  return answer_edit(node, request.user, edit_with_values(node, request, body, id), &patch_feature);
 }
 
 Response remove_feature(Node& node, Request& request) {
-  return answer_edit(node, edit_from(node, request, request.json(), feature_in(request)), &delete_feature, 204);
+  return answer_edit(node, request.user, edit_from(node, request, request.json(), feature_in(request)), &delete_feature,
+                     204);
 }
 
 Response restore_feature(Node& node, Request& request) {
-  return answer_edit(node, edit_from(node, request, request.json(), feature_in(request)), &undelete_feature);
+  return answer_edit(node, request.user, edit_from(node, request, request.json(), feature_in(request)),
+                     &undelete_feature);
 }
 
 }  // namespace

@@ -5,6 +5,7 @@
 #include "daemon/api/routes.hpp"
 #include "daemon/exchange/export.hpp"
 #include "daemon/exchange/import.hpp"
+#include "daemon/webapp/view_query.hpp"
 #include "storage/base/limits.hpp"
 #include "storage/base/text.hpp"
 #include "sync/bundle/bundle.hpp"
@@ -79,8 +80,10 @@ Response download(const Request& request, const TempFile& file, std::string_view
 Response get_export(Node& node, Request& request) {
   const LayerKey layer = layer_in(node, request);
   const std::string format = request.query.contains("format") ? request.query_text("format") : "sip4d";
-  const ExportedFile exported = export_layer(
-      node, {layer, format, request.query_time("at"), request.query_flag("public"), request.query_text("model")});
+  ExportRequest wanted{layer, format, request.query_time("at"), request.query_flag("public"),
+                       request.query_text("model")};
+  if (has_filter(request)) wanted.only = node.views.matching(view_from(node, request, layer, "", true));
+  const ExportedFile exported = export_layer(node, wanted);
   return download(request, *exported.temporary, exported.media_type,
                   layer.id + (layer.mode == Mode::drill ? "-drill" : "") + exported.extension);
 }

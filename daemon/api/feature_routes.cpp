@@ -9,8 +9,7 @@ namespace xics {
 namespace {
 
 std::string page_link(const Request& request, std::string_view relation, const TextMap& query) {
-  const std::string items =
-      collection_path({mode_named(request.parameters.at("mode")), request.parameters.at("layer")}) + "/items";
+  const std::string items = collection_path({mode_in(request), request.parameters.at("layer")}) + "/items";
   return fmt::format(R"({{"rel":"{}","type":"{}","href":"{}{}{}"}})", relation, geojson_type, request.origin(), items,
                      query_string(query, true));
 }

@@ -2,6 +2,7 @@
 
 #include "daemon/api/feature_view.hpp"
 #include "daemon/api/routes.hpp"
+#include "daemon/post/ownership.hpp"
 #include "storage/edit/entry.hpp"
 #include "storage/edit/field_reports.hpp"
 #include "storage/model/history.hpp"
@@ -9,19 +10,25 @@
 namespace xics {
 namespace {
 
-Response acknowledge(Node& node, Request& request) {
-  const LayerKey layer{mode_named(request.parameters.at("mode")), std::string{alert_layer}};
-  const Json body = request.json();
-  Actor actor = actor_in(node, request, body);
-  actor.author = text_member(body, "name").value_or(actor.author);
-  Feature alert;
-  node.store.write([&](Transaction& transaction) {
-    alert = acknowledge_alert(transaction, layer.mode, feature_in(request), actor);
-  });
+Response acknowledge_as(Node& node, Request& request, std::string_view layer_id, std::string name) {
+  const LayerKey layer{mode_in(request), std::string{layer_id}};
+  const Actor actor{std::move(name), actor_in(node, request, request.json()).now};
+  Feature feature;
+  node.store.write(
+      [&](Transaction& transaction) { feature = acknowledge(transaction, layer, feature_in(request), actor); });
   Snapshot snapshot = node.store.read();
   std::string json;
-  FeatureView{snapshot, layer, FeatureView::Detail::versions}.append(json, alert);
+  FeatureView{snapshot, layer, FeatureView::Detail::versions}.append(json, feature);
   return text_response(std::move(json), geojson_type);
+}
+
+Response acknowledge_alert(Node& node, Request& request) {
+  return acknowledge_as(node, request, alert_layer, text_member(request.json(), "name").value_or(request.user.name));
+}
+
+// A message is for a unit, so only that unit can say that it has been read.
+Response acknowledge_message(Node& node, Request& request) {
+  return acknowledge_as(node, request, record_layer::message, unit_of(request.user));
 }
 
 Response put_position(Node& node, Request& request) {
@@ -35,9 +42,8 @@ Response put_position(Node& node, Request& request) {
                               text_member(body, "agency").value_or("")};
   const Actor actor = actor_in(node, request, body);
   bool recorded = false;
-  node.store.write([&](Transaction& transaction) {
-    recorded = record_position(transaction, mode_named(request.parameters.at("mode")), actor, report);
-  });
+  node.store.write(
+      [&](Transaction& transaction) { recorded = record_position(transaction, mode_in(request), actor, report); });
   return json_response({{"id", position_feature_of(report.device).text()}, {"recorded", recorded}});
 }
 
@@ -61,7 +67,9 @@ Response get_track(Node& node, Request& request) {
 Routes field_routes() {
   return {
       {"POST", "/api/{mode}/collections/alert/items/{id}/acknowledge", Role::viewer, "Acknowledge an alert",
-       &acknowledge},
+       &acknowledge_alert},
+      {"POST", "/api/{mode}/collections/message/items/{id}/acknowledge", Role::viewer,
+       "Mark a message as read by this unit", &acknowledge_message},
       {"PUT", "/api/{mode}/devices/{device}/position", Role::viewer, "Report where a device is", &put_position},
       {"GET", "/api/{mode}/collections/{layer}/items/{id}/track", Role::viewer, "Where a feature has been", &get_track},
   };

@@ -53,7 +53,7 @@ Response list_conflicts(Node& node, Request& request) {
   const std::string only_id = request.query_text("id");
   Snapshot snapshot = node.store.read();
   Json all = Json::array();
-  for (const auto& [layer, id] : snapshot.features_in_conflict(mode_named(request.parameters.at("mode")))) {
+  for (const auto& [layer, id] : snapshot.features_in_conflict(mode_in(request))) {
     if ((!only_layer.empty() && layer.id != only_layer) || (!only_id.empty() && Uuid::parse(only_id) != id)) continue;
     const std::vector<Revision> revisions = snapshot.revisions(layer, id);
     for (const Conflict& conflict : Merge{revisions}.conflicts()) {

@@ -4,6 +4,7 @@
 
 #include "daemon/api/routes.hpp"
 #include "daemon/node/log.hpp"
+#include "daemon/post/routes.hpp"
 #include "daemon/webapp/compression.hpp"
 #include "daemon/webapp/routes.hpp"
 #include "storage/base/limits.hpp"
@@ -107,7 +108,8 @@ const Routes& all_routes() {
     Routes all;
     for (const Routes& group :
          {edit_routes(), feature_routes(), collection_routes(), history_routes(), attachment_routes(), field_routes(),
-          exchange_routes(), account_routes(), node_routes(), view_routes(), page_routes(), upkeep_routes()})
+          exchange_routes(), account_routes(), node_routes(), view_routes(), page_routes(), upkeep_routes(),
+          incident_routes(), briefing_routes(), report_routes(), unit_routes()})
       all.insert(all.end(), group.begin(), group.end());
     return all;
   }();
@@ -163,8 +165,10 @@ Response respond(Node& node, Request& request) {
   return respond(node, *admission.route, request);
 }
 
+Mode mode_in(const Request& request) { return mode_named(request.parameters.at("mode")); }
+
 LayerKey layer_in(Node& node, const Request& request) {
-  return {mode_named(request.parameters.at("mode")), node.store.catalogue()->get(request.parameters.at("layer")).id};
+  return {mode_in(request), node.store.catalogue()->get(request.parameters.at("layer")).id};
 }
 
 Uuid feature_in(const Request& request) {

@@ -40,6 +40,7 @@ User authenticate(Node& node, const Request& request);
 std::string session_cookie(const Request& request);
 
 // From `{mode}`, `{layer}` and `{id}`. They throw Errc::not_found.
+Mode mode_in(const Request& request);
 LayerKey layer_in(Node& node, const Request& request);
 Uuid feature_in(const Request& request);
 // The signed-in user, at the body's `time` if that is earlier than now.

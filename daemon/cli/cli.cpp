@@ -51,7 +51,7 @@ void add_option_to(CLI::App& parser, const Option& option, Arguments& arguments)
 int parse_and_run(int argc, char** argv) {
   Commands commands;
   for (const Commands& group : {fleet_commands(), serve_commands(), exchange_commands(), admin_commands(),
-                                basemap_commands(), upkeep_commands()})
+                                incident_commands(), basemap_commands(), upkeep_commands()})
     commands.insert(commands.end(), group.begin(), group.end());
 
   CLI::App top{"xics keeps a disaster map in step between boxes that meet only now and then.", "xics"};

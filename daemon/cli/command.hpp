@@ -59,6 +59,7 @@ Commands fleet_commands();
 Commands serve_commands();
 Commands exchange_commands();
 Commands admin_commands();
+Commands incident_commands();
 Commands upkeep_commands();
 Commands basemap_commands();
 

@@ -19,13 +19,15 @@ Config config_with_flags(const DataFolder& folder, const Arguments& arguments) {
                                       {"--listen", &config.listen},
                                       {"--trace-messages", &config.trace_messages},
                                       {"--inbox", &config.inbox},
-                                      {"--outbox", &config.outbox}})
+                                      {"--outbox", &config.outbox},
+                                      {"--postgis", &config.postgis}})
     if (arguments.has(flag)) *setting = arguments.text(flag);
   for (const auto& [flag, setting] :
        {std::pair{"--peer", &config.peers}, {"--metered-peer", &config.metered_peers}, {"--mesh", &config.mesh}})
     for (std::string& value : arguments.list(flag)) setting->push_back(std::move(value));
   config.hub = config.hub || arguments.has("--hub");
   config.thin = config.thin || arguments.has("--thin");
+  config.postgis_personal = config.postgis_personal || arguments.has("--postgis-personal");
   return config;
 }
 
@@ -90,6 +92,8 @@ Commands serve_commands() {
         {"--thin", "", "Leave out of each message the values that the peer already holds", flag},
         {"--inbox", "DIR", "Import the files that are put here"},
         {"--outbox", "DIR", "Write a SIP4D-ZIP here for each change to a published feature"},
+        {"--postgis", "CONNINFO", "Keep this PostgreSQL database current, with a table for each layer"},
+        {"--postgis-personal", "", "Put personal fields and layers into it too", flag},
         {"--trace-messages", "DIR", "Also save each message sent, as a .zip"}},
        &serve},
       {"status",

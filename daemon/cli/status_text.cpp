@@ -96,6 +96,13 @@ std::string status_text(const Json& status) {
   text += fmt::format("Time {} UTC, {} free, digest {}\n",
                       status["time"].get<std::string>().substr(0, 19).replace(10, 1, " "),
                       byte_size(status["disk"]["free_bytes"]), status["digest"].get<std::string>().substr(0, 8));
+  for (const Json& incident : status["incidents"])
+    text += fmt::format("Incident {} is open in {}\n", shown(text_or_empty(incident, "name")),
+                        text_or_empty(incident, "mode"));
+  if (const Json* postgis = member(status, "postgis"))
+    text += fmt::format("PostGIS {}\n", (*postgis)["waiting"] == 0
+                                            ? "is current"
+                                            : "lacks up to " + counted((*postgis)["waiting"], "edit"));
   Rows warnings;
   for (const Json& warning : status["warnings"]) warnings.push_back({"! " + warning.get<std::string>()});
   Rows layers;

@@ -28,10 +28,8 @@ void write_geojson(Selection& selection, const TempFile& file) {
 
 void write_sip4d(Selection& selection, const TempFile& file) {
   if (!selection.request.model.empty()) return write_standard_model(selection, file);
-  sip4d::Sender sender = selection.node.config.sender;
-  sender.open_to_public = selection.request.for_public;
   BlobStore& blobs = selection.node.store.blobs();
-  write_package({selection.request.layer.mode, selection.layer, sender,
+  write_package({selection.request.layer.mode, selection.layer, selection.sender,
                  [&](const auto& visit) { selection.scan(Query::Show::both, visit); },
                  [&](const Hash& sha256) { return blobs.path_of(sha256); }},
                 file.path());
@@ -72,6 +70,7 @@ ExportedFile export_layer(Node& node, const ExportRequest& request) {
 
 std::vector<std::string> export_format_names() {
   std::vector<std::string> names;
+  names.reserve(export_formats.size());
   for (const ExportFormat& format : export_formats) names.emplace_back(format.name);
   return names;
 }

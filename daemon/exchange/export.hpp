@@ -12,6 +12,8 @@ struct ExportRequest {
   bool for_public = false;
   // For SIP4D-ZIP: the code of a standard model to write the layer as.
   std::string model{};
+  // The features that a filter has picked.
+  std::optional<std::set<Uuid>> only{};
 };
 
 struct ExportedFile {

@@ -115,6 +115,9 @@ class Importer {
   void write(Transaction& transaction) {
     const SourceInfo& info = source_.info();
     const Matching matching = match_columns(transaction.catalogue(), info, request_.layer, request_.reading.columns);
+    if (record_layer::has(matching.layer.id))
+      fail(Errc::invalid, "{} holds the command post's own records, which no file can write; give another --layer",
+           matching.layer.id);
     if (request_.dry_run) report_.preview = std::make_shared<ImportPreview>(info, matching);
     const std::string key = key_of(info);
     report_.layer.id = matching.layer.id;

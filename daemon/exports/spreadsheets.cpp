@@ -4,6 +4,7 @@
 #include "daemon/tables/csv.hpp"
 #include "daemon/tables/position.hpp"
 #include "daemon/tables/vocabulary.hpp"
+#include "daemon/tables/worksheet_text.hpp"
 #include "storage/base/limits.hpp"
 #include "storage/base/text.hpp"
 
@@ -64,20 +65,6 @@ class SpreadsheetRows {
   bool has_wkt_ = false;
 };
 
-// As _x000D_, which is how a workbook holds the characters that XML cannot.
-std::string escaped_cell_text(std::string_view text) {
-  std::string escaped;
-  for (std::size_t at = 0; at < text.size(); ++at) {
-    const auto byte = static_cast<unsigned char>(text[at]);
-    const bool begins_escape = text.substr(at, 2) == "_x" && at + 6 < text.size() && text[at + 6] == '_';
-    if ((byte < 0x20 && byte != '\n' && byte != '\t') || begins_escape)
-      escaped += fmt::format("_x{:04X}_", byte);
-    else
-      escaped += text[at];
-  }
-  return escaped;
-}
-
 }  // namespace
 
 void write_csv(Selection& selection, const TempFile& file) {
@@ -99,7 +86,6 @@ void write_csv(Selection& selection, const TempFile& file) {
 }
 
 void write_xlsx(Selection& selection, const TempFile& file) {
-  constexpr std::size_t most_characters = 32'767;
   constexpr std::uint64_t most_rows = 1'048'575;
   constexpr std::size_t longest_sheet_name = 31;
   const SpreadsheetRows rows{selection};
@@ -113,11 +99,11 @@ void write_xlsx(Selection& selection, const TempFile& file) {
       Value& each = record.cells[index];
       if (rows.columns[index].type != FieldType::text || each.is_null()) continue;
       const std::string text = each.canonical();
-      if (text.size() > most_characters && characters_of(text).size() > most_characters)
+      if (text.size() > cell_characters && characters_of(text).size() > cell_characters)
         fail(Errc::too_large,
              "{} of feature {} is longer than the {} characters that an Excel cell holds; export it as csv or gpkg",
-             shown(rows.columns[index].name), feature.id.text(), grouped(most_characters));
-      each = escaped_cell_text(text);
+             shown(rows.columns[index].name), feature.id.text(), grouped(cell_characters));
+      each = worksheet_text(text);
     }
     output.spool.add(record);
   });

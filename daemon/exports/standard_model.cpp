@@ -105,8 +105,7 @@ void write_standard_model(Selection& selection, const TempFile& file) {
   const std::string& code = selection.request.model;
   const Layer& layer = selection.layer;
   const Json& model = model_for(code, layer.id);
-  sip4d::Sender sender = selection.node.config.sender;
-  sender.open_to_public = selection.request.for_public;
+  const sip4d::Sender& sender = selection.sender;
 
   ShapeType shapes = shape_type_named(text_or_empty(model["codes"], code)).value();
   Stamp updated = 0;

@@ -14,10 +14,14 @@ class Selection {
   Node& node;
   const ExportRequest& request;
   Layer layer;
+  sip4d::Sender sender;
 
  private:
   Snapshot snapshot_;
 };
+
+// As configured, but naming the incident that is open, or was open at that time.
+sip4d::Sender sender_of(const Node& node, Reader& reader, Mode mode, std::optional<Stamp> at = {});
 
 Layer without_personal_fields(Layer layer);
 // Keeps only what `layer` defines, since a field whose definition has not arrived might be personal. List items go too.

@@ -27,7 +27,7 @@ bool OutgoingFeatures::is_news(const Revision& revision) const {
 void OutgoingFeatures::add(Uuid id) {
   const auto feature = reader_.find(key_, id);
   const Cell* flag = feature ? feature->find(cell::published) : nullptr;
-  if (flag == nullptr || layer_.personal || key_.mode == Mode::fleet) return;
+  if (flag == nullptr || layer_.personal || key_.mode == Mode::fleet || record_layer::has(key_.id)) return;
   const std::vector<Revision> revisions = reader_.revisions(key_, id);
   bool ever_published = false;
   bool flag_is_news = false;
@@ -92,10 +92,10 @@ Path OutgoingFeatures::file_of(const Hash& sha256) const { return folder_.path()
 
 Path OutgoingFeatures::write() const {
   Path target = folder_.path() / "package.zip";
-  write_package(
-      {key_.mode, layer_, node_.config.sender, [&](const auto& visit) { std::ranges::for_each(features_, visit); },
-       [&](const Hash& sha256) { return file_of(sha256); }},
-      target);
+  write_package({key_.mode, layer_, sender_of(node_, reader_, key_.mode),
+                 [&](const auto& visit) { std::ranges::for_each(features_, visit); },
+                 [&](const Hash& sha256) { return file_of(sha256); }},
+                target);
   return target;
 }
 

@@ -7,6 +7,7 @@
 #include <boost/asio/signal_set.hpp>
 #include <future>
 
+#include "daemon/cloud/postgis_feed.hpp"
 #include "daemon/gateway/gateway.hpp"
 #include "daemon/net/dialler.hpp"
 #include "daemon/net/http_server.hpp"
@@ -40,6 +41,7 @@ class Daemon final : public Network {
   }
 
   Stopped run() {
+    if (!node_.config.postgis.empty()) postgis_.emplace(node_);
     const auto acceptor =
         std::make_shared<Tcp::acceptor>(listen_on(io_, node_.config.listen, {"127.0.0.1", 7420}, "sync"));
     node_.addresses["listen"] = address_of(acceptor->local_endpoint());
@@ -71,6 +73,9 @@ class Daemon final : public Network {
   void learn(const CarriedReceipts& receipts) override {
     on_io_thread([&] { links_.learn(receipts); });
   }
+  std::optional<PostgisStatus> postgis_status() override {
+    return postgis_ ? std::optional{postgis_->status()} : std::nullopt;
+  }
   void reload_peers() override {
     on_io_thread([&] {
       if (!node_.stopping) dialler_.dial(node_.peer_addresses());
@@ -90,6 +95,7 @@ class Daemon final : public Network {
   void committed(std::shared_ptr<const Store::Commit> commit) {
     if (commit->changes.own_edit_time) node_.clock.wrote(*commit->changes.own_edit_time);
     asio::post(io_, [this, commit] { links_.committed(*commit); });
+    if (postgis_) postgis_->wake();
     if (!node_.events.has_subscribers()) return;
     announcer_.post([this, commit = std::move(commit)] {
       try {
@@ -139,6 +145,7 @@ class Daemon final : public Network {
   }
 
   Node& node_;
+  std::optional<PostgisFeed> postgis_;
   IoContext io_;
   asio::signal_set signals_{io_, SIGTERM, SIGINT};
   // Writers wait in line for one commit, so there must be as many threads as clients for them to share it.

@@ -84,6 +84,8 @@ std::map<std::string, Setter> setters_of(Config& config) {
       {"inbox", text_setting(config.inbox)},
       {"inbox-key", list_setting(config.inbox_keys)},
       {"outbox", text_setting(config.outbox)},
+      {"postgis", text_setting(config.postgis)},
+      {"postgis-personal", flag_setting(config.postgis_personal)},
       {"helper.program", text_setting(config.helper.program)},
       {"helper.memory-mb", count_setting(config.helper.memory_mb)},
       {"helper.seconds", count_setting(config.helper.seconds)},
@@ -110,6 +112,7 @@ void apply_table(const toml::table& table, const std::string& prefix, const std:
     if (setter == setters.end() && name.ends_with('s')) setter = setters.find(name.substr(0, name.size() - 1));
     try {
       std::vector<std::string> known;
+      known.reserve(setters.size());
       for (const auto& [each, unused] : setters) known.push_back(each);
       if (setter == setters.end()) fail(Errc::invalid, "is not a setting; they are {}", joined(known, ", "));
       setter->second(node);

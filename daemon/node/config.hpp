@@ -39,6 +39,9 @@ struct Config {
   std::vector<std::string> inbox_keys;
   std::string outbox;
   HelperSettings helper;
+  // libpq's connection string. It may hold a password, so it is never logged.
+  std::string postgis;
+  bool postgis_personal = false;
 };
 
 // The defaults when there is no such file. Throws, with the line, for a setting that is unknown or of the wrong type.

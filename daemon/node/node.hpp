@@ -7,10 +7,18 @@
 #include "daemon/node/config.hpp"
 #include "daemon/node/data_folder.hpp"
 #include "daemon/node/events.hpp"
+#include "storage/post/late_edits.hpp"
 #include "storage/view/views.hpp"
 #include "sync/protocol/engine.hpp"
 
 namespace xics {
+
+struct PostgisStatus {
+  bool connected = false;
+  // Revisions that the database is not known to have.
+  std::uint64_t waiting = 0;
+  std::string problem{};
+};
 
 // The running daemon's links, as a request handler sees them. Calls wait for the I/O thread, so never make them on it.
 class Network {
@@ -18,6 +26,8 @@ class Network {
   virtual ~Network() = default;
   virtual SyncStatus status() = 0;
   virtual void learn(const CarriedReceipts& receipts) = 0;
+  // Nothing unless the node feeds a database.
+  virtual std::optional<PostgisStatus> postgis_status() = 0;
   // Dials what Node::peer_addresses() now lists, and nothing else.
   virtual void reload_peers() = 0;
 };
@@ -63,6 +73,7 @@ class Node {
   Accounts accounts;
   Events events;
   Views views{store};
+  LateEdits late_edits{store};
   // Set by the daemon before it takes requests.
   Network* network = nullptr;
   std::map<std::string, std::string> addresses;

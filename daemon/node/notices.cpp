@@ -105,6 +105,11 @@ Json notices_of(const Node& node, const SyncStatus& sync, const NodeClock::Readi
                            byte_size(free_bytes), byte_size(limits::disk_reserve_bytes)),
                {{"free_bytes", free_bytes}});
   if (node.network != nullptr) add_gateway_notices(notices, node.config);
+  if (const auto postgis = node.network != nullptr ? node.network->postgis_status() : std::nullopt;
+      postgis && !postgis->problem.empty())
+    add_notice(
+        notices, "postgis",
+        fmt::format("PostGIS is not being kept current. Sync goes on, and it will catch up: {}", postgis->problem));
   add_clock_notices(notices, sync, clock);
   add_refusal_notices(notices, sync, clock.time);
   return notices;

@@ -4,6 +4,7 @@
 
 #include "daemon/node/build_info.hpp"
 #include "daemon/node/notices.hpp"
+#include "storage/post/incidents.hpp"
 
 namespace xics {
 namespace {
@@ -110,6 +111,17 @@ Json status_of(Node& node) {
     if (each.layer.mode != Mode::fleet)
       layers.push_back({{"mode", name_of(each.layer.mode)}, {"id", each.layer.id}, {"count", each.features}});
 
+  Json incidents = Json::array();
+  for (const Mode mode : {Mode::live, Mode::drill})
+    for (const Incident& each : open_incidents(snapshot, mode))
+      incidents.push_back({{"mode", name_of(mode)},
+                           {"id", each.id().text()},
+                           {"name", each.name},
+                           {"opened_at", format_stamp(each.opened)}});
+  Json postgis;
+  if (const auto feed = node.network != nullptr ? node.network->postgis_status() : std::nullopt)
+    postgis = {{"connected", feed->connected}, {"waiting", feed->waiting}};
+
   Json notices = notices_of(node, sync, clock, free_bytes);
   Json warnings = Json::array();
   for (const Json& notice : notices) warnings.push_back(notice["text"]);
@@ -126,6 +138,8 @@ Json status_of(Node& node) {
           {"clock", {{"source", clock_source(clock)}, {"offset_ms", clock.offset}}},
           {"disk", {{"free_bytes", free_bytes}}},
           {"layers", std::move(layers)},
+          {"incidents", std::move(incidents)},
+          {"postgis", std::move(postgis)},
           {"replication", replication_totals(own, sync)},
           {"peers", to_json(sync.peers)},
           {"unreachable", sync.unreachable},

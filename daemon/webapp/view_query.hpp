@@ -15,4 +15,6 @@ std::optional<Box> view_box_from(const Request& request);
 // Throws unless the layer has the field.
 const Field& field_named(const Layer& layer, const std::string& name, std::string_view parameter);
 
+bool has_filter(const Request& request);
+
 }  // namespace xics

@@ -95,7 +95,7 @@ std::string picture_json(Node& node, const ViewRequest& view, const Box& box, in
 }
 
 Response get_map(Node& node, Request& request) {
-  const Mode mode = mode_named(request.parameters.at("mode"));
+  const Mode mode = mode_in(request);
   const Box box = view_box_from(request).value_or(Box{-180, -90, 180, 90});
   const auto zoom = static_cast<int>(std::min<std::uint64_t>(query_count(request, "zoom", 0, 0), deepest_zoom));
   const Json layers = parse_json(request.query_text("layers"), "layers");

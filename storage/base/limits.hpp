@@ -37,6 +37,13 @@ constexpr std::uint64_t picture_bytes = 64ULL * mib;
 constexpr std::int64_t jpeg_pixels = 110'000'000;
 constexpr std::int64_t picture_pixels = 30'000'000;
 
+// A report's xlsx template: as a file, and unpacked.
+constexpr std::uint64_t template_bytes = 16ULL * mib;
+constexpr std::uint64_t template_expanded_bytes = 64ULL * mib;
+constexpr std::size_t template_placeholders = 5'000;
+constexpr std::size_t timeline_columns = 200;
+constexpr std::size_t timeline_rows = 1'000;
+
 constexpr int failed_sign_ins_per_minute = 10;
 constexpr std::size_t sync_connections = 1000;
 constexpr std::size_t request_header_bytes = 32 * kib;

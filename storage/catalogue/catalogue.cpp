@@ -77,7 +77,8 @@ Json field_without_choices(const Field& field) {
   Json json = to_json(field);
   json.erase("choices");
   // Spelt out, so that they can also turn off what a shipped field has on.
-  json.update(Json{{"required", field.required}, {"personal", field.personal}, {"open", field.open}});
+  json.update(
+      Json{{"required", field.required}, {"personal", field.personal}, {"kept", field.kept}, {"open", field.open}});
   return json;
 }
 
@@ -127,7 +128,8 @@ const Layer* Catalogue::find_by_name(std::string_view name) const {
   const std::string key = label_key(name);
   const Layer* best = nullptr;
   for (const auto& [id, layer] : layers_)
-    if (has_title(*layer, key) && (best == nullptr || layer->preset == "responder")) best = layer.get();
+    if (!record_layer::has(id) && has_title(*layer, key) && (best == nullptr || layer->preset == "responder"))
+      best = layer.get();
   return best;
 }
 

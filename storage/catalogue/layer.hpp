@@ -31,6 +31,8 @@ struct Field {
   bool open = false;
   bool required = false;
   bool personal = false;
+  // A reset of the map leaves it as it is.
+  bool kept = false;
   Automatic automatic = Automatic::no;
   std::string unit{};
   std::string checked{};
@@ -73,5 +75,21 @@ inline LayerKey revocations() { return {Mode::fleet, "_revocations"}; }
 
 constexpr std::string_view alert_layer = "alert";
 constexpr std::string_view position_layer = "device_position";
+
+// What a command post keeps beside the map. They are ordinary features in each mode, but no file carries them in, no
+// gateway carries them out, and a reset leaves them alone.
+namespace record_layer {
+constexpr std::string_view incident = "incident";
+constexpr std::string_view briefing = "briefing";
+constexpr std::string_view saved_filter = "saved_filter";
+constexpr std::string_view report_form = "report_form";
+constexpr std::string_view message = "message";
+constexpr std::string_view whiteboard = "whiteboard";
+
+inline bool has(std::string_view id) {
+  return id == incident || id == briefing || id == saved_filter || id == report_form || id == message ||
+         id == whiteboard;
+}
+}  // namespace record_layer
 
 }  // namespace xics

@@ -20,7 +20,7 @@ constexpr auto geometry_names = std::to_array<std::string_view>({"point", "line"
 constexpr auto layer_members = std::to_array<std::string_view>(
     {"id", "title", "task", "preset", "geometry", "style_by", "priority", "personal", "sip4d", "fields"});
 constexpr auto field_members = std::to_array<std::string_view>(
-    {"name", "label", "type", "choices", "open", "required", "personal", "auto", "unit", "checked", "aliases"});
+    {"name", "label", "type", "choices", "open", "required", "personal", "kept", "auto", "unit", "checked", "aliases"});
 
 std::string listed(Names names) { return joined({names.begin(), names.end()}, ", "); }
 
@@ -95,6 +95,7 @@ Field field_from_json(const Json& json, Reading reading, const Layer* extending)
   field.open = flag_member(json, "open").value_or(field.open);
   field.required = flag_member(json, "required").value_or(field.required);
   field.personal = flag_member(json, "personal").value_or(field.personal);
+  field.kept = flag_member(json, "kept").value_or(field.kept);
   field.unit = text_member(json, "unit").value_or(field.unit);
   field.checked = text_member(json, "checked").value_or(field.checked);
   if (member(json, "aliases") != nullptr) field.aliases = texts_member(json, "aliases");
@@ -130,6 +131,7 @@ Json to_json(const Field& field) {
   json["type"] = name_of(field.type);
   put_unless_empty(json, "required", field.required);
   put_unless_empty(json, "personal", field.personal);
+  put_unless_empty(json, "kept", field.kept);
   if (field.automatic != Automatic::no) json["auto"] = automatic_names.at(static_cast<std::size_t>(field.automatic));
   put_unless_empty(json, "unit", field.unit);
   put_unless_empty(json, "checked", field.checked);

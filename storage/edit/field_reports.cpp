@@ -6,9 +6,9 @@
 
 namespace xics {
 
-Feature acknowledge_alert(Transaction& transaction, Mode mode, Uuid alert, const Actor& actor) {
+Feature acknowledge(Transaction& transaction, const LayerKey& layer, Uuid id, const Actor& actor) {
   check_name(actor.author, "a name");
-  Slot slot = open_present(transaction, {mode, std::string{alert_layer}}, alert);
+  Slot slot = open_present(transaction, layer, id);
   const std::string name = std::string{cell::acknowledgement_prefix} + actor.author;
   if (slot.feature().value(name).is_null())
     write_cells(transaction, slot, actor, {{name, format_time(actor.now)}}, Conflicts::none);

@@ -6,7 +6,7 @@
 namespace xics {
 
 // Each name counts once, at its first time.
-Feature acknowledge_alert(Transaction& transaction, Mode mode, Uuid alert, const Actor& actor);
+Feature acknowledge(Transaction& transaction, const LayerKey& layer, Uuid id, const Actor& actor);
 
 struct PositionReport {
   std::string device;

@@ -4,6 +4,10 @@
 
 namespace xics {
 
+inline bool overlap(const Box& a, const Box& b) {
+  return a.west <= b.east && b.west <= a.east && a.south <= b.north && b.south <= a.north;
+}
+
 // A shape and all that lies within some metres of it. Distances are measured on a plane that touches the ellipsoid
 // at the shape's centre, which errs by under 1% for an area 100 km across in Japan.
 class Area {

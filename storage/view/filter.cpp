@@ -3,24 +3,10 @@
 #include <algorithm>
 #include <cstring>
 
+#include "storage/view/nearness.hpp"
+
 namespace xics {
 namespace {
-
-bool overlap(const Box& a, const Box& b) {
-  return a.west <= b.east && b.west <= a.east && a.south <= b.north && b.south <= a.north;
-}
-
-bool holds(const Filter::Condition& condition, const Value& value) {
-  using Test = Filter::Condition::Test;
-  const Value& wanted = condition.value;
-  const bool comparable =
-      !is_unset(value) && !is_unset(wanted) && as_number(value).has_value() == as_number(wanted).has_value();
-  if (condition.test == Test::at_least) return comparable && std::is_gteq(compare_values(value, wanted));
-  if (condition.test == Test::at_most) return comparable && std::is_lteq(compare_values(value, wanted));
-  const bool equal = comparable ? std::is_eq(compare_values(value, wanted))
-                                : (is_unset(value) && is_unset(wanted)) || value.same_as(wanted);
-  return equal == (condition.test == Test::equal);
-}
 
 Shape shape_of(Reader& reader, const LayerIndex& index, const LayerIndex::Row& row) {
   if (row.is_point()) return Shape::point(row.bounds.centre());
@@ -29,6 +15,16 @@ Shape shape_of(Reader& reader, const LayerIndex& index, const LayerIndex::Row& r
 }
 
 }  // namespace
+
+bool Filter::Condition::holds(const Value& found) const {
+  const bool comparable =
+      !is_unset(found) && !is_unset(value) && as_number(found).has_value() == as_number(value).has_value();
+  if (test == Test::at_least) return comparable && std::is_gteq(compare_values(found, value));
+  if (test == Test::at_most) return comparable && std::is_lteq(compare_values(found, value));
+  const bool equal = comparable ? std::is_eq(compare_values(found, value))
+                                : (is_unset(found) && is_unset(value)) || found.same_as(value);
+  return equal == (test == Test::equal);
+}
 
 std::optional<double> as_number(const Value& value) {
   if (value.integer() != nullptr) return static_cast<double>(*value.integer());
@@ -71,7 +67,7 @@ std::vector<std::uint32_t> Filter::apply(Reader& reader, const LayerIndex& index
       passing.push_back(row);
   for (const Condition& condition : conditions) {
     const std::vector<Value>& values = index.column(condition.field);
-    std::erase_if(passing, [&](std::uint32_t row) { return !holds(condition, values[row]); });
+    std::erase_if(passing, [&](std::uint32_t row) { return !condition.holds(values[row]); });
   }
   for (const std::string& term : search_terms)
     std::erase_if(passing, [&](std::uint32_t row) {
@@ -80,6 +76,10 @@ std::vector<std::uint32_t> Filter::apply(Reader& reader, const LayerIndex& index
       return memmem(text.data(), text.size(), term.data(), term.size()) == nullptr;
     });
   if (area) std::erase_if(passing, [&](std::uint32_t row) { return !area->meets(shape_of(reader, index, rows[row])); });
+  if (against) {
+    const std::set<Uuid> near = features_near(reader, index.scope(), *against);
+    std::erase_if(passing, [&](std::uint32_t row) { return !near.contains(rows[row].id); });
+  }
   return passing;
 }
 

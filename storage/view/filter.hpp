@@ -13,11 +13,20 @@ struct Filter {
     Test test = Test::equal;
     // Null stands for a field that is unset or empty.
     Value value{};
+
+    [[nodiscard]] bool holds(const Value& found) const;
+  };
+  // Features that come within some metres of any feature of another layer that meets the conditions.
+  struct Against {
+    std::string layer;
+    std::vector<Condition> conditions{};
+    double metres = 0;
   };
 
   std::vector<std::string> search_terms{};
   std::vector<Condition> conditions{};
   std::optional<Area> area{};
+  std::optional<Against> against{};
   // `nothing` is for a personal layer in a view for the public.
   enum class Show : std::uint8_t { all, published, nothing };
   Show show = Show::all;

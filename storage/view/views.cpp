@@ -42,12 +42,23 @@ bool Views::changed_after(const LayerKey& layer, Stamp time) {
   return changed;
 }
 
+std::set<Uuid> Views::matching(const ViewRequest& request) {
+  std::set<Uuid> ids;
+  with_rows(request, {}, [&](Reader&, const LayerIndex& index, const std::vector<std::uint32_t>& passing) {
+    for (const std::uint32_t row : passing) ids.insert(index.rows()[row].id);
+  });
+  return ids;
+}
+
 void Views::with_rows(const ViewRequest& request, LayerIndex::Needs needs, const Use& use) {
   request.filter.add_needs(needs);
   if (!request.status.empty()) needs.fields.insert(request.status);
   // The big layers are reference data from before the incident, and must not be read again at each step of the slider.
   LayerIndex::Scope scope = request.scope;
-  if (scope.at && !changed_after(scope.layer, *scope.at)) scope.at.reset();
+  const std::optional<Filter::Against>& against = request.filter.against;
+  if (scope.at && !changed_after(scope.layer, *scope.at) &&
+      !(against && changed_after({scope.layer.mode, against->layer}, *scope.at)))
+    scope.at.reset();
   with_index(scope, needs,
              [&](Reader& reader, const LayerIndex& index) { use(reader, index, request.filter.apply(reader, index)); });
 }

@@ -58,6 +58,7 @@ class Views {
   explicit Views(Store& store) : store_{store} {}
 
   Listing list(const ListRequest& request);
+  std::set<Uuid> matching(const ViewRequest& request);
   // `zoom` is as in XYZ tiles.
   Picture picture(const ViewRequest& request, const Box& box, int zoom);
 

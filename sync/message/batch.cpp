@@ -5,6 +5,7 @@
 
 #include "storage/base/limits.hpp"
 #include "storage/model/merge.hpp"
+#include "storage/post/incidents.hpp"
 
 namespace xics {
 namespace {
@@ -55,7 +56,8 @@ class BatchBuilder {
     if (units_.empty()) return std::nullopt;
     batch_.rank = rank;
     batch_.features = units_.size();
-    batch_.zip = encode_message(key_, layer_, std::move(units_), request_.detail);
+    const auto incident = incident_at(reader_, key_.mode);
+    batch_.zip = encode_message(key_, layer_, std::move(units_), request_.detail, incident ? incident->name : "");
     return std::move(batch_);
   }
 

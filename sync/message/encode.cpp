@@ -86,8 +86,11 @@ class RevisionListWriter {
 
 }  // namespace
 
-std::string encode_message(const LayerKey& key, const Layer& layer, std::vector<Unit> units, Detail detail) {
-  sip4d::PackageWriter package{key.mode, layer, {.columns = {.thin = detail == Detail::thin}}};
+std::string encode_message(const LayerKey& key, const Layer& layer, std::vector<Unit> units, Detail detail,
+                           const std::string& disaster) {
+  sip4d::PackageWriter::Options options{.columns = {.thin = detail == Detail::thin}};
+  if (!disaster.empty()) options.sender.disaster = disaster;
+  sip4d::PackageWriter package{key.mode, layer, std::move(options)};
   std::vector<std::pair<int, const Unit*>> by_entry;
   for (Unit& unit : units) {
     if (detail == Detail::thin) keep_only_written_cells(unit);

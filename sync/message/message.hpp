@@ -21,8 +21,9 @@ struct Unit {
 // A thin message shows only the cells that its revisions set.
 enum class Detail : bool { whole, thin };
 
-// The same units give the same bytes.
-std::string encode_message(const LayerKey& key, const Layer& layer, std::vector<Unit> units, Detail detail);
+// The same units give the same bytes. `disaster` is the open incident's name, if there is one.
+std::string encode_message(const LayerKey& key, const Layer& layer, std::vector<Unit> units, Detail detail,
+                           const std::string& disaster);
 
 struct ListedFeature {
   std::vector<Revision> revisions;

@@ -10,7 +10,9 @@ test("an ARM node and a native one sync to equal exports, and read each other's 
   arm.program = process.env.XICS_EMULATED.split(" ");
   arm.cli(["init", "--name", "arm", "--fleet", fleet.key]);
   arm.cli(["user", "add", "unit", "--role", "editor"], { input: "secret\n" });
-  const rows = Array.from({ length: 1000 }, (_, n) => feature({ 番号: n * 2 ** 33, 量: n / 7 }, point(140 + n / 997, 38.1)));
+  const rows = Array.from({ length: 1000 }, (_, n) =>
+    feature({ 番号: n * 2 ** 33, 量: n / 7 }, point(140 + n / 997, 38.1)),
+  );
   const file = fleet.geojson("wells.geojson", rows);
   for (const node of [native, await arm.start()]) assert.equal(node.import(file).created, 1000);
   if (samples) arm.import(`${samples}/sip4d/prefecture-shelters.zip`, "--mode", "live");
@@ -25,8 +27,15 @@ test("an ARM node and a native one sync to equal exports, and read each other's 
   assert.equal((await native.get(item)).properties.mgrs, "54SVH93213497");
   await native.call("POST", "/api/session", { account: "unit", password: "secret" }, {});
   for (const layer of ["wells", "shelter", "search_rescue"])
-    for (const format of ["sip4d", "geojson"]) assert.ok(arm.export(layer, "--format", format).equals(native.export(layer, "--format", format)), `${layer} as ${format}`);
-  for (const [from, to] of [[arm, native], [native, arm]]) {
+    for (const format of ["sip4d", "geojson"])
+      assert.ok(
+        arm.export(layer, "--format", format).equals(native.export(layer, "--format", format)),
+        `${layer} as ${format}`,
+      );
+  for (const [from, to] of [
+    [arm, native],
+    [native, arm],
+  ]) {
     from.cli(["pack", "-o", fleet.path("stick")]);
     assert.equal(JSON.parse(to.cli(["unpack", fleet.path("stick"), "--json"]).out).new_revisions, 0);
   }

@@ -13,6 +13,11 @@ scenarios()("two installed nodes sync, and the web app shows it", async (world) 
   await agree(post, unit);
   await tablet.mapShows(1);
   assert.match(post.export("search_rescue", "--format", "kml").toString(), /東町/);
-  for (const path of ["lib/systemd/system/xics.service", "share/bash-completion/completions/xics", "share/doc/xics/examples/xics.toml", "share/doc/xics/notices/web-app.txt"])
+  for (const path of [
+    "lib/systemd/system/xics.service",
+    "share/bash-completion/completions/xics",
+    "share/doc/xics/examples/xics.toml",
+    "share/doc/xics/notices/web-app.txt",
+  ])
     assert.ok(existsSync(join(dirname(program), "..", path)), path);
 });

@@ -15,8 +15,13 @@ Role least_role_for(std::string_view method, std::string_view pattern) {
     return Role::anyone;
   if (pattern == "/api/session") return method == "GET" ? Role::viewer : Role::anyone;
   if (among({"/api/accounts", "/api/tokens", "/api/bundle", "/api/peers", "/api/import"})) return Role::admin;
-  if (method == "GET" || pattern.ends_with("/acknowledge") || pattern.ends_with("/position")) return Role::viewer;
-  return pattern.starts_with("/api/{mode}/collections/{layer}/items") ? Role::editor : Role::admin;
+  if (method == "GET" || pattern.ends_with("/acknowledge") || pattern.ends_with("/position") ||
+      pattern.ends_with("/fill"))
+    return Role::viewer;
+  return among({"/api/{mode}/collections/{layer}/items", "/api/{mode}/briefings", "/api/{mode}/late-edits",
+                "/api/{mode}/reports"})
+             ? Role::editor
+             : Role::admin;
 }
 
 std::string example_of(std::string_view pattern) {

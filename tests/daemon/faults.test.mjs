@@ -1,12 +1,23 @@
 import assert from "node:assert/strict";
 import { randomBytes } from "node:crypto";
-import { closeSync, mkdirSync, openSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync, writeSync } from "node:fs";
+import {
+  closeSync,
+  mkdirSync,
+  openSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+  writeSync,
+} from "node:fs";
 import { connect } from "node:net";
 import { test } from "node:test";
 import { setTimeout as sleep } from "node:timers/promises";
 import { agree, feature, fleetFor, must, program, rescueCase, rescues, run, until } from "./support/fleet.mjs";
 
-const many = (count, bytes = 40) => Array.from({ length: count }, () => feature({ name: randomBytes(bytes).toString("hex") }));
+const many = (count, bytes = 40) =>
+  Array.from({ length: count }, () => feature({ name: randomBytes(bytes).toString("hex") }));
 const codesOf = async (node) => (await node.status()).notices.map((notice) => notice.code);
 
 function overwrite(path, offset, length) {
@@ -41,10 +52,15 @@ test("on a full disk attachments are refused first, reads and outgoing sync go o
     assert.equal(unit.features("search_rescue").length, acknowledged.length);
 
     post.import(fleet.geojson("many.geojson", many(2000)));
-    const photo = await post.post(`${await post.post(rescues, rescueCase())}/attachments?name=b.bin`, randomBytes(100_000));
+    const photo = await post.post(
+      `${await post.post(rescues, rescueCase())}/attachments?name=b.bin`,
+      randomBytes(100_000),
+    );
     await unit.stop("SIGKILL");
     await unit.start("--peer", post.listen);
-    await until("its edits have got out", async () => (await Promise.all(acknowledged.map((each) => post.has(each)))).every(Boolean));
+    await until("its edits have got out", async () =>
+      (await Promise.all(acknowledged.map((each) => post.has(each)))).every(Boolean),
+    );
     assert.deepEqual((await unit.status()).contacts, []);
 
     rmSync(`${disk}/filler`);
@@ -92,7 +108,11 @@ test("check finds an attachment that has changed, and after a repair it is fetch
   const fleet = fleetFor(t);
   const [post, unit] = [await fleet.start("post"), await fleet.start("unit")];
   const bytes = randomBytes(5000);
-  const { headers, json } = await post.call("POST", `${await post.post(rescues, rescueCase())}/attachments?name=a`, bytes);
+  const { headers, json } = await post.call(
+    "POST",
+    `${await post.post(rescues, rescueCase())}/attachments?name=a`,
+    bytes,
+  );
   const photo = headers.get("location");
   await unit.dial(post);
   await until("it has come", () => unit.has(photo));
@@ -118,7 +138,10 @@ test("a backup made under load restores whole, and a damaged one changes nothing
   post.cli(["backup", "-o", backup]);
   await writes;
   assert.equal(statSync(backup).mode & 0o777, 0o600);
-  assert.match(must("tar", ["-tf", backup]).out, /^xics-backup.json\nxics.sqlite\nhttps-authority.pem\nnode.key\nfiles\/[0-9a-f]{64}\n$/);
+  assert.match(
+    must("tar", ["-tf", backup]).out,
+    /^xics-backup.json\nxics.sqlite\nhttps-authority.pem\nnode.key\nfiles\/[0-9a-f]{64}\n$/,
+  );
 
   assert.match(post.attempt(["restore", backup]).err, /Stop the daemon first/);
   const whole = readFileSync(backup);
@@ -126,9 +149,18 @@ test("a backup made under load restores whole, and a damaged one changes nothing
   altered[50_000] ^= 1;
   const newer = Buffer.from(whole);
   newer.write("9", whole.indexOf('"version": 1') + 11);
-  for (const [content, message] of [[whole.subarray(0, -30_000), /cut short/], [altered, /"xics.sqlite" is damaged/], [newer, /newer xics/], ["hello", /not a file made by/]]) {
+  for (const [content, message] of [
+    [whole.subarray(0, -30_000), /cut short/],
+    [altered, /"xics.sqlite" is damaged/],
+    [newer, /newer xics/],
+    ["hello", /not a file made by/],
+  ]) {
     const result = spare.attempt(["restore", fleet.file("bad.tar", content)]);
-    assert.deepEqual([result.status, message.test(result.err), readdirSync(spare.data)], [1, true, ["lock"]], result.err);
+    assert.deepEqual(
+      [result.status, message.test(result.err), readdirSync(spare.data)],
+      [1, true, ["lock"]],
+      result.err,
+    );
   }
   spare.cli(["restore", backup]);
   assert.match(spare.cli(["restore", backup]).err, /kept in .*replaced\/1/);
@@ -142,7 +174,8 @@ test("a backup made under load restores whole, and a damaged one changes nothing
 test("a database from a newer version is refused, and not taken for damage", (t) => {
   const node = fleetFor(t).node("post");
   must("sqlite3", [`${node.data}/xics.sqlite`, "PRAGMA user_version = 99"]);
-  for (const command of [["serve"], ["check", "--repair"]]) assert.match(node.attempt(command).err, /newer xics.*Upgrade/);
+  for (const command of [["serve"], ["check", "--repair"]])
+    assert.match(node.attempt(command).err, /newer xics.*Upgrade/);
   assert.ok(!readdirSync(node.data).includes("damaged"));
 });
 
@@ -156,11 +189,26 @@ test("keys and attachments are synced before they get their names, and the folde
     await source.post(`${await source.post(rescues, rescueCase())}/attachments?name=a`, randomBytes(1000));
     source.cli(["pack", "-o", fleet.path("stick")]);
     node.cli(["unpack", fleet.path("stick")]);
-    const calls = readFileSync(fleet.path("calls"), "utf8").split("\n").filter((line) => line.includes("/"));
-    const renames = calls.flatMap((line, index) => (/rename/.test(line) ? [[index, ...line.match(/"([^"]*)".*"([^"]*)"/).slice(1)]] : []));
-    assert.deepEqual(renames.map(([, , to]) => to.split("/").at(-1).replace(/^[0-9a-f]{64}$/, "file")), ["xics.sqlite", "node.key", "https-authority.pem", "fleet.key", "file"]);
+    const calls = readFileSync(fleet.path("calls"), "utf8")
+      .split("\n")
+      .filter((line) => line.includes("/"));
+    const renames = calls.flatMap((line, index) =>
+      /rename/.test(line) ? [[index, ...line.match(/"([^"]*)".*"([^"]*)"/).slice(1)]] : [],
+    );
+    assert.deepEqual(
+      renames.map(([, , to]) =>
+        to
+          .split("/")
+          .at(-1)
+          .replace(/^[0-9a-f]{64}$/, "file"),
+      ),
+      ["xics.sqlite", "node.key", "https-authority.pem", "fleet.key", "file"],
+    );
     for (const [index, from, to] of renames) {
-      assert.ok(calls.slice(0, index).some((line) => line.includes(`<${from}>`)), from);
+      assert.ok(
+        calls.slice(0, index).some((line) => line.includes(`<${from}>`)),
+        from,
+      );
       assert.ok(calls[index + 1].includes(`<${to.replace(/\/[^/]*$/, "")}>`), to);
     }
   });
@@ -172,7 +220,11 @@ test("an idle node writes nothing, linked and polled", async (t) => {
   await unit.post(rescues, rescueCase());
   await unit.dial(post);
   await agree(post, unit);
-  const state = () => must("find", [unit.data, "-printf", "%p %s %T@\n"]).out.split("\n").filter((line) => !line.includes("-shm")).join("\n");
+  const state = () =>
+    must("find", [unit.data, "-printf", "%p %s %T@\n"])
+      .out.split("\n")
+      .filter((line) => !line.includes("-shm"))
+      .join("\n");
   await sleep(4000);
   const before = state();
   // Long enough for a keep-alive and every kind of housekeeping.
@@ -185,7 +237,9 @@ test("the log stays bounded under a reader that has stalled", async (t) => {
   const node = await fleet.start("post");
   node.import(fleet.geojson("many.geojson", many(1000, 6000)));
   for (const path of ["items?limit=10000", "export?format=geojson"]) {
-    const socket = connect(new URL(node.url).port, "127.0.0.1").pause().on("error", () => {});
+    const socket = connect(new URL(node.url).port, "127.0.0.1")
+      .pause()
+      .on("error", () => {});
     socket.write(`GET /api/live/collections/many/${path} HTTP/1.1\r\nAuthorization: Bearer ${node.token}\r\n\r\n`);
     t.after(() => socket.destroy());
   }
@@ -195,7 +249,9 @@ test("the log stays bounded under a reader that has stalled", async (t) => {
   assert.ok(statSync(`${node.data}/xics.sqlite-wal`).size < 40e6);
 });
 
-test("root leaves no file of its own in a folder that belongs to the daemon's user", { skip: process.getuid() !== 0 && "needs root" }, (t) => {
+test("root leaves no file of its own in a folder that belongs to the daemon's user", {
+  skip: process.getuid() !== 0 && "needs root",
+}, (t) => {
   const fleet = fleetFor(t);
   const node = fleet.adopt("post");
   must("install", ["-d", "-o", "nobody", node.data]);

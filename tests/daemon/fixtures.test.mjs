@@ -5,8 +5,8 @@ import { readFileSync } from "node:fs";
 import { connect } from "node:net";
 import { test } from "node:test";
 import { gunzipSync } from "node:zlib";
-import { fleetFor, must, program, root } from "./support/fleet.mjs";
 import { contentsOf } from "./support/fixture.mjs";
+import { fleetFor, must, program, root } from "./support/fleet.mjs";
 
 const fixture = (name) => `${root}/tests/fixtures/v1/${name}`;
 

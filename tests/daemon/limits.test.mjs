@@ -15,7 +15,11 @@ test("a file past a limit is refused clearly, under a cap on memory and processo
   if (!program.includes("san/")) node.wrapper = ["prlimit", "--data=400000000", "--cpu=20"];
   const claiming = (bytes) => {
     const file = sip4d({}, [], [feature({ a: "x".repeat(200_000) })]);
-    for (const [signature, offset] of [["PK\x03\x04", 22], ["PK\x01\x02", 24]]) file.writeUInt32LE(bytes, file.lastIndexOf(signature) + offset);
+    for (const [signature, offset] of [
+      ["PK\x03\x04", 22],
+      ["PK\x01\x02", 24],
+    ])
+      file.writeUInt32LE(bytes, file.lastIndexOf(signature) + offset);
     return file;
   };
   const line = { type: "LineString", coordinates: Array(500_001).fill([140, 38]) };
@@ -23,7 +27,10 @@ test("a file past a limit is refused clearly, under a cap on memory and processo
   for (const [content, message] of [
     [claiming(3e9), /expands to 3.0 GB; the limit is/],
     [claiming(100_000), /larger than the ZIP says/],
-    [zip(Object.fromEntries(Array.from({ length: 20_001 }, (_, n) => [`${n}`, ""]))), /20,001 members; the limit is 20,000/],
+    [
+      zip(Object.fromEntries(Array.from({ length: 20_001 }, (_, n) => [`${n}`, ""]))),
+      /20,001 members; the limit is 20,000/,
+    ],
     [`{"features": [${"[".repeat(1e6)}`, /nested deeper than 64/],
     [gzipSync(`{"features": [{"properties": {"a": "${"x".repeat(60e6)}`), /one feature is larger than/],
     [{ features: [feature({}, line)] }, /500001 positions; the limit is 500000/],
@@ -39,11 +46,18 @@ test("a file past a limit is refused clearly, under a cap on memory and processo
 test("the names of ZIP members and attachments never become paths", async (t) => {
   const fleet = fleetFor(t);
   const node = await fleet.start("post");
-  const members = { "sip4d_zip_meta.json": { title: "../../escaped", testflg: "通常", entry: [{ file: "../../escaped.geojson" }] } };
-  assert.equal(node.import(fleet.file("in.zip", zip({ ...members, "../../escaped.geojson": { features: [feature({})] } }))).created, 1);
+  const members = {
+    "sip4d_zip_meta.json": { title: "../../escaped", testflg: "通常", entry: [{ file: "../../escaped.geojson" }] },
+  };
+  assert.equal(
+    node.import(fleet.file("in.zip", zip({ ...members, "../../escaped.geojson": { features: [feature({})] } })))
+      .created,
+    1,
+  );
   await node.post(`${await node.post(rescues, rescueCase())}/attachments?name=..%2F..%2Fescaped`, "text");
   assert.ok(!node.export("search_rescue").includes("attachments/.."));
-  for (const folder of [fleet.folder, node.data, `${node.data}/files`]) assert.ok(!readdirSync(folder).join().includes("escaped"));
+  for (const folder of [fleet.folder, node.data, `${node.data}/files`])
+    assert.ok(!readdirSync(folder).join().includes("escaped"));
 });
 
 test("hundreds of idle and slow connections lock out neither a tablet nor a peer", async (t) => {
@@ -76,7 +90,8 @@ test("an event stream that is not read is dropped, not buffered", async (t) => {
   });
   await until("the stream is open", () => received > 0);
   socket.pause();
-  for (let count = 0; count < 40; count += 1) await node.post(alerts, feature({ message: randomBytes(450_000).toString("hex") }));
+  for (let count = 0; count < 40; count += 1)
+    await node.post(alerts, feature({ message: randomBytes(450_000).toString("hex") }));
   await once(socket.resume(), "close");
   assert.ok(received < 18e6, `${received} of 36 MB came`);
 });

@@ -57,7 +57,10 @@ test("the log has no password, token or value, and the metrics can be read", asy
   await until("it has come", () => unit.has(item));
   const metrics = (await post.call("GET", "/metrics")).bytes.toString();
   for (const line of metrics.trim().split("\n")) assert.match(line, /^(# (HELP|TYPE) \w+ .+|\w+(\{.+\})? -?\d+)$/);
-  assert.match(metrics, /^xics_features\{mode="live",layer="search_rescue"\} 1$[\s\S]*^xics_peer_connected\{peer="unit \\"1\\"",id="\w+"\} 1$/m);
+  assert.match(
+    metrics,
+    /^xics_features\{mode="live",layer="search_rescue"\} 1$[\s\S]*^xics_peer_connected\{peer="unit \\"1\\"",id="\w+"\} 1$/m,
+  );
   for (const node of [post, unit]) assert.ok(!node.log.includes("SECRET") && !node.log.includes(node.token));
 });
 
@@ -79,11 +82,17 @@ test("a stick with an xics folder carries edits both ways, and any other is left
 test("completion offers commands, options and choices, and the manual page has every command", () => {
   const complete = (...words) => {
     const script = `source "$0"; COMP_WORDS=(xics "$@"); COMP_CWORD=$#; _xics; echo "\${COMPREPLY[@]}"`;
-    return must("bash", ["-c", script, `${root}/daemon/cli/completion.bash`, ...words], withProgram).out.split(/\s+/).filter(Boolean);
+    return must("bash", ["-c", script, `${root}/daemon/cli/completion.bash`, ...words], withProgram)
+      .out.split(/\s+/)
+      .filter(Boolean);
   };
-  assert.deepEqual([complete("un"), complete("user", "add", "--r"), complete("import", "a.zip", "--mode", "")], [["unpack"], ["--role"], ["live", "drill"]]);
+  assert.deepEqual(
+    [complete("un"), complete("user", "add", "--r"), complete("import", "a.zip", "--mode", "")],
+    [["unpack"], ["--role"], ["live", "drill"]],
+  );
   const manual = must("man", ["--warnings", "-l", `${root}/docs/xics.1`], { env: { ...process.env, MANWIDTH: "500" } });
   assert.equal(manual.err, "");
   for (const first of complete(""))
-    for (const second of [undefined, ...complete(first, "")]) assert.match(manual.out, new RegExp(`\\b${second ? `${first} ${second}` : first}\\b`));
+    for (const second of [undefined, ...complete(first, "")])
+      assert.match(manual.out, new RegExp(`\\b${second ? `${first} ${second}` : first}\\b`));
 });

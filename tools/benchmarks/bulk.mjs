@@ -11,7 +11,11 @@ async function importAndSync(bench, data) {
   const [command, args] = full.commandLine(["import", data.path, ...data.flags]);
   let importPeak;
   const importTime = await timed(() => {
-    importPeak = must("/usr/bin/time", ["-f", "%M", command, ...args]).err.trim().split("\n").at(-1) / 1024;
+    importPeak =
+      must("/usr/bin/time", ["-f", "%M", command, ...args])
+        .err.trim()
+        .split("\n")
+        .at(-1) / 1024;
   });
   const size = statSync(`${full.data}/xics.sqlite`).size / 1e6;
   const relay = await Relay.to(await full.start());
@@ -24,7 +28,10 @@ async function importAndSync(bench, data) {
   });
   const peaks = { senderPeak: memoryOf(full, "VmHWM"), receiverPeak: memoryOf(empty, "VmHWM") };
   relay.close();
-  return { nodes: [full, empty], figures: { importTime, importPeak, size, syncTime, ...peaks, bytes: relay.bytes / 1e6, count: layers[0].count } };
+  return {
+    nodes: [full, empty],
+    figures: { importTime, importPeak, size, syncTime, ...peaks, bytes: relay.bytes / 1e6, count: layers[0].count },
+  };
 }
 
 async function figuresOf(bench, data) {
@@ -34,14 +41,20 @@ async function figuresOf(bench, data) {
 }
 
 export async function bulk(bench) {
-  const result = await bench.medians(async () => ({ baseline: await bench.timeBaseline(), ...(await figuresOf(bench, bench.data)) }));
+  const result = await bench.medians(async () => ({
+    baseline: await bench.timeBaseline(),
+    ...(await figuresOf(bench, bench.data)),
+  }));
   bench.baseline = result.baseline;
   bench.report(`Baseline: ogr2ogr on ${result.count.toLocaleString("en")} features`, result.baseline, "ms");
   await bench.reportAgainstBaseline("Import", result.importTime, 0.7);
   bench.report("Its peak memory", result.importPeak, "MiB", { most: 150 });
   bench.report("The database", result.size, "MB", { most: 90 });
   await bench.reportAgainstBaseline("An empty node gets everything, durable and readable", result.syncTime, 0.75);
-  bench.report("Its peak memory", result.receiverPeak, "MiB", { most: 96, note: `the sender's ${Math.round(result.senderPeak)}` });
+  bench.report("Its peak memory", result.receiverPeak, "MiB", {
+    most: 96,
+    note: `the sender's ${Math.round(result.senderPeak)}`,
+  });
   bench.report("Its bytes, both ways", result.bytes, "MB", { most: 9 });
 
   const { nodes } = await importAndSync(bench, bench.data);
@@ -72,7 +85,12 @@ export async function growth(bench) {
     ["import", "importTime", "importPeak"],
     ["full sync", "syncTime", "receiverPeak"],
   ]) {
-    bench.report(`Ten times the features (generated): ${name}, time per feature`, large[time] / small[time] / 10, "×", { most: 1.5 });
-    bench.report("Its peak memory", large[peak], "MiB", { most: 96, note: `${Math.round(small[peak])} at the usual size` });
+    bench.report(`Ten times the features (generated): ${name}, time per feature`, large[time] / small[time] / 10, "×", {
+      most: 1.5,
+    });
+    bench.report("Its peak memory", large[peak], "MiB", {
+      most: 96,
+      note: `${Math.round(small[peak])} at the usual size`,
+    });
   }
 }

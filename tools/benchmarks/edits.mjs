@@ -10,7 +10,10 @@ import { inStep, median, places, poll, timed } from "./measure.mjs";
 export async function editable(node, count) {
   const { fields } = await node.get(places);
   const { features } = await node.get(`${places}/items?limit=${count}`);
-  return { items: features.map((each) => `${places}/items/${each.id}`), field: fields.findLast((each) => each.type === "text").name };
+  return {
+    items: features.map((each) => `${places}/items/${each.id}`),
+    field: fields.findLast((each) => each.type === "text").name,
+  };
 }
 
 /** Bytes from dialling until the link has been quiet for longer than receipts wait, and the time until both agree. */
@@ -58,24 +61,36 @@ export async function edits(bench) {
     const { items, field } = await editable(a, 10_000);
     const take = (count) => Array.from({ length: count }, () => items[items.push(items.shift()) - 1]);
     await meeting(a, b);
-    if (!thin) bench.report("A meeting with nothing new, with the handshake", (await meeting(a, b)).bytes, "B", { most: 800 });
+    if (!thin)
+      bench.report("A meeting with nothing new, with the handshake", (await meeting(a, b)).bytes, "B", { most: 800 });
 
     const open = await onOpenLink(a, b, take(41), field);
-    bench.report(`One attribute edited on an open link${suffix}`, open.bytes, "B", { most: thin ? 250 : 400, note: `a contact's first ${open.first}` });
+    bench.report(`One attribute edited on an open link${suffix}`, open.bytes, "B", {
+      most: thin ? 250 : 400,
+      note: `a contact's first ${open.first}`,
+    });
     if (!thin) bench.report("From sending an edit to reading it on the peer", open.delay, "ms", { most: 20 });
 
     const reunion = await bench.medians(async (run) => {
-      for (const node of [a, b]) for (const [index, item] of take(1000).entries()) await node.patch(item, { [field]: `巡回${run} ${index}` });
+      for (const node of [a, b])
+        for (const [index, item] of take(1000).entries()) await node.patch(item, { [field]: `巡回${run} ${index}` });
       return meeting(a, b);
     });
-    bench.report(`Reunion after 1,000 single edits on each side${suffix}`, reunion.bytes / 1000, "kB", { most: thin ? 80 : 220 });
+    bench.report(`Reunion after 1,000 single edits on each side${suffix}`, reunion.bytes / 1000, "kB", {
+      most: thin ? 80 : 220,
+    });
     await bench.reportAgainstBaseline("Its time", reunion.time, 0.05);
 
     const ring = Array.from({ length: 5000 }, (_, n) => [140 + Math.cos(n / 796) / 9, 38 + Math.sin(n / 796) / 9]);
     const area = await a.post(rescues, rescueCase({}, { type: "Polygon", coordinates: [[...ring, ring[0]]] }));
     await meeting(a, b);
     await a.patch(area, { status: "活動中" });
-    if (thin) bench.report("A whole meeting for a status edit on a 5,000-vertex polygon, thin", (await meeting(a, b)).bytes, "B");
+    if (thin)
+      bench.report(
+        "A whole meeting for a status edit on a 5,000-vertex polygon, thin",
+        (await meeting(a, b)).bytes,
+        "B",
+      );
     for (const node of [a, b]) await bench.discard(node);
   }
 }
@@ -87,7 +102,14 @@ export async function writers(bench) {
   await Promise.all(
     halves.map(async (node) => {
       for (let count = 0; count < 2500; count += 1)
-        await write(...node.commandLine(["import", bench.fleet.geojson(`${node.name}.geojson`, [feature({ note: `${node.name} ${count}` })]), "--layer", "muni_park"]));
+        await write(
+          ...node.commandLine([
+            "import",
+            bench.fleet.geojson(`${node.name}.geojson`, [feature({ note: `${node.name} ${count}` })]),
+            "--layer",
+            "muni_park",
+          ]),
+        );
     }),
   );
   const [a, b] = [await halves[0].start(), await halves[1].start()];
@@ -116,5 +138,8 @@ export async function history(bench) {
         }),
       );
   const [slow, quick] = [...times.values()].map(median);
-  bench.report("An edit and its sync, on a feature with 10,000 revisions against a new one", slow / quick, "×", { most: 1.2, note: `${slow.toFixed(1)} ms` });
+  bench.report("An edit and its sync, on a feature with 10,000 revisions against a new one", slow / quick, "×", {
+    most: 1.2,
+    note: `${slow.toFixed(1)} ms`,
+  });
 }

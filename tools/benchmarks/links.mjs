@@ -17,7 +17,9 @@ async function comingIntoRange(bench, air, a, b) {
     air.arrange([[a, b]]);
     times.push(await timed(() => poll(() => b.has(item), 10)));
   }
-  bench.report("From coming into range to holding the other's edit, worst of 5", Math.max(...times), "ms", { most: 2000 });
+  bench.report("From coming into range to holding the other's edit, worst of 5", Math.max(...times), "ms", {
+    most: 2000,
+  });
 }
 
 async function alertOnSlowLink(bench, air, a, b) {
@@ -35,7 +37,12 @@ async function alertOnSlowLink(bench, air, a, b) {
       }),
     );
   }
-  bench.report(`An alert at 64 kbit/s behind 3,000 features and a 3 MB photo, worst of ${times.length}`, Math.max(...times), "ms", { most: 5000 });
+  bench.report(
+    `An alert at 64 kbit/s behind 3,000 features and a 3 MB photo, worst of ${times.length}`,
+    Math.max(...times),
+    "ms",
+    { most: 5000 },
+  );
 }
 
 async function crowd(bench, air) {
@@ -47,7 +54,8 @@ async function crowd(bench, air) {
   await poll(() => boxes.every((box) => air.linksOf(box) === 19), 500);
   await sleep(3000);
   const costOf = async (change) => {
-    const total = async () => (await Promise.all(boxes.slice(1).map(receivedBy))).reduce((sum, bytes) => sum + bytes) / 19;
+    const total = async () =>
+      (await Promise.all(boxes.slice(1).map(receivedBy))).reduce((sum, bytes) => sum + bytes) / 19;
     const before = await total();
     await change();
     await agree(...boxes);
@@ -59,7 +67,9 @@ async function crowd(bench, air) {
   const store = await costOf(() => boxes[0].import(bench.fleet.geojson("store.geojson", noise(10_000))));
   air.plugIn(newcomer);
   await agree(boxes[0], newcomer);
-  bench.report("Copies of the store that a newcomer receives", (await receivedBy(newcomer)) / (store + edit), "×", { most: 2 });
+  bench.report("Copies of the store that a newcomer receives", (await receivedBy(newcomer)) / (store + edit), "×", {
+    most: 2,
+  });
 }
 
 export async function links(bench) {

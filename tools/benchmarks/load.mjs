@@ -31,7 +31,12 @@ async function viewTimes(node, views, goOn) {
 export async function load(bench) {
   const node = await bench.withPlaces().start();
   const views = await mapViews(node);
-  bench.report("A map view of about 600 features, 99th percentile", quantile(await viewTimes(node, views, (count) => count < 1000), 0.99), "ms", { most: 20 });
+  bench.report(
+    "A map view of about 600 features, 99th percentile",
+    quantile(await viewTimes(node, views, (count) => count < 1000), 0.99),
+    "ms",
+    { most: 20 },
+  );
 
   const during = await bench.medians(async () => {
     const empty = await bench.node().start();
@@ -42,7 +47,9 @@ export async function load(bench) {
       syncing = false;
     });
     await poll(() => empty.has(places));
-    const [sender, receiver] = await Promise.all([node, empty].map((each) => viewTimes(each, views, (count) => syncing || count === 0)));
+    const [sender, receiver] = await Promise.all(
+      [node, empty].map((each) => viewTimes(each, views, (count) => syncing || count === 0)),
+    );
     await done;
     await bench.discard(empty);
     return { sender: quantile(sender, 0.99), receiver: quantile(receiver, 0.99) };
@@ -86,5 +93,7 @@ export async function hub(bench) {
     return peers.filter((peer) => peer.connected && peer.waiting === 0).length === 300;
   }, 500);
   await sleep(2000);
-  bench.report("A hub with 300 nodes connected and in step: peak memory", memoryOf(centre, "VmHWM"), "MiB", { most: 300 });
+  bench.report("A hub with 300 nodes connected and in step: peak memory", memoryOf(centre, "VmHWM"), "MiB", {
+    most: 300,
+  });
 }

@@ -7,9 +7,10 @@ import { links } from "./links.mjs";
 import { hub, load } from "./load.mjs";
 import { Bench } from "./measure.mjs";
 import { prepare } from "./places.mjs";
+import { postgis } from "./postgis.mjs";
 import { tablet } from "./tablet.mjs";
 
-const groups = { bulk, edits, load, growth, writers, history, hub, links, tablet };
+const groups = { bulk, edits, load, growth, writers, history, hub, links, tablet, postgis };
 const text = { type: "string" };
 const { values, positionals } = parseArgs({
   allowPositionals: true,
@@ -25,7 +26,9 @@ if (unknown.length > 0) {
 const fleet = new Fleet();
 try {
   const bench = new Bench(fleet, prepare(fleet, positionals[0], values), Number(values.runs ?? 3));
-  console.log(`${cpus().length} cores of ${cpus()[0].model}, ${Math.round(totalmem() / 2 ** 30)} GiB; medians of ${bench.runs} runs\n`);
+  console.log(
+    `${cpus().length} cores of ${cpus()[0].model}, ${Math.round(totalmem() / 2 ** 30)} GiB; medians of ${bench.runs} runs\n`,
+  );
   console.log("| Measure | Result | Target | |\n|---|---|---|---|");
   for (const name of chosen) {
     await groups[name](bench);

@@ -4,7 +4,8 @@ import { must } from "../../tests/daemon/support/fleet.mjs";
 
 export const places = "/api/live/collections/places";
 
-export const quantile = (values, share) => [...values].sort((a, b) => a - b)[Math.min(values.length - 1, Math.floor(values.length * share))];
+export const quantile = (values, share) =>
+  [...values].sort((a, b) => a - b)[Math.min(values.length - 1, Math.floor(values.length * share))];
 export const median = (values) => quantile(values, 0.5);
 
 /** In milliseconds. */
@@ -23,7 +24,8 @@ export async function poll(condition, pause = 2) {
 export const inStep = (a, b, pause) => poll(async () => (await a.status()).digest === (await b.status()).digest, pause);
 
 /** "VmRSS" or "VmHWM", in MiB. */
-export const memoryOf = (node, kind) => readFileSync(`/proc/${node.process.pid}/status`, "utf8").match(`${kind}:\\s*(\\d+)`)[1] / 1024;
+export const memoryOf = (node, kind) =>
+  readFileSync(`/proc/${node.process.pid}/status`, "utf8").match(`${kind}:\\s*(\\d+)`)[1] / 1024;
 
 /** In milliseconds, to the kernel's tick of ten. */
 export function cpuTimeOf(node) {
@@ -31,7 +33,8 @@ export function cpuTimeOf(node) {
   return 10 * (Number(fields[11]) + Number(fields[12]));
 }
 
-const number = (value) => value.toLocaleString("en", value < 100 ? { maximumSignificantDigits: 3 } : { maximumFractionDigits: 0 });
+const number = (value) =>
+  value.toLocaleString("en", value < 100 ? { maximumSignificantDigits: 3 } : { maximumFractionDigits: 0 });
 
 export class Bench {
   count = 0;
@@ -66,12 +69,16 @@ export class Bench {
   async medians(job, runs = this.runs) {
     const results = [];
     for (let run = 0; run < runs; run += 1) results.push(await job(run));
-    return Object.fromEntries(Object.keys(results[0]).map((key) => [key, median(results.map((result) => result[key]))]));
+    return Object.fromEntries(
+      Object.keys(results[0]).map((key) => [key, median(results.map((result) => result[key]))]),
+    );
   }
 
   async timeBaseline() {
     const target = this.fleet.path("baseline.sqlite");
-    const time = await timed(() => must("ogr2ogr", ["-f", "SQLite", "-dsco", "SPATIALITE=YES", "-gt", "unlimited", target, this.data.path]));
+    const time = await timed(() =>
+      must("ogr2ogr", ["-f", "SQLite", "-dsco", "SPATIALITE=YES", "-gt", "unlimited", target, this.data.path]),
+    );
     rmSync(target);
     return time;
   }

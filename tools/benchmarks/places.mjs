@@ -10,19 +10,28 @@ export function generate(path, count) {
     state = (Math.imul(state, 1664525) + 1013904223) >>> 0;
     return state / 2 ** 32;
   };
-  const word = (length) => Array.from({ length }, () => "山川田中東西南北本大小上下原野島"[Math.floor(random() * 16)]).join("");
+  const word = (length) =>
+    Array.from({ length }, () => "山川田中東西南北本大小上下原野島"[Math.floor(random() * 16)]).join("");
   const file = openSync(path, "w");
   writeSync(file, '{"type":"FeatureCollection","features":[');
   let town;
   let lines = [];
   for (let number = 0; number < count; number += 1) {
-    if (number % 70 === 0) town = { name: `${word(2)}県${word(2)}市`, lon: 130 + random() * 12, lat: 32 + random() * 11 };
+    if (number % 70 === 0)
+      town = { name: `${word(2)}県${word(2)}市`, lon: 130 + random() * 12, lat: 32 + random() * 11 };
     const coordinates = [town.lon, town.lat].map((degrees) => Number((degrees + random() / 10).toFixed(6)));
     const properties = { NO: number, 共通ID: `E${String(number).padStart(13, "0")}`, 市町村: town.name };
-    Object.assign(properties, { 名称: `${word(3)}小学校`, 住所: `${town.name}${word(2)}${Math.floor(random() * 900)}` });
-    for (const hazard of ["洪水", "崖崩れ", "高潮", "地震", "津波", "火事", "内水氾濫", "火山現象", "住所同一"]) properties[hazard] = random() < 0.4 ? "1" : "";
+    Object.assign(properties, {
+      名称: `${word(3)}小学校`,
+      住所: `${town.name}${word(2)}${Math.floor(random() * 900)}`,
+    });
+    for (const hazard of ["洪水", "崖崩れ", "高潮", "地震", "津波", "火事", "内水氾濫", "火山現象", "住所同一"])
+      properties[hazard] = random() < 0.4 ? "1" : "";
     properties.備考 = "";
-    lines.push((number > 0 ? "," : "") + JSON.stringify({ type: "Feature", geometry: { type: "Point", coordinates }, properties }));
+    lines.push(
+      (number > 0 ? "," : "") +
+        JSON.stringify({ type: "Feature", geometry: { type: "Point", coordinates }, properties }),
+    );
     if (lines.length === 5000 || number === count - 1) {
       writeSync(file, lines.join(""));
       lines = [];

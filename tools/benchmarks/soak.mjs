@@ -17,7 +17,8 @@ async function edit(node) {
   const item = items.length > 0 && randomInt(5) > 0 ? pick(items.slice(-50)) : undefined;
   if (!item) items.push(await node.post(rescues, rescueCase()));
   else if (!(await node.has(item))) return;
-  else if (randomInt(40) > 0) await node.patch(item, { victims: randomInt(1000), note: randomBytes(20).toString("hex") });
+  else if (randomInt(40) > 0)
+    await node.patch(item, { victims: randomInt(1000), note: randomBytes(20).toString("hex") });
   else {
     await node.post(`${item}/attachments?name=a.bin`, randomBytes(100_000));
     totals.photos += 1;
@@ -60,11 +61,21 @@ try {
     assert.equal((await node.get(`${rescues}?limit=1`)).numberMatched, items.length);
     node.cli(["check"]);
   }
-  console.log(`${minutes} minutes: ${Object.entries(totals).map(([name, count]) => `${count} ${name}`).join(", ")}; all agree`);
+  console.log(
+    `${minutes} minutes: ${Object.entries(totals)
+      .map(([name, count]) => `${count} ${name}`)
+      .join(", ")}; all agree`,
+  );
   const sixths = (key) =>
-    Array.from({ length: 6 }, (_, part) => median(samples.slice((part * samples.length) / 6, ((part + 1) * samples.length) / 6).map((sample) => sample[key])));
+    Array.from({ length: 6 }, (_, part) =>
+      median(
+        samples.slice((part * samples.length) / 6, ((part + 1) * samples.length) / 6).map((sample) => sample[key]),
+      ),
+    );
   const [memory, descriptors] = [sixths("memory"), sixths("descriptors")];
-  console.log(`By sixths of the run, the largest steady node: ${memory.map((each) => each.toFixed(1)).join(", ")} MiB; ${descriptors.join(", ")} descriptors`);
+  console.log(
+    `By sixths of the run, the largest steady node: ${memory.map((each) => each.toFixed(1)).join(", ")} MiB; ${descriptors.join(", ")} descriptors`,
+  );
   assert.ok(memory[5] < 1.25 * memory[2], "memory grows");
   assert.ok(descriptors[5] <= descriptors[2] + 4, "descriptors leak");
 } finally {

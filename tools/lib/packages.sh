@@ -7,14 +7,14 @@ build_packages=(
   libboost1.81-dev libsqlite3-dev libsqlite3-mod-spatialite libzip-dev libsodium-dev libzstd-dev zlib1g-dev
   nlohmann-json3-dev libsimdjson-dev libcli11-dev libtomlplusplus-dev libfmt-dev libgeographiclib-dev libutf8proc-dev
   libsystemd-dev libturbojpeg0-dev libexif-dev libpng-dev libwebp-dev libstb-dev doctest-dev
-  libssl-dev libcurl4-gnutls-dev ca-certificates
+  libssl-dev libpq-dev libcurl4-gnutls-dev ca-certificates
   libgdal32 libseccomp-dev libexpat1-dev
 )
 demo_packages=(curl jq)
 test_packages=("${demo_packages[@]}" gdal-bin sqlite3 faketime iproute2 nftables procps libjpeg-turbo-progs bsdutils
-  unzip strace)
+  unzip strace socat systemd man-db mount util-linux libreoffice-calc-nogui)
+postgis_packages=(postgresql-15 postgresql-15-postgis-3 postgresql-15-postgis-3-scripts)
 browser_packages=(chromium fonts-noto-cjk libnss3-tools openssl)
-test_packages+=(socat systemd man-db mount util-linux)
 lint_packages=(git clang-format clang-tidy shellcheck)
 
 need_packages() {

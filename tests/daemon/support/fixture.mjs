@@ -12,33 +12,62 @@ export async function contentsOf(node) {
   const features = {};
   for (const { mode, id: layer } of layers)
     for (const deleted of [false, true])
-      for (const { id, geometry, properties, attachments = [] } of (await node.get(`/api/${mode}/collections/${layer}/items?deleted=${deleted}`)).features) {
+      for (const { id, geometry, properties, attachments = [] } of (
+        await node.get(`/api/${mode}/collections/${layer}/items?deleted=${deleted}`)
+      ).features) {
         const item = `/api/${mode}/collections/${layer}/items/${id}`;
         const set = Object.entries(properties).filter(([, value]) => value !== null);
-        const history = (await node.get(`${item}/history`)).revisions.map((each) => `${each.time} ${each.author} ${each.node} ${Object.keys(each.changes)}`);
-        const files = await Promise.all(attachments.map(async (each) => `${(await node.call("GET", `${item}/attachments/${each.id}`)).bytes}`));
+        const history = (await node.get(`${item}/history`)).revisions.map(
+          (each) => `${each.time} ${each.author} ${each.node} ${Object.keys(each.changes)}`,
+        );
+        const files = await Promise.all(
+          attachments.map(async (each) => `${(await node.call("GET", `${item}/attachments/${each.id}`)).bytes}`),
+        );
         features[item] = { deleted, geometry, properties: Object.fromEntries(set), history, files };
       }
   const { role } = (await node.call("POST", "/api/session", { account: "unit", password: "fixture" }, {})).json;
-  const conflicts = (await node.get("/api/live/conflicts")).conflicts.map((each) => [each.field, each.winner.value, each.losers[0].value]);
-  return { digest, role, conflicts, features };
+  const conflicts = (await node.get("/api/live/conflicts")).conflicts.map((each) => [
+    each.field,
+    each.winner.value,
+    each.losers[0].value,
+  ]);
+  const { since, changes } = await node.get("/api/live/summary");
+  return { digest, role, conflicts, ...(await node.get("/api/live/incidents")), since, changes, features };
 }
 
 async function make(folder) {
   const fleet = new Fleet();
   mkdirSync(folder, { recursive: true });
   const [post, unit] = [await fleet.start("post"), await fleet.start("unit", "--trace-messages", fleet.path("trace"))];
-  const line = { type: "LineString", coordinates: [[140, 38], [141, 39.5]] };
-  cpSync(fleet.geojson("list.geojson", [feature({ 番号: "A-0000000001", 量: 1.5 }, line), feature({ 番号: "2", 可: true }, null)]), `${folder}/list.geojson`);
+  const line = {
+    type: "LineString",
+    coordinates: [
+      [140, 38],
+      [141, 39.5],
+    ],
+  };
+  cpSync(
+    fleet.geojson("list.geojson", [
+      feature({ 番号: "A-0000000001", 量: 1.5 }, line),
+      feature({ 番号: "2", 可: true }, null),
+    ]),
+    `${folder}/list.geojson`,
+  );
   post.import(`${folder}/list.geojson`, "--key", "番号");
   post.import(`${folder}/list.geojson`, "--layer", "by_content");
   post.cli(["user", "add", "unit", "--role", "editor"], { input: "fixture\n" });
   fleet.node("lost");
   post.cli(["fleet", "revoke", "lost", "--fleet", fleet.key]);
+  await post.call("POST", "/api/live/incidents", { name: "地震" });
+  await post.post("/api/live/collections/message/items", feature({ text: "了解" }, null));
+  await post.call("POST", "/api/live/briefings");
   const item = await post.post(rescues, rescueCase());
   await post.post(`${item}/attachments?name=memo.txt`, "声あり");
   await post.call("DELETE", await post.post(rescues, rescueCase({}, point(141, 39))));
-  await post.call("POST", `${await post.post(alerts.replace("live", "drill"), feature({ message: "退避" }, null))}/acknowledge`);
+  await post.call(
+    "POST",
+    `${await post.post(alerts.replace("live", "drill"), feature({ message: "退避" }, null))}/acknowledge`,
+  );
   await unit.dial(post);
   await agree(post, unit);
   await unit.hangUp(post);

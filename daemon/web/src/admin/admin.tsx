@@ -1,9 +1,9 @@
 import { t } from "../core/i18n";
-import { adjust, part } from "../core/route";
+import { part } from "../core/route";
 import { isAdmin } from "../core/session";
 import { ImportScreen } from "../import/import";
-import { Page } from "../shell/page";
-import { Button, Note } from "../ui/controls";
+import { Page, Sections } from "../shell/page";
+import { Note } from "../ui/controls";
 import { Accounts } from "./accounts";
 import { Bundles } from "./bundles";
 import { ExportForm } from "./export";
@@ -27,15 +27,7 @@ const NAMES = Object.keys(SECTIONS) as (keyof typeof SECTIONS)[];
 export function AdminPage() {
   const current = NAMES.find((name) => name === part.section.value) ?? "accounts";
   const Section = SECTIONS[current];
-  const bar = (
-    <nav class="sections" aria-label={t("admin.title")}>
-      {NAMES.map((name) => (
-        <Button key={name} pressed={name === current} onClick={() => adjust({ section: name })}>
-          {t(`${name}.title`)}
-        </Button>
-      ))}
-    </nav>
-  );
+  const bar = <Sections label={t("admin.title")} names={NAMES} current={current} />;
   return (
     <Page title={t("admin.title")} bar={isAdmin.value && bar}>
       {isAdmin.value ? <Section /> : <Note tone="caution">{t("error.403")}</Note>}

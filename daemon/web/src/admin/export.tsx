@@ -4,7 +4,7 @@ import { collectionUrl, download, withQuery } from "../core/api";
 import { formatTime } from "../core/format";
 import { useAction } from "../core/hooks";
 import { t, translate } from "../core/i18n";
-import { mode, part } from "../core/route";
+import { filtering, filterParameters, mode, part } from "../core/route";
 import { listedLayer } from "../core/screens";
 import { Button, Check, Choices, Failure, Form, Note, type Option, Select } from "../ui/controls";
 import { LayerSelect } from "./layer-select";
@@ -32,9 +32,12 @@ export function ExportForm() {
   const model = offered.includes(wantedModel) ? wantedModel : "";
   const action = useAction();
   const at = part.at.value;
+  const [wantsFilter, setWantsFilter] = useState(true);
+  const filterable = filtering.value && layer === listedLayer.value && !part.deleted.value;
+  const filter = filterable && wantsFilter ? filterParameters.value : {};
   const save = () =>
     download(
-      withQuery(`${collectionUrl(mode.value, layer)}/export`, { format, model, at, public: publicOnly }),
+      withQuery(`${collectionUrl(mode.value, layer)}/export`, { format, model, at, public: publicOnly, ...filter }),
       `${layer}-${mode.value}.${FORMATS[format].extension}`,
     );
   return (
@@ -58,6 +61,11 @@ export function ExportForm() {
           value={model}
           onChange={setModel}
         />
+      )}
+      {filterable && (
+        <Check checked={wantsFilter} onChange={setWantsFilter}>
+          {t("export.filtered")}
+        </Check>
       )}
       <Check checked={publicOnly} onChange={setPublicOnly}>
         {t("export.publicOnly")}

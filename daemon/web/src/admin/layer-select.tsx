@@ -1,6 +1,6 @@
 import { formatNumber } from "../core/format";
 import { t } from "../core/i18n";
-import { layers, layerTitle } from "../core/layers";
+import { isRecordLayer, layers, layerTitle } from "../core/layers";
 import { counts } from "../core/live";
 import { mode } from "../core/route";
 import { presetId } from "../core/screens";
@@ -12,15 +12,18 @@ export function LayerSelect({
   value,
   onChange,
   blank,
+  label = t("list.layer"),
 }: {
   value: string;
   onChange: (id: string) => void;
   blank?: string;
+  label?: string;
 }) {
   const count = (layer: Layer) => counts.value[mode.value][layer.id] ?? 0;
   const rank = (layer: Layer) => (count(layer) > 0 ? 0 : !layer.preset || layer.preset === presetId.value ? 1 : 2);
   // The two presets each have a layer called 避難所, so the id is shown too.
-  const options = [...layers.value]
+  const options = layers.value
+    .filter(({ id }) => !isRecordLayer(id))
     .sort((a, b) => rank(a) - rank(b))
     .map(
       (layer): Option<string> => [
@@ -29,11 +32,6 @@ export function LayerSelect({
       ],
     );
   return (
-    <Select
-      label={t("list.layer")}
-      options={blank ? [["", blank], ...options] : options}
-      value={value}
-      onChange={onChange}
-    />
+    <Select label={label} options={blank ? [["", blank], ...options] : options} value={value} onChange={onChange} />
   );
 }

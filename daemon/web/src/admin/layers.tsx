@@ -39,18 +39,19 @@ function FieldDialog({ layer, existing, onClose }: { layer: Layer; existing?: Fi
     choices: "",
     required: false,
     personal: false,
+    kept: false,
   });
   const change = (changes: Partial<typeof form>) => setForm({ ...form, ...changes });
   const action = useAction();
   const save = async () => {
-    const { type, required, personal } = form;
+    const { type, required, personal, kept } = form;
     const name = form.label.trim();
     if (!existing && layer.fields.some((field) => field.name === name || fieldLabel(layer, field.name) === name))
       throw new Error(t("layers.fieldTaken"));
     const choices = type === "choice" ? choicesFrom(form.choices) : undefined;
     const field: Field = existing
       ? { name: existing.name, type, choices }
-      : { name, label: { [language.value]: name }, type, choices, required, personal };
+      : { name, label: { [language.value]: name }, type, choices, required, personal, kept };
     const colours = type === "choice" && !layer.style_by && !layer.preset;
     await define({ id: layer.id, fields: [field], style_by: colours ? field.name : undefined });
     onClose();
@@ -85,6 +86,9 @@ function FieldDialog({ layer, existing, onClose }: { layer: Layer; existing?: Fi
             </Check>
             <Check checked={form.personal} onChange={(personal) => change({ personal })}>
               {t("layers.personal")}
+            </Check>
+            <Check checked={form.kept} onChange={(kept) => change({ kept })}>
+              {t("layers.kept")}
             </Check>
           </div>
         )}
@@ -136,6 +140,7 @@ export function Layers() {
     field.required && t("form.required"),
     field.auto && t("layers.automatic"),
     field.personal && t("layers.personal"),
+    field.kept && t("layers.kept"),
     field.choices?.map((choice) => choiceLabel(field, choiceValue(choice))).join(" / "),
   ];
   return (

@@ -5,7 +5,7 @@ import { draft } from "../card/draft";
 import { boxNow } from "../core/clock";
 import { formatTime } from "../core/format";
 import { t } from "../core/i18n";
-import { ALERTS, DEVICES, layerOf, layerTitle } from "../core/layers";
+import { ALERTS, DEVICES, isRecordLayer, layerOf, layerTitle } from "../core/layers";
 import { onChange } from "../core/live";
 import { go, mode, refText } from "../core/route";
 import { myName } from "../core/session";
@@ -43,6 +43,7 @@ export function startAlarms(): void {
   onChange((event) => {
     const isOwn = event.features.length > 0 && event.features.every(({ author }) => author === myName.value);
     if (isOwn || event.mode !== mode.value || event.layer === ALERTS || event.layer === DEVICES) return;
+    if (isRecordLayer(event.layer)) return;
     const alarm = { ...event, time: boxNow(), serial: (alarms.value[0]?.serial ?? 0) + 1 };
     alarms.value = [alarm, ...alarms.value].slice(0, KEPT);
     unreadAlarms.value = Math.min(KEPT, unreadAlarms.value + 1);

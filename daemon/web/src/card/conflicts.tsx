@@ -6,6 +6,7 @@ import { featureTitle, fieldLabel, isGeometry, layerOf, layerTitle, statusOf } f
 import { go, mode, refText } from "../core/route";
 import { editable } from "../core/screens";
 import type { Candidate, Conflict, Feature, FeatureRef } from "../core/types";
+import { LateEdits } from "../incident/late-edits";
 import { showOnMap } from "../map/state";
 import { MapSymbol } from "../map/symbol";
 import { cellsOf } from "../offline/edits";
@@ -133,6 +134,7 @@ export function ConflictQueue() {
   return (
     <Page title={t("conflict.queue")}>
       <Failure error={error} />
+      <LateEdits />
       {data && (
         <Note tone={features.length > 0 ? "info" : "safe"}>
           {t(features.length > 0 ? "conflict.explain" : "conflict.none")}

@@ -108,11 +108,16 @@ export function itemUrl(mode: Mode, { layer, id }: FeatureRef): string {
 }
 
 /** Fetches first and saves after, so that a refusal is shown as words instead of being saved as the file. */
-export async function download(url: string, fallbackName: string): Promise<void> {
-  const { blob, name } = await exchange("GET", url, { timeoutMs: FILE_TIMEOUT_MS }, async (response) => ({
-    blob: await response.blob(),
-    name: /filename\*=UTF-8''([^;]+)/i.exec(response.headers.get("Content-Disposition") ?? "")?.[1],
-  }));
+export async function download(url: string, fallbackName: string, body?: object): Promise<void> {
+  const { blob, name } = await exchange(
+    body ? "POST" : "GET",
+    url,
+    { body, timeoutMs: FILE_TIMEOUT_MS },
+    async (response) => ({
+      blob: await response.blob(),
+      name: /filename\*=UTF-8''([^;]+)/i.exec(response.headers.get("Content-Disposition") ?? "")?.[1],
+    }),
+  );
   const link = document.createElement("a");
   link.href = URL.createObjectURL(blob);
   link.download = name ? decodeURIComponent(name) : fallbackName;

@@ -9,6 +9,17 @@ import type { Feature, Field, Layer, Value } from "./types";
 
 export const ALERTS = "alert";
 export const DEVICES = "device_position";
+export const SKETCHES = "sketch";
+export const MESSAGES = "message";
+export const WHITEBOARDS = "whiteboard";
+export const SAVED_FILTERS = "saved_filter";
+export const INCIDENTS = "incident";
+export const REPORT_FORMS = "report_form";
+
+/** The command post's records have screens of their own, and no place on the map. */
+export function isRecordLayer(id: string): boolean {
+  return [MESSAGES, WHITEBOARDS, SAVED_FILTERS, INCIDENTS, REPORT_FORMS, "briefing"].includes(id);
+}
 
 export const layers = stored<Layer[]>("layers", []);
 const byId = computed(() => new Map(layers.value.map((layer) => [layer.id, layer])));

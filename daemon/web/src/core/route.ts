@@ -9,7 +9,7 @@ export type Condition = [field: string, operator: (typeof OPERATORS)[number], va
 
 const EMPTY = {
   mode: "",
-  /** `conflicts`, `admin`, `print`, `join`, or the map and list. */
+  /** A key of the app's pages, or empty for the map and list. */
   page: "",
   section: "",
   preset: "",
@@ -26,6 +26,9 @@ const EMPTY = {
   where: "",
   within: "",
   near: "",
+  /** Another layer that the listed features must be near, and the conditions on it. */
+  against: "",
+  against_where: "",
   buffer: "",
   deleted: "",
   sort: "",
@@ -34,20 +37,33 @@ const EMPTY = {
   at: "",
   /** The feature whose card is open, as `layer/uuid`. */
   open: "",
+  /** The open thread of messages, or `new`. */
+  thread: "",
 };
 export type Route = typeof EMPTY;
 
-export const NO_FILTER = { q: "", where: "", within: "", near: "", buffer: "", deleted: "" };
+export const NO_FILTER = {
+  q: "",
+  where: "",
+  within: "",
+  near: "",
+  against: "",
+  against_where: "",
+  buffer: "",
+  deleted: "",
+};
 
 const lastMode = stored<Mode>("mode", "live");
 
-function fromUrl(): Route {
-  const parameters = new URLSearchParams(location.hash.slice(1));
+export function routeFrom(fragment: string): Route {
+  const parameters = new URLSearchParams(fragment);
   const found = Object.fromEntries(Object.keys(EMPTY).map((key) => [key, parameters.get(key) ?? ""])) as Route;
   if (found.mode !== "live" && found.mode !== "drill") found.mode = lastMode.peek();
   if (Number.isNaN(Date.parse(found.at))) found.at = "";
   return found;
 }
+
+const fromUrl = () => routeFrom(location.hash.slice(1));
 
 export const route = signal(fromUrl());
 
@@ -97,12 +113,14 @@ export function parseJson(text: string): unknown {
   }
 }
 
-export const conditions = computed(() => {
-  const parsed = parseJson(part.where.value);
+export function parseConditions(text: string): Condition[] {
+  const parsed = parseJson(text);
   const isCondition = (item: unknown): item is Condition =>
     Array.isArray(item) && typeof item[0] === "string" && OPERATORS.includes(item[1]);
   return Array.isArray(parsed) ? parsed.filter(isCondition) : [];
-});
+}
+
+export const conditions = computed(() => parseConditions(part.where.value));
 
 export function setConditions(next: Condition[]): void {
   adjust({ where: next.length > 0 ? JSON.stringify(next) : "" });
@@ -114,6 +132,8 @@ export const filterParameters = computed(() => ({
   where: conditions.value.length > 0 ? JSON.stringify(conditions.value) : "",
   within: part.within.value,
   near: part.near.value,
+  against: part.against.value,
+  against_where: part.against.value && part.against_where.value,
   buffer: part.buffer.value,
   deleted: part.deleted.value !== "",
 }));

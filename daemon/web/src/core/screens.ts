@@ -2,7 +2,7 @@
 import { computed, signal } from "@preact/signals";
 import { outbox } from "../offline/outbox";
 import { inLanguage } from "./i18n";
-import { ALERTS, isKnownLayer, layerOf, layers, layerTitle } from "./layers";
+import { ALERTS, isKnownLayer, isRecordLayer, layerOf, layers, layerTitle, SKETCHES } from "./layers";
 import { counts } from "./live";
 import { mode, part } from "./route";
 import { mayEdit } from "./session";
@@ -35,16 +35,19 @@ export function menuTitle(entry: Menu): string {
 // Joined, so that what depends on it runs again only when the list really changes.
 const menuLayerIds = computed(() => {
   const listed = menu.value.layers;
-  if (listed !== "all") return listed.filter(isKnownLayer).join();
   const waiting = outbox.value
     .filter((edit) => edit.mode === mode.value && edit.kind === "create")
     .map((edit) => edit.layer);
+  // Sketches are plans for everyone, and a filter makes sense only beside the layer that it measures from.
+  const sketched = counts.value[mode.value][SKETCHES] || waiting.includes(SKETCHES);
+  const always = [part.against.value, sketched ? SKETCHES : ""];
+  if (listed !== "all") return [...new Set([...listed, ...always])].filter(isKnownLayer).join();
   // No menu has a layer that the fleet made itself, so its first feature is added from here.
   const homeMade = layers.value.filter((layer) => !layer.preset && layer.id !== ALERTS).map(({ id }) => id);
   const inUse = new Set([...Object.keys(counts.value[mode.value]), ...waiting, ...homeMade, part.layer.value]);
   const inMenuOrder = menus.value.flatMap((entry) => (entry.layers === "all" ? [] : entry.layers));
   const ids = new Set([preset.value.primary, ...inMenuOrder.filter((id) => inUse.has(id)), ...[...inUse].sort()]);
-  return [...ids].filter(isKnownLayer).join();
+  return [...ids].filter((id) => isKnownLayer(id) && !isRecordLayer(id)).join();
 });
 
 /** The layers of this menu, most important first. */

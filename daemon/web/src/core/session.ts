@@ -9,6 +9,8 @@ export const lastSignIn = stored("last-sign-in", { account: "", name: "" });
 
 export const signedIn = computed(() => session.value !== null && !signInExpired.value);
 export const myName = computed(() => session.value?.name ?? "");
+/** A unit is an account. */
+export const myUnit = computed(() => session.value?.account ?? "");
 export const isAdmin = computed(() => session.value?.role === "admin");
 export const mayEdit = computed(() => isAdmin.value || session.value?.role === "editor");
 export const mayPublish = computed(() => isAdmin.value || (mayEdit.value && session.value?.publish === true));

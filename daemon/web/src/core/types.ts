@@ -19,6 +19,7 @@ export interface Field {
   open?: boolean;
   required?: boolean;
   personal?: boolean;
+  kept?: boolean;
   unit?: string;
   auto?: string;
 }
@@ -123,6 +124,8 @@ export interface Status {
   clock: { source: string; offset_ms: number };
   disk: { free_bytes: number };
   layers: { mode: Mode; id: string; count: number }[];
+  /** Those that are open. A status kept from an earlier release has none. */
+  incidents?: { mode: Mode; id: string; name: string }[];
   replication: {
     edits: { only_here: number; not_at_hub: number };
     attachments: { only_here: number; awaited: number };

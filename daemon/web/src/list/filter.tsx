@@ -4,13 +4,23 @@ import { FieldInput } from "../card/field-input";
 import { reachable } from "../core/api";
 import { formatLength } from "../core/format";
 import { t } from "../core/i18n";
-import { choiceLabel, choiceValue, fieldLabel, fieldOf, formatValue, isNumeric, layerOf } from "../core/layers";
+import {
+  choiceLabel,
+  choiceValue,
+  fieldLabel,
+  fieldOf,
+  formatValue,
+  isNumeric,
+  layerOf,
+  layerTitle,
+} from "../core/layers";
 import {
   adjust,
   type Condition,
   conditions,
   filtering,
   OPERATORS,
+  parseConditions,
   part,
   type Route,
   setConditions,
@@ -21,9 +31,9 @@ import { emptySketch } from "../map/sketch";
 import { tool } from "../map/state";
 import { Button, Check, Choices, Failure, Form, Icon, Note, type Option, Select } from "../ui/controls";
 import { Dialog } from "../ui/dialog";
+import { AgainstForm, BufferChoice } from "./against";
+import { SavedFilters } from "./saved-filters";
 import { UPDATED } from "./table";
-
-const BUFFERS_M = [0, 100, 500, 1_000, 3_000, 10_000];
 
 function describeCondition(layer: Layer, [name, operator, value]: Condition): string {
   const sign = { eq: "=", ne: "≠", ge: "≥", le: "≤" }[operator];
@@ -47,6 +57,19 @@ export function filterParts(): { text: string; lift: () => void; isSearch?: bool
       near: "",
       buffer: "",
     });
+  if (part.against.value) {
+    const other = layerOf(part.against.value);
+    const which = parseConditions(part.against_where.value).map((condition) => describeCondition(other, condition));
+    const values = {
+      layer: layerTitle(other) + (which.length > 0 ? ` (${which.join(", ")})` : ""),
+      distance: formatLength(metres),
+    };
+    add(t(metres > 0 ? "against.nearChip" : "against.insideChip", values), {
+      against: "",
+      against_where: "",
+      buffer: "",
+    });
+  }
   if (part.deleted.value) add(t("filter.deleted"), { deleted: "" });
   return parts;
 }
@@ -141,15 +164,10 @@ export function FilterDialog({ onClose }: { onClose: () => void }) {
   return (
     <Dialog title={t("filter.title")} onClose={onClose}>
       <FilterChips withSearch />
-      {(part.within.value || part.near.value) && (
-        <Choices
-          label={t("filter.buffer")}
-          options={BUFFERS_M.map((metres) => [metres, formatLength(metres)])}
-          value={Number(part.buffer.value)}
-          onChange={(metres) => adjust({ buffer: metres ? String(metres) : "" })}
-        />
-      )}
+      <SavedFilters onChosen={onClose} />
+      {(part.within.value || part.near.value) && <BufferChoice />}
       <ConditionForm layer={layer} onDone={onClose} />
+      <AgainstForm />
       <Button icon="polygon" onClick={drawArea}>
         {t("filter.drawArea")}
       </Button>

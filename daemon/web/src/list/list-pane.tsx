@@ -6,7 +6,9 @@ import { t } from "../core/i18n";
 import { layerOf, layerTitle } from "../core/layers";
 import { adjust, conditions, go, mode, NO_FILTER, part } from "../core/route";
 import { listedLayer, menuLayers, view } from "../core/screens";
+import { mayEdit } from "../core/session";
 import { followedViewport, showBox } from "../map/state";
+import { QuoteListButton } from "../messages/quote-list";
 import { allWithUnsent } from "../offline/outbox";
 import { useListPage } from "../offline/reads";
 import { Button, Failure, Icon, Select } from "../ui/controls";
@@ -61,6 +63,8 @@ export function ListPane({ besideMap }: { besideMap: boolean }) {
       ...NO_FILTER,
       within: part.within.value,
       near: part.near.value,
+      against: part.against.value,
+      against_where: part.against_where.value,
       buffer: part.buffer.value,
       layer: id,
       sort: "",
@@ -107,6 +111,7 @@ export function ListPane({ besideMap }: { besideMap: boolean }) {
           <Button icon="download" onClick={() => showDialog("export")}>
             {t("export.title")}
           </Button>
+          {mayEdit.value && <QuoteListButton bbox={bbox} />}
         </div>
       </div>
       {dialog === "filter" && <FilterDialog onClose={close} />}

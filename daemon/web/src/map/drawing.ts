@@ -1,13 +1,14 @@
 // Shows the active sketch on the map, adds a point at each tap, and lets its corners be dragged.
 import { effect } from "@preact/signals";
 import type { FeatureLike } from "ol/Feature";
-import { MultiPoint, SimpleGeometry } from "ol/geom";
+import { LineString, MultiPoint, SimpleGeometry } from "ol/geom";
 import Modify from "ol/interaction/Modify";
+import PointerInteraction from "ol/interaction/Pointer";
 import { Circle, Fill, Stroke, Style } from "ol/style";
 import { fromMap, positionAt } from "./geo";
 import { type Scene, styled } from "./scene";
 import { drawnSoFar, sketchOf, step, withPoint } from "./sketch";
-import { activeSketch, setSketch } from "./state";
+import { activeSketch, freehand, setSketch } from "./state";
 
 const GRIP_PX = 20;
 const INK = "#c2007a";
@@ -37,9 +38,35 @@ function isOnOutline(scene: Scene, [x = 0, y = 0]: number[]): boolean {
   return Math.hypot(nearX - x, nearY - y) <= GRIP_PX * (scene.view.getResolution() ?? 0);
 }
 
+/** One stroke of a finger becomes the whole line or outline. */
+function freehandDrawing(scene: Scene): PointerInteraction {
+  let stroke: number[][] = [];
+  return new PointerInteraction({
+    handleDownEvent: ({ coordinate }) => {
+      stroke = [coordinate];
+      return freehand.value && activeSketch.value !== null;
+    },
+    handleDragEvent: ({ coordinate }) => {
+      stroke.push(coordinate);
+      scene.sources.sketch.clear();
+      scene.sources.sketch.addFeature(styled(fromMap(new LineString(stroke)), STYLE.slice(0, 2)));
+    },
+    handleUpEvent: () => {
+      const sketch = activeSketch.value;
+      if (!sketch || stroke.length < 2) return false;
+      const simple = new LineString(stroke).simplify(scene.view.getResolution() ?? 0) as LineString;
+      const kind = sketch.kind === "polygon" ? "polygon" : "line";
+      setSketch(step(sketch, { kind, points: simple.getCoordinates().map(positionAt) }));
+      freehand.value = false;
+      return false;
+    },
+  });
+}
+
 /** Returns the function that stops it. */
 export function startDrawing(scene: Scene): () => void {
   const draw = () => {
+    if (!activeSketch.value) freehand.value = false;
     const geometry = activeSketch.value && drawnSoFar(activeSketch.value);
     // Not the fast clear: Modify must hear of each feature that goes.
     scene.sources.sketch.clear();
@@ -67,6 +94,7 @@ export function startDrawing(scene: Scene): () => void {
     else draw();
   });
   scene.map.addInteraction(modify);
+  scene.map.addInteraction(freehandDrawing(scene));
   scene.map.on("click", ({ coordinate }) => {
     const sketch = activeSketch.value;
     if (sketch && (sketch.kind === "point" || !isOnOutline(scene, coordinate)))

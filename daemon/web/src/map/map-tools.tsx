@@ -2,12 +2,13 @@
 import type { Position } from "geojson";
 import type { ComponentChildren } from "preact";
 import { useState } from "preact/hooks";
-import { AddButton } from "../card/add-button";
+import { AddButton, startFeature } from "../card/add-button";
 import { draft } from "../card/draft";
 import { useAction } from "../core/hooks";
 import { t } from "../core/i18n";
+import { SKETCHES } from "../core/layers";
 import { adjust, go, part } from "../core/route";
-import { view } from "../core/screens";
+import { editable, view } from "../core/screens";
 import { FilterChips } from "../list/filter";
 import { showTimeSlider } from "../shell/time-slider";
 import { Button, Check, Failure, Note } from "../ui/controls";
@@ -22,7 +23,7 @@ import { canLocate, locate, reportPosition, sharePosition } from "./position";
 import type { Scene } from "./scene";
 import { emptySketch } from "./sketch";
 import { SketchBar } from "./sketch-bar";
-import { activeSketch, showOnMap, tool } from "./state";
+import { activeSketch, freehand, showOnMap, tool } from "./state";
 
 function PositionDialog({ centre, onClose }: { centre: Position; onClose: () => void }) {
   const action = useAction();
@@ -58,11 +59,17 @@ function ToolsDialog({ onPlace, onClose }: { onPlace: () => void; onClose: () =>
   const measure = (kind: "line" | "polygon") => () => {
     tool.value = { purpose: "measure", sketch: emptySketch(kind) };
   };
+  const sketch = (kind: "line" | "point") => () => {
+    startFeature(SKETCHES, kind, { colour: "赤" });
+    freehand.value = kind === "line";
+  };
   return (
     <Dialog title={t("map.tools")} onClose={onClose}>
       {entry("keyboard", t("map.goTo"), onPlace)}
       {entry("line", t("map.measureDistance"), measure("line"))}
       {entry("polygon", t("map.measureArea"), measure("polygon"))}
+      {editable.value && entry("scribble", t("map.sketch"), sketch("line"))}
+      {editable.value && entry("edit", t("map.write"), sketch("point"))}
       {entry("clock", t("past.title"), showTimeSlider)}
       {entry("print", t("print.title"), () => go({ page: "print" }))}
       <Check checked={showGrid.value} onChange={(on) => adjust({ grid: on ? "on" : "off" })}>

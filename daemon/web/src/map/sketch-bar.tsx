@@ -3,16 +3,15 @@ import { useState } from "preact/hooks";
 import { useAction } from "../core/hooks";
 import { t } from "../core/i18n";
 import { adjust } from "../core/route";
+import { DEFAULT_BUFFER_M } from "../list/against";
 import { Button, Failure } from "../ui/controls";
 import { describePlace, formatSize } from "./geo";
 import { PlaceDialog } from "./place-dialog";
 import { locate } from "./position";
 import { finished, type ShapeKind, withKind, withPoint } from "./sketch";
-import { activeSketch, setSketch, showOnMap, tool } from "./state";
+import { activeSketch, freehand, setSketch, showOnMap, tool } from "./state";
 
 const KINDS: ShapeKind[] = ["point", "line", "polygon"];
-// A point or a line has no inside, so filtering by one starts with this distance around it.
-export const DEFAULT_BUFFER_M = "500";
 
 function place(coordinates: Position): void {
   if (activeSketch.value) setSketch(withPoint(activeSketch.value, coordinates));
@@ -44,6 +43,14 @@ export function SketchBar() {
             </Button>
           ))}
         </div>
+        {sketch.kind !== "point" && (
+          <Button
+            icon="scribble"
+            label={t("shape.freehand")}
+            pressed={freehand.value}
+            onClick={() => (freehand.value = !freehand.value)}
+          />
+        )}
         <Button
           icon="locate"
           label={t("place.here")}
@@ -68,7 +75,7 @@ export function SketchBar() {
             ? purpose === "measure"
               ? formatSize(geometry)
               : describePlace(geometry)
-            : t(`shape.${sketch.kind}.hint`)}
+            : t(freehand.value ? "shape.freehand.hint" : `shape.${sketch.kind}.hint`)}
         </output>
         {purpose === "area" && (
           <Button kind="primary" disabled={!geometry} onClick={filter}>

@@ -34,6 +34,9 @@ export function showBox([west, south, east, north]: Box): void {
 /** Drawing that is not for a feature: measuring, or marking the area to filter by. */
 export const tool = signal<{ purpose: "measure" | "area"; sketch: Sketch } | null>(null);
 
+/** While set, a drag draws instead of moving the map. It ends with the stroke. */
+export const freehand = signal(false);
+
 export const activeSketch = computed(() => tool.value?.sketch ?? draft.value?.sketch ?? null);
 
 export function setSketch(sketch: Sketch): void {

@@ -4,9 +4,9 @@ import { getCenter } from "ol/extent";
 import OlFeature from "ol/Feature";
 import { type Geometry, LineString, MultiLineString, MultiPolygon, Point, Polygon } from "ol/geom";
 import { fromLonLat } from "ol/proj";
-import { Fill, Icon, Stroke, Style, Text } from "ol/style";
+import { Circle, Fill, Icon, Stroke, Style, Text } from "ol/style";
 import { ageMs, formatAge, formatTime, MINUTE } from "../core/format";
-import { DEVICES, featureName, layerOf, statusOf } from "../core/layers";
+import { DEVICES, featureName, layerOf, SKETCHES, statusOf } from "../core/layers";
 import { part } from "../core/route";
 import type { Cluster, Feature, Layer, MapLayer } from "../core/types";
 import { ICONS, type IconName } from "../ui/icons";
@@ -129,9 +129,41 @@ function shapeStyles(tone: Tone, isLine: boolean): Style[] {
   ];
 }
 
+const INKS: Record<string, string> = { 赤: "#d3141e", 青: "#0b4fa8", 緑: "#0b6b36", 黒: "#111111" };
+
+/** As with a pen on a paper map: no symbol, and the words in full. */
+function drawSketch(feature: Feature, geometry: Geometry): OlFeature[] {
+  const color = INKS[String(feature.properties.colour)] ?? INKS.赤;
+  const halo = new Stroke({ color: "#fff", width: 5 });
+  const target: Target = { layer: SKETCHES, feature };
+  const shape = new OlFeature({ geometry, target });
+  shape.setStyle([
+    new Style({ stroke: new Stroke({ color: "#fff", width: 8 }) }),
+    new Style({
+      stroke: new Stroke({ color, width: 4 }),
+      image: new Circle({ radius: 6, fill: new Fill({ color }), stroke: halo, declutterMode: "none" }),
+    }),
+    new Style({
+      geometry: anchorOf(geometry),
+      zIndex: SYMBOLS_ABOVE - 1,
+      text: new Text({
+        declutterMode: "obstacle",
+        text: String(feature.properties.text ?? ""),
+        font: `bold 17px ${FONT}`,
+        offsetY: -10,
+        textBaseline: "bottom",
+        fill: new Fill({ color }),
+        stroke: halo,
+      }),
+    }),
+  ]);
+  return [shape];
+}
+
 function drawFeature(layer: Layer, feature: Feature, rank: number, labelled: boolean): OlFeature[] {
   if (!feature.geometry) return [];
   const geometry = toMap(feature.geometry);
+  if (layer.id === SKETCHES) return drawSketch(feature, geometry);
   let tone = toneOf(layer, statusOf(layer, feature));
   const name = [...featureName(layer, feature)];
   let text = labelled ? name.slice(0, LABEL_CHARACTERS).join("") + (name.length > LABEL_CHARACTERS ? "…" : "") : "";

@@ -36,6 +36,7 @@ const GLYPH_RULES: [RegExp, IconName][] = [
   [/search_rescue|climber|home_care/, "person"],
   [/^alert$|evacuation_order/, "siren"],
   [/device_position/, "device"],
+  [/^sketch$/, "scribble"],
   [/shelter|evacuation/, "shelter"],
   [/road|bridge|restriction/, "road"],
   [/hospital|aid_station|health|care_facility/, "cross"],

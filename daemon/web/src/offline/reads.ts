@@ -15,7 +15,7 @@ import { generation } from "../core/live";
 import { filterParameters, mode, part } from "../core/route";
 import { listedLayer } from "../core/screens";
 import type { Feature, FeatureRef, ListPage, MapLayer, Mode } from "../core/types";
-import { withUnsent } from "./outbox";
+import { allWithUnsent, withUnsent } from "./outbox";
 import { snapshotOf } from "./snapshot";
 
 /** The copy holds the present only, so a question about the past fails instead of getting a wrong answer. */
@@ -60,6 +60,22 @@ export function useFeature(ref: FeatureRef | null, at = "", alsoWhen: unknown = 
   return { ...loaded, data: ref && !at ? withUnsent(inMode, ref, feature, readAt) : feature };
 }
 
+const ITEMS_PAGE = 5_000;
+
+/** All of a layer, kept current, with this tablet's unsent edits on top. The copy ignores `parameters`. */
+export function useItems(layer: string, parameters: QueryParameters = {}, alsoWhen: unknown = ""): Loaded<Feature[]> {
+  const inMode = mode.value;
+  const url = withQuery(`${collectionUrl(inMode, layer)}/items`, { limit: ITEMS_PAGE, ...parameters });
+  const loaded = useLoad(url, `${freshness(inMode, [layer])} ${alsoWhen}`, (signal) => {
+    const pageAfter = async (last?: Feature): Promise<Feature[]> => {
+      const { features } = await get<{ features: Feature[] }>(last ? `${url}&after=${last.id}` : url, signal);
+      return features.length < ITEMS_PAGE ? features : [...features, ...(await pageAfter(features.at(-1)))];
+    };
+    return boxOrCopy(pageAfter, () => snapshotOf(inMode, layer));
+  });
+  return { ...loaded, data: loaded.stale ? undefined : loaded.data && allWithUnsent(inMode, layer, loaded.data) };
+}
+
 export function useMapLayers(layers: string[], parameters: QueryParameters): Loaded<MapLayer[]> {
   const inMode = mode.value;
   const at = part.at.value;
@@ -70,7 +86,7 @@ export function useMapLayers(layers: string[], parameters: QueryParameters): Loa
     ...filterParameters.value,
     ...parameters,
   });
-  return useLoad(url, freshness(inMode, layers), async (signal) => {
+  return useLoad(url, freshness(inMode, [...layers, part.against.value]), async (signal) => {
     if (layers.length === 0 || !parameters.bbox) return [];
     return boxOrCopy(
       async () => (await get<{ layers: MapLayer[] }>(url, signal)).layers,
@@ -110,7 +126,7 @@ export function useListPage(layer: string, parameters: QueryParameters): Loaded<
   const inMode = mode.value;
   const url = listUrl(layer, parameters);
   const at = part.at.value;
-  return useLoad(url, freshness(inMode, [layer]), async (signal) => {
+  return useLoad(url, freshness(inMode, [layer, part.against.value]), async (signal) => {
     const fromCopy = async () => pageOf(layer, await snapshotOf(inMode, layer));
     return { ...(await boxOrCopy(() => get<ListPage>(url, signal), fromCopy, at)), layer };
   });

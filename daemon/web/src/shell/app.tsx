@@ -1,11 +1,16 @@
 import { useEffect, useErrorBoundary } from "preact/hooks";
 import { AdminPage } from "../admin/admin";
 import { AlertInterruption } from "../alerts/alerts";
+import { BriefingPage } from "../briefing/briefing";
 import { ConflictQueue } from "../card/conflicts";
 import { explain, language, t } from "../core/i18n";
 import { followBox } from "../core/live";
 import { mode, part } from "../core/route";
 import { signedIn } from "../core/session";
+import { IncidentBanners } from "../incident/banners";
+import { IncidentPage } from "../incident/incident";
+import { MessagesPage } from "../messages/messages";
+import { WhiteboardsPage } from "../messages/whiteboards";
 import { PrintPage } from "../print/print-page";
 import { Button, Note } from "../ui/controls";
 import { Question } from "../ui/dialog";
@@ -21,6 +26,10 @@ const PAGES = new Map([
   ["admin", AdminPage],
   ["print", PrintPage],
   ["join", JoinPage],
+  ["incident", IncidentPage],
+  ["briefing", BriefingPage],
+  ["messages", MessagesPage],
+  ["whiteboards", WhiteboardsPage],
 ]);
 
 /** A fault in one screen must leave the alerts, the sync strip and the outbox running. */
@@ -44,6 +53,7 @@ function SignedIn() {
     <>
       <TopBar />
       <Warnings />
+      <IncidentBanners />
       <Screen />
       <AlertInterruption />
     </>

@@ -33,7 +33,7 @@ export function ModeChoice() {
       label={t("mode.title")}
       options={options}
       value={mode.value}
-      onChange={(next) => go({ ...NO_FILTER, mode: next, open: "", at: "" })}
+      onChange={(next) => go({ ...NO_FILTER, mode: next, open: "", at: "", thread: "" })}
     />
   );
 }
@@ -69,6 +69,10 @@ export function MainMenu({ onClose }: { onClose: () => void }) {
     <Dialog title={t("shell.menu")} onClose={onClose}>
       <p class="hint">{who && `${who.name} · ${who.account} · ${t(`role.${who.role}`)}`}</p>
       <div class="tiles">
+        {link("message", t("message.title"), { page: "messages", thread: "" })}
+        {link("board", t("board.title"), { page: "whiteboards" })}
+        {link("gauge", t("briefing.title"), { page: "briefing", section: "" })}
+        {link("flag", t("incident.title"), { page: "incident", section: "" })}
         {link("conflict", t("conflict.queue"), { page: "conflicts" })}
         {link("clock", t("past.title"), { page: "" }, showTimeSlider)}
         {link("print", t("print.title"), { page: "print" })}

@@ -5,7 +5,10 @@ import { useConflicts } from "../card/conflicts";
 import { t } from "../core/i18n";
 import { status } from "../core/live";
 import { go, mode } from "../core/route";
+import { isPhone } from "../core/screens";
 import { mayEdit, myName } from "../core/session";
+import { openIncidents } from "../incident/data";
+import { MessagesButton } from "../messages/button";
 import { Button } from "../ui/controls";
 import { MainMenu } from "./main-menu";
 import { SyncStrip } from "./sync";
@@ -14,13 +17,17 @@ export function TopBar() {
   const [dialog, show] = useState<"alarms" | "alert" | "menu" | null>(null);
   const close = () => show(null);
   const conflicts = useConflicts().data?.conflicts.length ?? 0;
+  const incident = openIncidents.value.map(({ name }) => name).join(" / ");
+  // A phone has room for the name only on a line of its own.
+  const beside = incident !== "" && !isPhone.value;
   return (
     <header class="top-bar">
+      {incident && !beside && <b class="incident-line">{incident}</b>}
       <div class="identity">
         <span class={mode.value === "drill" ? "drill-badge" : "live-badge"}>{t(`mode.${mode.value}`)}</span>
         <span>
-          <b>{status.value?.name}</b>
-          <small>{myName.value}</small>
+          <b>{beside ? incident : status.value?.name}</b>
+          <small>{beside ? `${status.value?.name} · ${myName.value}` : myName.value}</small>
         </span>
       </div>
       <SyncStrip />
@@ -41,6 +48,7 @@ export function TopBar() {
             <span class="alert-word">{t("alert.short")}</span>
           </Button>
         )}
+        <MessagesButton />
         <Button icon="bell" label={t("alarm.title")} onClick={() => show("alarms")}>
           {unreadAlarms.value > 0 && <span class="count">{unreadAlarms.value}</span>}
         </Button>

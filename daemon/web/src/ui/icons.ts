@@ -62,6 +62,10 @@ export const ICONS = {
   mountain: "M2 20L9 7h6l7 13zM12 2v2",
   truck: `M2 6h12v10H2zM14 10h5l3 3v3h-8${ring(7, 18, 1.5)}${ring(17, 18, 1.5)}`,
   gauge: "M4 18a9 9 0 1 1 16 0zM12 14l4-6",
+  message: "M3 4h18v13H10l-5 4v-4H3zM7.5 9h9M7.5 12.5h5",
+  board: "M3 4h18v12H3zM8 21l2-5M16 21l-2-5M7 8.5h7M7 12h4",
+  send: "M3 11l18-8-7 18-3-7zM11 14l10-11",
+  scribble: "M3 16c3-9 7-13 7-8s-4 12 0 10 5-9 7-8-1 8 4 5",
   device: "M12 2l8 19-8-5-8 5z",
 };
 

@@ -1,0 +1,112 @@
+import { useState } from "preact/hooks";
+import { attach, FilePicker, LocalFile } from "../card/attachments";
+import { boxNow } from "../core/clock";
+import { useAction } from "../core/hooks";
+import { t } from "../core/i18n";
+import { MESSAGES } from "../core/layers";
+import { adjust, mode } from "../core/route";
+import { myName, myUnit } from "../core/session";
+import { newUuid } from "../core/uuid";
+import { submit } from "../offline/outbox";
+import { Button, Check, Form, Input } from "../ui/controls";
+import { type Thread, type, typing, useUnits } from "./data";
+
+function Recipients({ to, fixed, onChange }: { to: string[]; fixed: string[]; onChange: (to: string[]) => void }) {
+  const others = useUnits().filter(({ name }) => name !== myUnit.value);
+  return (
+    <fieldset class="field">
+      <legend>{t("message.to")}</legend>
+      <div class="row">
+        <Button pressed={to.length === 0} disabled={fixed.length > 0} onClick={() => onChange([])}>
+          {t("message.everyone")}
+        </Button>
+        {others.map(({ name }) => (
+          <Button
+            key={name}
+            pressed={to.includes(name)}
+            onClick={() => onChange(to.includes(name) ? to.filter((other) => other !== name) : [...to, name])}
+          >
+            {name}
+          </Button>
+        ))}
+      </div>
+    </fieldset>
+  );
+}
+
+/** A reply in `thread`, or the first message of a new one. Units can be added to a thread, and not taken off it. */
+export function Compose({ thread }: { thread?: Thread }) {
+  const key = thread?.id ?? "new";
+  const { subject = "", text = "", view } = typing.value[`${mode.value}/${key}`] ?? {};
+  const [added, setAdded] = useState<string[]>([]);
+  const [files, setFiles] = useState<File[]>([]);
+  const action = useAction();
+  const to = [...new Set([...(thread?.units ?? []), ...added])];
+  const send = async () => {
+    const ref = { layer: MESSAGES, id: newUuid() };
+    const properties = {
+      thread: thread?.id ?? ref.id,
+      subject: thread?.subject ?? subject.trim(),
+      to: to.join("\n") || null,
+      text: view ? `${text}\n#${view}` : text,
+      account: myUnit.value,
+      author: myName.value,
+      // An answer follows its question, whatever the two clocks say.
+      sent: new Date(Math.max(boxNow(), thread ? Date.parse(thread.last.sent) + 1 : 0)).toISOString(),
+    };
+    await submit(mode.value, ref, { kind: "create", properties, geometry: null });
+    type(key, { subject: "", text: "", view: "" });
+    adjust({ thread: properties.thread });
+    await attach(mode.value, ref, files);
+    setFiles([]);
+  };
+  return (
+    <Form class="box stack" onSubmit={() => action.run(send)}>
+      {thread?.units.length !== 0 && <Recipients to={to} fixed={thread?.units ?? []} onChange={setAdded} />}
+      {!thread && (
+        <Input
+          label={t("message.subject")}
+          required
+          value={subject}
+          onInput={(value) => type(key, { subject: value })}
+        />
+      )}
+      <fieldset class="field">
+        <legend>{t("alert.phrases")}</legend>
+        <div class="row">
+          {t("message.phraseList")
+            .split("|")
+            .map((phrase) => (
+              <Button
+                key={phrase}
+                onClick={() => type(key, { text: text ? `${text}\n${phrase}` : phrase, subject: subject || phrase })}
+              >
+                {phrase}
+              </Button>
+            ))}
+        </div>
+      </fieldset>
+      <Input
+        label={t("message.text")}
+        required
+        lines={Math.min(10, 2 + text.split("\n").length)}
+        value={text}
+        onInput={(value) => type(key, { text: value })}
+      />
+      {view && (
+        <Check checked onChange={() => type(key, { view: "" })}>
+          {t("message.withView")}
+        </Check>
+      )}
+      <div class="thumbnails">
+        {files.map((file) => (
+          <LocalFile key={file.name + file.size} file={file} name={file.name} />
+        ))}
+      </div>
+      <FilePicker action={action} onFiles={async (chosen) => setFiles((earlier) => [...earlier, ...chosen])} />
+      <Button submit kind="primary" icon="send" disabled={action.busy}>
+        {t("message.send")}
+      </Button>
+    </Form>
+  );
+}
