@@ -1,14 +1,14 @@
 #include "storage/postgis/mirror.hpp"
 
+#include <algorithm>
+
 #include "storage/base/error.hpp"
 #include "storage/base/limits.hpp"
-#include "storage/model/merge.hpp"
+#include "storage/base/text.hpp"
 #include "storage/postgis/rows.hpp"
 
 namespace xics::postgis {
 namespace {
-
-using Histories = std::map<Uuid, std::vector<Revision>>;
 
 // In memory, so that a slow database never holds a snapshot open and makes the write-ahead log grow.
 Histories read_some(Store& store, const LayerKey& layer, const IdSet& wanted) {
@@ -32,17 +32,7 @@ Histories read_some(Store& store, const LayerKey& layer, const IdSet& wanted) {
   return histories;
 }
 
-std::string uuid_array(const Histories& histories) {
-  std::string array;
-  for (const auto& [id, revisions] : histories) array.append(array.empty() ? "{" : ",").append(id.text());
-  return array + '}';
-}
-
-Feature merged(const std::vector<Revision>& revisions) {
-  Feature feature{revisions.front().feature, {}};
-  return revisions.size() == 1 && try_fast_forward(feature, revisions.front()) ? feature : Merge{revisions}.feature();
-}
-
+// Their features' rows stay until they are fed again.
 void forget_revisions(Session& session, Table& table, const IdSet& ids) {
   for (const auto& [writer, seqs] : ids)
     for (const Ranges::Range range : seqs)
@@ -94,34 +84,38 @@ IdSet Mirror::feed_some(const LayerKey& layer, const IdSet& held) {
     session_.run("COMMIT");
     return {};
   }
-  const bool was_empty = table.cursor.empty();
-  if (table.take_need_to_refill()) forget_revisions(session_, table, held.common(table.cursor));
+  if (table.take_need_to_refill()) {
+    table.end_first_load();
+    forget_revisions(session_, table, held.common(table.cursor));
+  }
   const bool others_have_fed = !table.cursor.minus(held).empty();
   Histories histories = read_some(store_, layer, held.minus(table.cursor));
 
-  Rows rows{table};
+  write_revisions(session_, table, histories);
   IdSet own;
-  for (const auto& [id, revisions] : histories)
-    for (const Revision& revision : revisions) {
-      if (!table.cursor.contains(revision.id())) rows.add(revision);
-      own.add(revision.id());
-    }
-  if (!histories.empty() && !was_empty) {
-    const std::string uuids = uuid_array(histories);
+  // Those that may have a row already.
+  std::vector<std::string> known;
+  for (const auto& [id, revisions] : histories) {
+    for (const Revision& revision : revisions) own.add(revision.id());
+    const auto was_fed = [&](const Revision& each) { return table.cursor.contains(each.id()); };
+    if (!table.is_first_load() || others_have_fed || std::ranges::any_of(revisions, was_fed))
+      known.push_back(id.text());
+  }
+  if (!known.empty()) {
+    const std::string uuids = '{' + joined(known, ",") + '}';
     session_.run(fmt::format("DELETE FROM {} WHERE uuid = ANY($1::uuid[])", table.sql_name()), {uuids});
     if (others_have_fed)
       for (Revision& revision : read_revisions(session_, layer, uuids, own))
         histories[revision.feature].push_back(std::move(revision));
   }
-  for (const auto& [id, revisions] : histories)
-    if (const Feature feature = merged(revisions); !feature.deleted()) rows.add(feature);
-  rows.write(session_);
+  write_features(session_, table, histories);
   table.cursor.add(own);
   table.save();
-  session_.run("COMMIT");
   IdSet lacking = held.minus(table.cursor);
   if (histories.empty() && !lacking.empty())
     fail(Errc::damaged, "the store lacks revisions that it lists; run `xics check`");
+  if (lacking.empty()) table.end_first_load();
+  session_.run("COMMIT");
   return lacking;
 }
 

@@ -3,7 +3,9 @@
 #include <algorithm>
 #include <nlohmann/json.hpp>
 
+#include "storage/base/limits.hpp"
 #include "storage/base/text.hpp"
+#include "storage/model/merge.hpp"
 #include "storage/model/value_json.hpp"
 
 namespace xics::postgis {
@@ -20,15 +22,13 @@ std::string without_nul(std::string text) {
 }
 
 void append_copy_text(std::string& out, std::string_view text) {
-  for (const char each : text) {
-    if (each == '\\')
-      out += "\\\\";
-    else if (each == '\0')
-      out += "\uFFFD";
-    else if (each == '\n' || each == '\r' || each == '\t')
-      out += each == '\n' ? "\\n" : each == '\r' ? "\\r" : "\\t";
-    else
-      out += each;
+  const auto is_special = [](char each) { return each == '\\' || static_cast<unsigned char>(each) < ' '; };
+  while (!text.empty()) {
+    const auto plain = static_cast<std::size_t>(std::ranges::find_if(text, is_special) - text.begin());
+    out += text.substr(0, plain);
+    if (plain == text.size()) return;
+    out += text[plain] == '\0' ? "\uFFFD" : fmt::format("\\x{:02x}", static_cast<int>(text[plain]));
+    text.remove_prefix(plain + 1);
   }
 }
 
@@ -99,42 +99,43 @@ CellWrite cell_write_from(const std::string& name, Value value, Stamp time, cons
   return write;
 }
 
-}  // namespace
-
-void Rows::add(const Feature& feature) {
-  features_.append(feature.id.text()) += '\t';
-  append_geometry(features_, feature.value(cell::geometry));
-  features_.append(feature.published() ? "\tt\t" : "\tf\t").append(sql_time(feature.updated())) += '\t';
+void append_feature(std::string& out, Table& table, const Feature& feature) {
+  const Stamp updated = feature.updated();
+  std::string json;
+  out.append(feature.id.text()) += '\t';
+  append_geometry(out, feature.value(cell::geometry));
+  out.append(feature.published() ? "\tt\t" : "\tf\t").append(sql_time(updated)) += '\t';
   for (const Cell& each : feature.cells) {
-    if (!table_.admits(each.name)) continue;
-    append_key(json_, each.name);
-    json_ += std::to_string(each.stamp);
+    if (each.stamp == updated || !table.admits(each.name)) continue;
+    append_key(json, each.name);
+    json += std::to_string(each.stamp);
   }
-  append_object(features_, json_, "{}");
-  for (const Table::Column& column : table_.columns()) {
-    features_ += '\t';
+  append_object(out, json, "{}");
+  for (const Table::Column& column : table.columns()) {
+    out += '\t';
     const Value& value = feature.value(column.field);
-    if (!value.is_null() && append_if_it_fits(features_, column.type, value)) continue;
-    features_ += copy_null;
-    if (!value.is_null()) append_member(json_, column.field, value);
+    if (!value.is_null() && append_if_it_fits(out, column.type, value)) continue;
+    out += copy_null;
+    if (!value.is_null()) append_member(json, column.field, value);
   }
-  features_ += '\t';
-  append_object(features_, json_, copy_null);
-  features_ += '\n';
+  out += '\t';
+  append_object(out, json, copy_null);
+  out += '\n';
 }
 
-void Rows::add(const Revision& revision) {
+void append_revision(std::string& out, Table& table, const Revision& revision) {
+  std::string json;
   const WriterId writer = revision.writer->id;
-  revisions_ += fmt::format("{}\t{}\t{}\t{}\t", name_of(table_.key().mode), table_.key().id, revision.feature.text(),
-                            sql_time(revision.time));
-  append_copy_text(revisions_, revision.author);
-  revisions_ += '\t';
-  append_copy_text(revisions_, revision.writer->node_name);
-  revisions_ += fmt::format("\t{}\t", origin_names.at(static_cast<std::size_t>(revision.origin)));
+  out += fmt::format("{}\t{}\t{}\t{}\t", name_of(table.key().mode), table.key().id, revision.feature.text(),
+                     sql_time(revision.time));
+  append_copy_text(out, revision.author);
+  out += '\t';
+  append_copy_text(out, revision.writer->node_name);
+  out += fmt::format("\t{}\t", origin_names.at(static_cast<std::size_t>(revision.origin)));
   std::string versions;
   for (const CellWrite& write : revision.cells) {
-    if (!table_.admits(write.name)) continue;
-    append_member(json_, write.name, write.value);
+    if (!table.admits(write.name)) continue;
+    append_member(json, write.name, write.value);
     if (write.stamp == revision.time && write.replaces.empty()) continue;
     std::vector<std::string> replaced;
     replaced.reserve(write.replaces.size());
@@ -142,25 +143,58 @@ void Rows::add(const Revision& revision) {
     append_key(versions, write.name);
     versions += fmt::format(R"({{"stamp":{},"replaces":[{}]}})", write.stamp, joined(replaced, ","));
   }
-  append_object(revisions_, json_, "{}");
-  revisions_ += '\t';
+  append_object(out, json, "{}");
+  out += '\t';
   const CellWrite* moved = revision.find(cell::geometry);
-  append_geometry(revisions_, moved != nullptr ? moved->value : Value{});
-  revisions_ += '\t';
-  append_object(revisions_, versions, copy_null);
-  revisions_ += fmt::format("\t{}\t{}\t{}\n", static_cast<std::int64_t>(writer.process), writer.stream, revision.seq);
+  append_geometry(out, moved != nullptr ? moved->value : Value{});
+  out += '\t';
+  append_object(out, versions, copy_null);
+  out += fmt::format("\t{}\t{}\t{}\n", static_cast<std::int64_t>(writer.process), writer.stream, revision.seq);
 }
 
-void Rows::write(Session& session) const {
+Feature merged(const std::vector<Revision>& revisions) {
+  Feature feature{revisions.front().feature, {}};
+  if (revisions.size() == 1 && try_fast_forward(feature, revisions.front())) return feature;
+  return Merge{revisions}.feature();
+}
+
+// In small pieces, so that the server takes in one while the next is made.
+template <typename Append>
+void copy_rows(Session& session, const std::string& sql, const Histories& histories, Append append) {
+  if (histories.empty()) return;
+  session.begin_copy(sql);
+  std::string rows;
+  for (const auto& [id, revisions] : histories) {
+    append(rows, revisions);
+    if (rows.size() < 32 * limits::kib) continue;
+    session.copy(rows);
+    rows.clear();
+  }
+  session.copy(rows);
+  session.end_copy();
+}
+
+}  // namespace
+
+void write_revisions(Session& session, Table& table, const Histories& histories) {
+  copy_rows(session,
+            "COPY xics_revisions (mode, layer, uuid, time, author, node, origin, changes, geometry, versions, process, "
+            "stream, seq) FROM STDIN",
+            histories, [&](std::string& rows, const std::vector<Revision>& revisions) {
+              for (const Revision& revision : revisions)
+                if (!table.cursor.contains(revision.id())) append_revision(rows, table, revision);
+            });
+}
+
+void write_features(Session& session, Table& table, const Histories& histories) {
   std::string columns;
-  for (const Table::Column& column : table_.columns()) columns += identifier(column.sql_name) + ", ";
-  session.copy(fmt::format("COPY {} (uuid, geometry, _pub, _updated, _stamps, {}_misfits) FROM STDIN",
-                           table_.sql_name(), columns),
-               features_);
-  session.copy(
-      "COPY xics_revisions (mode, layer, uuid, time, author, node, origin, changes, geometry, versions, process, "
-      "stream, seq) FROM STDIN",
-      revisions_);
+  for (const Table::Column& column : table.columns()) columns += identifier(column.sql_name) + ", ";
+  copy_rows(session,
+            fmt::format("COPY {} (uuid, geometry, _pub, _updated, _stamps, {}_misfits) FROM STDIN", table.sql_name(),
+                        columns),
+            histories, [&](std::string& rows, const std::vector<Revision>& revisions) {
+              if (const Feature feature = merged(revisions); !feature.deleted()) append_feature(rows, table, feature);
+            });
 }
 
 std::vector<Revision> read_revisions(Session& session, const LayerKey& layer, const std::string& uuid_array,

@@ -5,22 +5,13 @@
 
 namespace xics::postgis {
 
-// Gathers rows for a layer's table and for xics_revisions, and writes them with COPY.
-class Rows {
- public:
-  // The table must outlive this.
-  explicit Rows(Table& table) : table_{table} {}
+// A feature's revisions, by its id.
+using Histories = std::map<Uuid, std::vector<Revision>>;
 
-  void add(const Feature& feature);
-  void add(const Revision& revision);
-  void write(Session& session) const;
-
- private:
-  Table& table_;
-  std::string features_;
-  std::string revisions_;
-  std::string json_;
-};
+// Adds to xics_revisions those that the table's cursor lacks.
+void write_revisions(Session& session, Table& table, const Histories& histories);
+// Adds a row for each feature that is not deleted. It must have none yet.
+void write_features(Session& session, Table& table, const Histories& histories);
 
 // The database's revisions of these features, but for those in `except`: enough of each to merge it.
 std::vector<Revision> read_revisions(Session& session, const LayerKey& layer, const std::string& uuid_array,

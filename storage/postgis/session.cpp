@@ -9,7 +9,6 @@
 #include <memory>
 
 #include "storage/base/error.hpp"
-#include "storage/base/limits.hpp"
 #include "storage/base/text.hpp"
 
 namespace xics::postgis {
@@ -131,15 +130,14 @@ std::vector<Session::Row> Session::run(const std::string& sql, const std::vector
   return read_results();
 }
 
-void Session::copy(const std::string& sql, std::string_view rows) {
-  if (rows.empty()) return;
-  run(sql);
-  while (!rows.empty()) {
-    const std::string_view piece = rows.substr(0, 256 * limits::kib);
-    if (LIBPQ(PQputCopyData)(connection_, piece.data(), static_cast<int>(piece.size())) != 1) fail_as_libpq_says();
-    flush();
-    rows.remove_prefix(piece.size());
-  }
+void Session::begin_copy(const std::string& sql) { run(sql); }
+
+void Session::copy(std::string_view rows) {
+  if (LIBPQ(PQputCopyData)(connection_, rows.data(), static_cast<int>(rows.size())) != 1) fail_as_libpq_says();
+  flush();
+}
+
+void Session::end_copy() {
   if (LIBPQ(PQputCopyEnd)(connection_, nullptr) != 1) fail_as_libpq_says();
   read_results();
 }

@@ -25,8 +25,10 @@ class Session {
   using Row = std::vector<std::optional<std::string>>;
   // With no parameters it may be several statements; the rows are those of the last.
   std::vector<Row> run(const std::string& sql, const std::vector<std::string>& parameters = {});
-  // `rows` are in COPY's text format.
-  void copy(const std::string& sql, std::string_view rows);
+  // COPY … FROM STDIN, with any number of pieces in its text format between the two.
+  void begin_copy(const std::string& sql);
+  void copy(std::string_view rows);
+  void end_copy();
 
  private:
   void connect();

@@ -46,7 +46,8 @@ void prepare_database(Session& session, bool personal) {
       CREATE EXTENSION IF NOT EXISTS postgis;
       INSERT INTO xics_meta VALUES ({}, false);
       CREATE TABLE xics_layers (name text PRIMARY KEY, mode text NOT NULL, layer text NOT NULL, title text,
-        personal boolean NOT NULL DEFAULT false, cursor bytea, withheld jsonb NOT NULL DEFAULT '[]');
+        personal boolean NOT NULL DEFAULT false, indexed boolean NOT NULL DEFAULT false,
+        cursor bytea, withheld jsonb NOT NULL DEFAULT '[]');
       CREATE TABLE xics_fields (name text REFERENCES xics_layers ON DELETE CASCADE, field text, column_name text,
         type text NOT NULL, label text, PRIMARY KEY (name, field));
       CREATE TABLE xics_revisions (mode text NOT NULL, layer text NOT NULL, uuid uuid NOT NULL, time timestamptz NOT NULL,
@@ -90,9 +91,9 @@ Table::Table(Session& session, LayerKey key, const Layer& layer, bool personal)
                    {std::string{name_of(key_.mode)}, key_.id});
     session_.run(fmt::format(R"(
       CREATE TABLE {0} (uuid uuid PRIMARY KEY, geometry geometry(Geometry, 4326), _pub boolean NOT NULL,
-        _updated timestamptz NOT NULL, _stamps jsonb NOT NULL, _misfits jsonb);
-      CREATE INDEX ON {0} USING gist (geometry))",
+        _updated timestamptz NOT NULL, _stamps jsonb NOT NULL, _misfits jsonb))",
                              sql_name_));
+    session_.run("UPDATE xics_layers SET indexed = false WHERE name = $1", {name_});
     save();
   }
   load();
@@ -104,10 +105,11 @@ Table::Table(Session& session, LayerKey key, const Layer& layer, bool personal)
 
 void Table::load() {
   const Session::Row row =
-      session_.run("SELECT encode(cursor, 'hex'), withheld FROM xics_layers WHERE name = $1", {name_}).at(0);
+      session_.run("SELECT encode(cursor, 'hex'), withheld, indexed FROM xics_layers WHERE name = $1", {name_}).at(0);
   const std::string bytes = from_hex(row[0].value_or("")).value_or("");
   ByteReader in{bytes};
   cursor = IdSet::read_from(in);
+  indexed_ = row[2] == "t";
   withheld_ = parse_json(*row[1], "xics_layers.withheld").get<std::set<std::string>>();
   for (const Session::Row& each :
        session_.run("SELECT field, column_name, type FROM xics_fields WHERE name = $1", {name_})) {
@@ -130,6 +132,12 @@ void Table::save() {
       {name_, to_hex(bytes.bytes()), json_text(Json(withheld_))});
 }
 
+void Table::end_first_load() {
+  if (std::exchange(indexed_, true)) return;
+  session_.run(fmt::format("CREATE INDEX ON {} USING gist (geometry)", sql_name_));
+  session_.run("UPDATE xics_layers SET indexed = true WHERE name = $1", {name_});
+}
+
 void Table::add_column(const Field& field) {
   const Column column{field.name, fitting_name(field.name), field.type};
   const std::string type{sql_types.at(static_cast<std::size_t>(field.type))};
@@ -146,7 +154,7 @@ void Table::add_column(const Field& field) {
 void Table::erase_personal_field(const Field& field) {
   if (admitted_.erase(field.name) > 0) {
     session_.run(fmt::format("UPDATE {} SET {} = NULL, _stamps = _stamps - $1::text, _misfits = _misfits - $1::text "
-                             "WHERE _stamps ? $1::text",
+                             "",
                              sql_name_, identifier(fitting_name(field.name))),
                  {field.name});
     session_.run(

@@ -41,6 +41,11 @@ class Table {
   // Whether a field that was left out now has a column, so that what was fed must be fed again.
   bool take_need_to_refill();
 
+  // Until then it has no spatial index, which is quicker to build at once, and no row that the cursor does not account
+  // for.
+  void end_first_load();
+  [[nodiscard]] bool is_first_load() const { return !indexed_; }
+
   // The revisions that the database has.
   IdSet cursor;
   void save();
@@ -56,6 +61,7 @@ class Table {
   std::string name_;
   std::string sql_name_;
   bool shown_ = true;
+  bool indexed_ = false;
   std::vector<Column> columns_;
   std::set<std::string, std::less<>> admitted_;
   // Fields that some hub knows to be personal.

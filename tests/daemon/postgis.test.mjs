@@ -47,9 +47,14 @@ test("a field node's edits reach typed tables through the hub, without personal 
       },
     ],
   );
+  const { versions } = await unit.get(item);
   assert.equal(
-    database.run("SELECT _stamps->>'victims' FROM live_search_rescue"),
-    (await unit.get(item)).versions.victims[0].split("-")[0],
+    database.run("SELECT count(*) FROM pg_indexes WHERE tablename = 'live_search_rescue' AND indexdef ~ 'gist'"),
+    "1",
+  );
+  assert.equal(
+    database.run("SELECT _stamps->>'status', (extract(epoch FROM _updated) * 1000)::bigint FROM live_search_rescue"),
+    [versions.status, versions.victims].map(([version]) => version.split("-")[0]).join("|"),
   );
   assert.deepEqual(
     database.rows(
