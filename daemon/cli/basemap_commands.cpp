@@ -52,6 +52,7 @@ int fetch_basemap(const Arguments& arguments) {
   if (total > static_cast<std::uint64_t>(most))
     fail(Errc::too_large, "that is {}. Choose a smaller --bbox or --zoom, or raise --max-tiles", estimate);
   print_message(estimate);
+  const OwnerRights rights{arguments.text("--data")};
   std::uint64_t twentieths = 0;
   const auto progress = [&](const FetchCounts& counts) {
     const std::uint64_t reached = 20 * counts.total() / total;

@@ -7,10 +7,11 @@ import { links } from "./links.mjs";
 import { hub, load } from "./load.mjs";
 import { Bench } from "./measure.mjs";
 import { prepare } from "./places.mjs";
+import { post } from "./post.mjs";
 import { postgis } from "./postgis.mjs";
 import { tablet } from "./tablet.mjs";
 
-const groups = { bulk, edits, load, growth, writers, history, hub, links, tablet, postgis };
+const groups = { bulk, edits, load, growth, writers, history, hub, links, tablet, post, postgis };
 const text = { type: "string" };
 const { values, positionals } = parseArgs({
   allowPositionals: true,

@@ -7,6 +7,18 @@ import type { FeatureRef, Mode, Value } from "./types";
 export const OPERATORS = ["eq", "ne", "ge", "le"] as const;
 export type Condition = [field: string, operator: (typeof OPERATORS)[number], value: Value];
 
+export const NO_FILTER = {
+  q: "",
+  where: "",
+  within: "",
+  near: "",
+  /** Another layer that the listed features must be near, and the conditions on it. */
+  against: "",
+  against_where: "",
+  buffer: "",
+  deleted: "",
+};
+
 const EMPTY = {
   mode: "",
   /** A key of the app's pages, or empty for the map and list. */
@@ -22,15 +34,7 @@ const EMPTY = {
   grid: "",
   /** The layer that is listed and filtered. */
   layer: "",
-  q: "",
-  where: "",
-  within: "",
-  near: "",
-  /** Another layer that the listed features must be near, and the conditions on it. */
-  against: "",
-  against_where: "",
-  buffer: "",
-  deleted: "",
+  ...NO_FILTER,
   sort: "",
   /** Set when the list does not follow the map. */
   everywhere: "",
@@ -41,17 +45,6 @@ const EMPTY = {
   thread: "",
 };
 export type Route = typeof EMPTY;
-
-export const NO_FILTER = {
-  q: "",
-  where: "",
-  within: "",
-  near: "",
-  against: "",
-  against_where: "",
-  buffer: "",
-  deleted: "",
-};
 
 const lastMode = stored<Mode>("mode", "live");
 
