@@ -51,6 +51,7 @@ class Daemon final : public Network {
     node_.store.on_commit([this](std::shared_ptr<const Store::Commit> commit) { committed(std::move(commit)); });
     spawn(io_, accept_all(acceptor, [this](Tcp::socket socket) { links_.accept(std::move(socket), false); }));
     dialler_.dial(node_.peer_addresses());
+    note_resets();
     const Gateway gateway{node_};
     spawn(io_, keep_house());
     spawn(io_, stop_on_signal(acceptor));
@@ -91,11 +92,24 @@ class Daemon final : public Network {
     return result.get();
   }
 
+  void note_resets() {
+    writes_.post([this] {
+      try {
+        node_.note_resets();
+      } catch (const std::exception& error) {
+        log(Severity::error, "a reset was not noted: {}", error.what());
+      }
+    });
+  }
+
   // On the thread that committed.
   void committed(std::shared_ptr<const Store::Commit> commit) {
     if (commit->changes.own_edit_time) node_.clock.wrote(*commit->changes.own_edit_time);
     asio::post(io_, [this, commit] { links_.committed(*commit); });
     if (postgis_) postgis_->wake();
+    if (std::ranges::any_of(commit->changes.layers,
+                            [](const auto& each) { return each.first.id == record_layer::incident; }))
+      note_resets();
     if (!node_.events.has_subscribers()) return;
     announcer_.post([this, commit = std::move(commit)] {
       try {

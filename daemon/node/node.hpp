@@ -49,6 +49,9 @@ class Node {
   // Writes down a change of the clock's offset, if there has been one.
   void save_clock();
 
+  // See LateEdits::note_resets.
+  void note_resets() { late_edits.note_resets(identity.id(), actor(User::administrator())); }
+
   SyncStatus sync_status();
   void learn(const CarriedReceipts& receipts);
 

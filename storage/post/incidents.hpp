@@ -11,6 +11,8 @@ constexpr std::string_view held_at_opening = "_held:opened";
 constexpr std::string_view held_at_closing = "_held:closed";
 // Followed by the process that wrote a reset, and holding its revisions' time. Two posts may each have made one.
 constexpr std::string_view reset_prefix = "_reset:";
+// Followed by a node, and holding the time of its last edit before it heard of the reset.
+constexpr std::string_view unaware_prefix = "_unaware:";
 // Followed by LAYER or LAYER/UUID.
 constexpr std::string_view exception_prefix = "_except:";
 }  // namespace incident_cell

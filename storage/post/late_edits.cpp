@@ -5,22 +5,54 @@
 
 namespace xics {
 
+namespace {
+
+std::optional<Incident> latest_reset(Reader& reader, Mode mode) {
+  std::optional<Incident> latest;
+  for (Incident& each : incidents_of(reader, mode))
+    if (each.closed && each.reset_to && (!latest || each.closed > latest->closed)) latest = std::move(each);
+  return latest;
+}
+
+}  // namespace
+
+void LateEdits::note_resets(NodeId self, const Actor& actor) {
+  for (const Mode mode : {Mode::live, Mode::drill}) {
+    const Holdings held = store_.holdings();
+    Snapshot snapshot = store_.read();
+    const auto incident = latest_reset(snapshot, mode);
+    if (!incident || has_heard_of_reset(snapshot, *incident)) continue;
+    const IdSet own =
+        held.minus(read_mark(incident->record.value(incident_cell::held_at_closing))).where([&](WriterId id) {
+          const auto writer = snapshot.writer(id);
+          return writer && writer->node == self;
+        });
+    Stamp last_unaware = *incident->closed;
+    scan_map_revisions(snapshot, mode, own, [&](const Revision& revision, bool) {
+      if (revision.origin != Origin::dated_file) last_unaware = std::max(last_unaware, revision.time);
+    });
+    store_.write([&](Transaction& transaction) {
+      if (has_heard_of_reset(transaction, *incident)) return;
+      note_hearing_of_reset(transaction, *incident);
+      if (last_unaware == *incident->closed) return;
+      Slot slot = transaction.open({mode, std::string{record_layer::incident}}, incident->id());
+      write_cells(transaction, slot, actor, {{unaware_cell_of(self), last_unaware}}, Conflicts::none);
+    });
+  }
+}
+
 LateEdits::Undecided LateEdits::undecided(Mode mode) {
   const std::scoped_lock lock{mutex_};
   const Holdings held = store_.holdings();
   Snapshot snapshot = store_.read();
-  std::optional<Incident> latest;
-  for (Incident& each : incidents_of(snapshot, mode))
-    if (each.closed && each.reset_to && (!latest || each.closed > latest->closed)) latest = std::move(each);
+  const auto latest = latest_reset(snapshot, mode);
   if (!latest) return {};
 
   Search& search = searches_[mode];
-  if (const std::pair closing{latest->id(), *latest->closed}; search.closing != closing)
-    search = {closing, read_mark(latest->record.value(incident_cell::held_at_closing)), {}};
+  if (search.record != latest->record)
+    search = {latest->record, read_mark(latest->record.value(incident_cell::held_at_closing)), {}};
   scan_map_revisions(snapshot, mode, held.minus(search.looked_at), [&](const Revision& revision, bool) {
-    // A file's date does not say when it was imported.
-    if (revision.origin != Origin::dated_file && revision.time <= *latest->closed)
-      search.found.emplace(revision.writer->layer, revision.feature);
+    if (is_unaware_of_reset(*latest, revision)) search.found.emplace(revision.writer->layer, revision.feature);
   });
   search.looked_at.add(held);
 

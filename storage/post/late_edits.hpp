@@ -7,11 +7,15 @@
 
 namespace xics {
 
-// Edits that were made during an incident on a box that was away, and arrived after the map was reset. They stand
+// Edits from a box that was away while the map was reset, made before it heard of that. They stand
 // until someone decides. Every tablet asks at every change, so each revision is looked at once. Safe on any thread.
 class LateEdits {
  public:
   explicit LateEdits(Store& store) : store_{store} {}
+
+  // Call when incidents have arrived. If this node went on editing after a reset that it hears of only now, it says
+  // so in the incident, because no other node could tell those edits from the next day's work.
+  void note_resets(NodeId self, const Actor& actor);
 
   struct Undecided {
     Uuid incident;
@@ -22,7 +26,7 @@ class LateEdits {
 
  private:
   struct Search {
-    std::pair<Uuid, Stamp> closing;
+    Feature record;
     Holdings looked_at;
     std::set<std::pair<LayerKey, Uuid>> found;
   };

@@ -41,6 +41,8 @@ class Past {
 
 std::string reset_cell_of(WriterId writer) { return std::string{incident_cell::reset_prefix} + to_hex(writer.process); }
 
+std::string heard_setting_of(const Incident& incident) { return "heard of the reset of " + incident.id().text(); }
+
 bool any_cell(const Cell& /*cell*/) { return true; }
 
 std::optional<Reversion> reversion_of(Reader& reader, const Past& past, const LayerKey& key, const Layer& layer,
@@ -121,6 +123,7 @@ std::uint64_t close_incident(Transaction& transaction, const Incident& incident,
       values.emplace_back(std::string{incident_cell::exception_prefix} + each, true);
   }
   change_incident(transaction, incident, actor, std::move(values));
+  if (closing.reset) note_hearing_of_reset(transaction, find_incident(transaction, incident.mode, incident.id()));
   return count;
 }
 
@@ -170,8 +173,27 @@ std::optional<Reversion> missed_by_reset(Reader& reader, const Incident& inciden
   if (!incident.closed || !incident.reset_to || !feature || !is_map_layer(layer.id) ||
       !incident.record.value(exception).is_null() || !incident.record.value(exception + '/' + id.text()).is_null())
     return std::nullopt;
+  std::vector<Revision> unaware = reader.revisions(layer, id);
+  std::erase_if(unaware, [&](const Revision& each) { return !is_unaware_of_reset(incident, each); });
   return reversion_of(reader, {incident, *incident.reset_to}, layer, reader.catalogue().get_or_bare(layer.id), *feature,
-                      [&](const Cell& each) { return each.stamp <= *incident.closed; });
+                      [&](const Cell& each) { return holds_version(unaware, each.name, each.version()); });
+}
+
+std::string unaware_cell_of(NodeId node) { return std::string{incident_cell::unaware_prefix} + to_hex(node); }
+
+bool is_unaware_of_reset(const Incident& incident, const Revision& revision) {
+  const std::int64_t* until = incident.record.value(unaware_cell_of(revision.writer->node)).integer();
+  // A file's date does not say when it was imported.
+  return revision.origin != Origin::dated_file &&
+         (revision.time <= incident.closed || (until != nullptr && revision.time <= *until));
+}
+
+bool has_heard_of_reset(Reader& reader, const Incident& incident) {
+  return reader.meta(heard_setting_of(incident)) == incident.record.text("closed_at");
+}
+
+void note_hearing_of_reset(Transaction& transaction, const Incident& incident) {
+  transaction.set_meta(heard_setting_of(incident), incident.record.text("closed_at"));
 }
 
 }  // namespace xics

@@ -33,7 +33,14 @@ std::uint64_t close_incident(Transaction& transaction, const Incident& incident,
 // Brings back what the reset changed, except where someone has edited since. Returns how many features.
 std::uint64_t undo_reset(Transaction& transaction, const Incident& incident, const Actor& actor, const Holdings& held);
 
-// What the reset would have done to this feature, had it known of the edits that were made before it and came after.
+// Whether it was made before the closing, or on a box that had not yet heard of it.
+bool is_unaware_of_reset(const Incident& incident, const Revision& revision);
+std::string unaware_cell_of(NodeId node);
+// A setting of this node alone.
+bool has_heard_of_reset(Reader& reader, const Incident& incident);
+void note_hearing_of_reset(Transaction& transaction, const Incident& incident);
+
+// What the reset would have done to this feature, had it known of such edits.
 std::optional<Reversion> missed_by_reset(Reader& reader, const Incident& incident, const LayerKey& layer, Uuid id);
 
 }  // namespace xics

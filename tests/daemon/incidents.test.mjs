@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { readdirSync } from "node:fs";
 import { test } from "node:test";
-import { agree, feature, fleetFor, must, point, program, rescueCase, rescues } from "./support/fleet.mjs";
+import { agree, feature, fleetFor, must, point, program, rescueCase, rescues, until } from "./support/fleet.mjs";
 import { sip4d } from "./support/zip.mjs";
 
 const incidents = "/api/live/incidents";
@@ -152,10 +152,13 @@ test("every edit of a box that was away during the reset shows up for a decision
   await away.patch(school, { occupants: 40 });
   await away.patch(known, { victims: 2 });
   await away.patch(hall, { status: "開設済" });
-  const unknown = await away.post(rescues, rescueCase({ victims: 5 }));
   await close(post, incident);
+  const unknown = await away.post(rescues, rescueCase({ victims: 5 }));
   const afterwards = await post.post(rescues, rescueCase());
   assert.equal((await post.get("/api/live/late-edits")).count, 0);
+  await away.dial(post);
+  await until("the box has said what it did unaware", async () => (await post.get("/api/live/late-edits")).count === 2);
+  await away.post(rescues, rescueCase({ note: "made knowing of the reset" }));
   await meet(away, post);
 
   const late = async (node) =>
