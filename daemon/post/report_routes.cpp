@@ -129,9 +129,12 @@ Response fill_form(Node& node, Request& request) {
   }
   Snapshot snapshot = node.store.read();
   Placeholders placeholders{snapshot, context};
-  return workbook_response(
-      fill_workbook(form.workbook, [&](std::string_view text) { return placeholders.value_of(text); }),
-      context.mode == Mode::drill ? "訓練 " + form.name : form.name);
+  return workbook_response(fill_workbook(form.workbook,
+                                         [&](std::string_view text) {
+                                           node.check_running();
+                                           return placeholders.value_of(text);
+                                         }),
+                           context.mode == Mode::drill ? "訓練 " + form.name : form.name);
 }
 
 }  // namespace

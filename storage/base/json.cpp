@@ -37,6 +37,7 @@ Json parse_json(std::string_view text, std::string_view what) {
   try {
     return Json::parse(text);
   } catch (const Json::exception& error) {
+    if (!is_utf8(text)) fail(Errc::invalid, "{} is not valid JSON: it is not UTF-8. Save it in that encoding", what);
     std::string_view cause = error.what();
     cause.remove_prefix(cause.find("] ") + 2);
     cause = cause.substr(0, cause.find("; last read"));

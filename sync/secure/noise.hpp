@@ -17,7 +17,6 @@ class Cipher {
   std::string encrypt(std::string_view plain, std::string_view associated = {});
   // Throws Errc::invalid when the bytes were altered.
   std::string decrypt(std::string_view sealed, std::string_view associated = {});
-  [[nodiscard]] bool has_key() const { return key_.has_value(); }
 
  private:
   ByteArray<12> next_nonce();

@@ -1,6 +1,8 @@
 #include "tests/fuzz/targets.hpp"
 
 #include "daemon/exchange/row_converter.hpp"
+#include "daemon/reports/placeholders.hpp"
+#include "daemon/reports/workbook.hpp"
 #include "storage/base/error.hpp"
 #include "sync/bundle/bundle.hpp"
 #include "sync/bundle/envelope.hpp"
@@ -150,14 +152,26 @@ bool fuzz_csv(std::string_view input) {
   return accepted([&] { read_as_import(input, "a.csv"); });
 }
 
+// A workbook's sheet, and its shared strings.
+bool fuzz_template(std::string_view input) {
+  const std::vector<std::string_view> pieces = pieces_of(input);
+  ZipWriter zip;
+  zip.add("xl/workbook.xml", std::string{input} + " ", ZipWriter::Packing::stored);
+  zip.add("xl/worksheets/a.xml", std::string{pieces.front()}, ZipWriter::Packing::stored);
+  zip.add("xl/sharedStrings.xml", std::string{pieces.back()}, ZipWriter::Packing::stored);
+  Snapshot snapshot = used_box().store().read();
+  const ReportContext context{Mode::live, {}, {"_x0041_ <a>", quake}, "box"};
+  Placeholders placeholders{snapshot, context};
+  return accepted(
+      [&] { fill_workbook(zip.to_bytes(), [&](std::string_view text) { return placeholders.value_of(text); }); });
+}
+
 }  // namespace
 
 const std::map<std::string, FuzzTarget>& fuzz_targets() {
-  static const std::map<std::string, FuzzTarget> targets{{"handshake", &fuzz_handshake},
-                                                         {"frames", &fuzz_frames},
-                                                         {"sip4d", &fuzz_sip4d},
-                                                         {"bundle", &fuzz_bundle},
-                                                         {"csv", &fuzz_csv}};
+  static const std::map<std::string, FuzzTarget> targets{
+      {"handshake", &fuzz_handshake}, {"frames", &fuzz_frames}, {"sip4d", &fuzz_sip4d},
+      {"bundle", &fuzz_bundle},       {"csv", &fuzz_csv},       {"template", &fuzz_template}};
   return targets;
 }
 

@@ -1,3 +1,4 @@
+#include <nlohmann/json.hpp>
 #include <set>
 
 #include "storage/base/json.hpp"
@@ -101,6 +102,11 @@ TEST_CASE("the digest depends on which revisions are held, not on their order or
   CHECK(forward.digest() != backward.digest());
   backward.remove(IdSet::of_one({writer, 3}));
   CHECK(forward.revisions_digest() != backward.revisions_digest());
+}
+
+TEST_CASE("JSON that was saved in another encoding is refused for that reason") {
+  for (const std::string& text : {std::string{"{\"a\": \"\x8B\x8B\"}"}, std::string{"\xFF\xFE{\0}\0", 6}})
+    CHECK(mentions(error_of([&] { parse_json(text, "a file"); }), "not UTF-8"));
 }
 
 }  // namespace xics::test

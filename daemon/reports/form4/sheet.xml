@@ -31,7 +31,7 @@
   <c r="A5" s="2" t="inlineStr"><is><t>都道府県</t></is></c>
   <c r="B5" s="3" t="inlineStr"><is><t>{{ask 都道府県}}</t></is></c>
   <c r="C5" s="3"/>
-  <c r="D5" s="2" t="inlineStr"><is><t>市町村（消防本部名）</t></is></c>
+  <c r="D5" s="2" t="inlineStr"><is><t>市町村・消防本部</t></is></c>
   <c r="E5" s="3" t="inlineStr"><is><t>{{ask 市町村・消防本部名}}</t></is></c>
   <c r="F5" s="3"/>
 </row>
@@ -42,7 +42,7 @@
   <c r="E6" s="2" t="inlineStr"><is><t>発生日時</t></is></c>
   <c r="F6" s="3" t="inlineStr"><is><t>{{ask 発生日時}}</t></is></c>
 </row>
-<row r="7" ht="60" customHeight="1">
+<row r="7" ht="96" customHeight="1">
   <c r="A7" s="2" t="inlineStr"><is><t>災害の概況</t></is></c>
   <c r="B7" s="5" t="inlineStr"><is><t>{{ask 災害の概況}}</t></is></c>
   <c r="C7" s="5"/><c r="D7" s="5"/><c r="E7" s="5"/><c r="F7" s="5"/>
@@ -95,7 +95,7 @@
   <c r="E14" s="2"/>
   <c r="F14" s="4" t="inlineStr"><is><t>{{sum search_rescue.missing}}</t></is></c>
 </row>
-<row r="15" ht="60" customHeight="1">
+<row r="15" ht="96" customHeight="1">
   <c r="A15" s="2" t="inlineStr"><is><t>被害の状況</t></is></c>
   <c r="B15" s="5" t="inlineStr"><is><t>{{ask 被害の状況}}</t></is></c>
   <c r="C15" s="5"/><c r="D15" s="5"/><c r="E15" s="5"/><c r="F15" s="5"/>
@@ -119,7 +119,7 @@
   <c r="E18" s="2" t="inlineStr"><is><t>日時</t></is></c>
   <c r="F18" s="3" t="inlineStr"><is><t>{{ask 市町村の本部の設置日時}}</t></is></c>
 </row>
-<row r="19" ht="48" customHeight="1">
+<row r="19" ht="72" customHeight="1">
   <c r="A19" s="2" t="inlineStr"><is><t>消防機関等の活動状況</t></is></c>
   <c r="B19" s="5" t="inlineStr"><is><t>{{ask 消防機関等の活動状況}}</t></is></c>
   <c r="C19" s="5"/><c r="D19" s="5"/><c r="E19" s="5"/><c r="F19" s="5"/>
@@ -129,7 +129,7 @@
   <c r="B20" s="5" t="inlineStr"><is><t>{{ask 自衛隊派遣要請の状況}}</t></is></c>
   <c r="C20" s="5"/><c r="D20" s="5"/><c r="E20" s="5"/><c r="F20" s="5"/>
 </row>
-<row r="21" ht="48" customHeight="1">
+<row r="21" ht="72" customHeight="1">
   <c r="A21" s="2" t="inlineStr"><is><t>応急対策の状況</t></is></c>
   <c r="B21" s="5" t="inlineStr"><is><t>{{ask 応急対策の状況}}</t></is></c>
   <c r="C21" s="5"/><c r="D21" s="5"/><c r="E21" s="5"/><c r="F21" s="5"/>
