@@ -105,7 +105,7 @@ TEST_CASE("what is not our protocol is named for what it is") {
     pair.shake_hands();
     pair.near.send(std::string(limits::frame_bytes + limits::mib, 'a'));
     pair.far.receive(pair.near.take_output());
-    CHECK_REFUSED("claims 9000000 bytes", pair.far.next_frame());
+    CHECK_REFUSED("claims 9437184 bytes", pair.far.next_frame());
   }
 }
 
