@@ -30,10 +30,10 @@ void sign_record(Reader& reader, const User& user, Edit& edit) {
   std::erase_if(edit.values, [](const auto& entry) { return entry.first == "account"; });
   const Feature stored = reader.find(edit.layer, edit.feature).value_or(Feature{});
   // What is stored already comes first, so that sending the same request again changes nothing.
-  const auto supply = [&](const std::string& name, Value value) {
+  const auto supply = [&](const std::string& name, const Value& value) {
     std::erase_if(edit.values, [&](const auto& entry) { return entry.first == name && entry.second.is_null(); });
     if (std::ranges::none_of(edit.values, [&](const auto& entry) { return entry.first == name; }))
-      edit.values.emplace_back(name, stored.value(name).is_null() ? std::move(value) : stored.value(name));
+      edit.values.emplace_back(name, stored.value(name).is_null() ? value : stored.value(name));
   };
   supply("account", unit_of(user));
   if (edit.layer.id != record_layer::message) return;

@@ -36,7 +36,7 @@ void check_sendable(const Feature& feature, const Revision& draft) {
 
 }  // namespace
 
-void Changes::add(Changes other) {
+void Changes::add(Changes&& other) {
   added.add(other.added);
   for (auto& [layer, theirs] : other.layers) {
     InLayer& ours = layers[layer];

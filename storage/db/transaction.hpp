@@ -43,7 +43,7 @@ struct Changes {
   // The same for an edit under this node's key by another process: an earlier run, or a copy of this box.
   std::optional<Stamp> namesake_edit_time;
 
-  void add(Changes other);
+  void add(Changes&& other);
 };
 
 // One feature, opened for writing. Valid within its transaction, and one at a time for each feature.

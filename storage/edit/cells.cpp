@@ -18,8 +18,9 @@ CellWrite replacing(std::string name, Value value, Stamp time, std::vector<Versi
 
 void write_cells(Transaction& transaction, Slot& slot, const Actor& actor, Values values, Conflicts conflicts) {
   Revision draft{.time = actor.now, .author = actor.author};
-  for (auto& [name, value] : values) {
-    draft.cells.push_back(replacing(name, std::move(value), actor.now, standing_versions(transaction, slot, name)));
+  for (auto& entry : values) {
+    const std::string& name = entry.first;
+    draft.cells.push_back(replacing(name, std::move(entry.second), actor.now, standing_versions(transaction, slot, name)));
     draft.cells.back().automatic = conflicts == Conflicts::none;
   }
   if (!draft.cells.empty()) transaction.record(slot, std::move(draft));

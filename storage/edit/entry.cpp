@@ -81,8 +81,9 @@ bool is_news(Transaction& transaction, Slot& slot, const CellWrite& write) {
 
 Feature write_edit(Transaction& transaction, Slot& slot, const Layer& layer, Edit edit) {
   Revision draft{.time = edit.actor.now, .author = edit.actor.author};
-  for (auto& [name, value] : edit.values) {
-    CellWrite write = replacing(name, std::move(value), draft.time, versions_seen(transaction, slot, edit, name));
+  for (auto& entry : edit.values) {
+    const std::string& name = entry.first;
+    CellWrite write = replacing(name, std::move(entry.second), draft.time, versions_seen(transaction, slot, edit, name));
     if (is_news(transaction, slot, write)) draft.cells.push_back(std::move(write));
   }
   // A feature with nothing in it still needs one cell to exist by.

@@ -28,7 +28,9 @@ bool is_merged(const std::map<Uuid, Feature>& records, Uuid id) {
 void write_record(Transaction& transaction, Mode mode, Uuid id, const Actor& actor, Values values) {
   Slot slot = transaction.open(incident_layer(mode), id);
   Revision draft{.time = actor.now, .author = actor.author};
-  for (auto& [name, value] : values) {
+  for (auto& entry : values) {
+    const std::string& name = entry.first;
+    Value& value = entry.second;
     if (value.is_null() && slot.feature().value(name).is_null()) continue;
     draft.cells.push_back(replacing(name, std::move(value), actor.now, standing_versions(transaction, slot, name)));
     // Only the name is something that a person could settle.

@@ -40,8 +40,9 @@ test("wrong usage exits with 2, refused input with 1, and each says why on stand
 test("every command's help has an example", () => {
   const commandsUnder = (words) => {
     const help = must(program, [...words, "--help"]).out;
+    assert.ok(help.includes(`Usage: ${["xics", ...words].join(" ")} `), words.join(" "));
     assert.match(help, /Examples:\n {2}xics /);
-    const names = [...(help.split("Subcommands:")[1]?.split("Examples:")[0] ?? "").matchAll(/^ {2}(\w+)/gm)].map(
+    const names = [...(help.split("Subcommands:")[1]?.split("Examples:")[0] ?? "").matchAll(/^ {2}([\w-]+)/gm)].map(
       (match) => match[1],
     );
     return 1 + names.reduce((sum, name) => sum + commandsUnder([...words, name]), 0);
