@@ -18,6 +18,8 @@ foreach(suite IN ITEMS storage sync daemon fuzz)
 endforeach()
 
 if(CMAKE_CXX_FLAGS_DEBUG MATCHES "fuzzer")
+  # Clang 14 cannot compile a coroutine with that one check on.
+  target_compile_options(xics_daemon PRIVATE -fno-sanitize=function)
   add_executable(xics_fuzz fuzz/program/main.cpp fuzz/targets.cpp)
   set_target_properties(xics_fuzz PROPERTIES UNITY_BUILD OFF)
   target_link_libraries(xics_fuzz PRIVATE xics_test_support xics_daemon)
