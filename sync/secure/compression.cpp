@@ -45,7 +45,7 @@ void Compressor::add(std::string_view bytes, Flush flush, std::string& out) {
 
 bool Decompressor::fill(std::string_view& input, std::string& out, std::size_t size) {
   ZSTD_inBuffer source{input.data(), input.size(), 0};
-  for (bool progress = true; progress && out.size() < size && (context_ || source.pos < source.size);) {
+  for (bool progress = true; progress && out.size() < size && (may_hold_output_ || source.pos < source.size);) {
     if (!context_) {
       context_ = {ZSTD_createDCtx(), &ZSTD_freeDCtx};
       ZSTD_DCtx_setParameter(context_.get(), ZSTD_d_windowLogMax, largest_window_log);
@@ -57,6 +57,7 @@ bool Decompressor::fill(std::string_view& input, std::string& out, std::size_t s
     ZSTD_outBuffer output{out.data(), out.size(), filled};
     const std::size_t result = ZSTD_decompressStream(context_.get(), &output, &source);
     if (ZSTD_isError(result) != 0) fail(Errc::invalid, "compressed data is malformed: {}", ZSTD_getErrorName(result));
+    may_hold_output_ = output.pos == output.size && result != 0;
     progress = output.pos == output.size || result == 0 || (source.pos > taken && source.pos < source.size);
     out.resize(output.pos);
     if (result == 0) context_.reset();

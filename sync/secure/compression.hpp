@@ -43,6 +43,8 @@ class Decompressor {
  private:
   // Null between frames, which gives back the memory of a long history.
   std::shared_ptr<ZSTD_DCtx_s> context_;
+  // zstd takes repeated calls that can do nothing for an error, so it is only called with something to do.
+  bool may_hold_output_ = false;
 };
 
 }  // namespace xics

@@ -53,6 +53,22 @@ TEST_CASE("Noise XX gives the bytes of the Cacophony test vector" *
   }
 }
 
+TEST_CASE("a link that brings a byte at a time, or nothing, is asked for frames any number of times") {
+  ChannelPair pair{member_named("post"), member_named("unit")};
+  pair.shake_hands();
+  const Texts sent{"first", Random{5}.bytes(5000), std::string(100'000, 'a'), "last"};
+  Texts received;
+  for (const std::string& each : sent) {
+    pair.near.send(each);
+    for (const char& byte : pair.near.take_output()) {
+      pair.far.receive({&byte, 1});
+      while (const auto frame = pair.far.next_frame()) received.emplace_back(*frame);
+    }
+    for (int idle = 0; idle < 100; ++idle) REQUIRE(!pair.far.next_frame());
+  }
+  CHECK(received == sent);
+}
+
 TEST_CASE("frames of any size arrive whole, however the bytes are split") {
   ChannelPair pair{member_named("post"), member_named("unit")};
   pair.shake_hands();
