@@ -37,6 +37,8 @@ try {
   // Half are never restarted, so that a leak has the whole time to show.
   const [steady, restarting] = [nodes.slice(0, 5), nodes.slice(5)];
   const samples = [];
+  const rested = [];
+  const largestMemory = () => Math.max(...steady.map((node) => memoryOf(node, "VmRSS")));
   const start = Date.now();
   for (let tick = 1; Date.now() - start < minutes * 60_000; tick += 1) {
     await Promise.all([edit(pick(nodes)), sleep(200)]);
@@ -52,9 +54,14 @@ try {
     }
     if (tick % 25 === 0)
       samples.push({
-        memory: Math.max(...steady.map((node) => memoryOf(node, "VmRSS"))),
+        memory: largestMemory(),
         descriptors: Math.max(...steady.map((node) => readdirSync(`/proc/${node.process.pid}/fd`).length)),
       });
+    // A busy node's page caches grow with the database, up to their limit. A quiet one gives them back, and a leak stays.
+    if (Date.now() - start >= (rested.length + 1) * minutes * 10_000) {
+      await sleep(10_000);
+      rested.push(largestMemory());
+    }
   }
   await agree(...nodes);
   for (const node of nodes) {
@@ -76,7 +83,8 @@ try {
   console.log(
     `By sixths of the run, the largest steady node: ${memory.map((each) => each.toFixed(1)).join(", ")} MiB; ${descriptors.join(", ")} descriptors`,
   );
-  assert.ok(memory[5] < 1.25 * memory[2], "memory grows");
+  console.log(`At rest after each sixth: ${rested.map((each) => each.toFixed(1)).join(", ")} MiB`);
+  assert.ok(memory[5] < 1.25 * memory[2] && rested.at(-1) < 1.1 * rested[1], "memory grows");
   assert.ok(descriptors[5] <= descriptors[2] + 4, "descriptors leak");
 } finally {
   for (const relay of relays) relay.close();

@@ -33,6 +33,11 @@ void give_up_network_and_programs() {
 
 }  // namespace
 
+#ifdef __SANITIZE_ADDRESS__
+// The search for leaks needs ptrace, which has been given up.
+extern "C" int __lsan_is_turned_off() { return 1; }
+#endif
+
 void start() {
   give_up_network_and_programs();
   CPLSetErrorHandler(&note_failure);
