@@ -58,7 +58,7 @@ bool fuzz_handshake(std::string_view input) {
   Beacon::open(identity, input);
   accepted([&] {
     ByteReader in{input};
-    Certificate::read_from(in).is_from(identity.fleet);
+    static_cast<void>(Certificate::read_from(in).is_from(identity.fleet));
     Hello::from_bytes(in.rest());
   });
   Channel dialler{other_member(), noise::Role::initiator, [&] { return std::string{input.substr(0, 1000)}; }};
