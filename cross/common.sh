@@ -8,7 +8,8 @@ choose_architecture() {
   if [[ $architecture == "$(dpkg --print-architecture)" ]]; then
     preset=release
     need_packages "${build_packages[@]}"
-    shlibs=(/var/lib/dpkg/info/*.shlibs)
+    # The first match counts, and a cross compiler's or a 32-bit C library has the same name as ours.
+    shlibs=(/var/lib/dpkg/info/*:"$architecture".shlibs /var/lib/dpkg/info/*.shlibs)
     return
   fi
   case $architecture in
