@@ -36,6 +36,9 @@ void give_up_network_and_programs() {
 #ifdef __SANITIZE_ADDRESS__
 // The search for leaks needs ptrace, which has been given up.
 extern "C" int __lsan_is_turned_off() { return 1; }
+#elif defined(__SANITIZE_THREAD__)
+// GDAL takes its own locks in both orders as it starts, on this one thread.
+extern "C" const char* __tsan_default_options() { return "detect_deadlocks=0"; }
 #endif
 
 void start() {
