@@ -20,7 +20,8 @@ void write_cells(Transaction& transaction, Slot& slot, const Actor& actor, Value
   Revision draft{.time = actor.now, .author = actor.author};
   for (auto& entry : values) {
     const std::string& name = entry.first;
-    draft.cells.push_back(replacing(name, std::move(entry.second), actor.now, standing_versions(transaction, slot, name)));
+    draft.cells.push_back(
+        replacing(name, std::move(entry.second), actor.now, standing_versions(transaction, slot, name)));
     draft.cells.back().automatic = conflicts == Conflicts::none;
   }
   if (!draft.cells.empty()) transaction.record(slot, std::move(draft));

@@ -83,7 +83,8 @@ Feature write_edit(Transaction& transaction, Slot& slot, const Layer& layer, Edi
   Revision draft{.time = edit.actor.now, .author = edit.actor.author};
   for (auto& entry : edit.values) {
     const std::string& name = entry.first;
-    CellWrite write = replacing(name, std::move(entry.second), draft.time, versions_seen(transaction, slot, edit, name));
+    CellWrite write =
+        replacing(name, std::move(entry.second), draft.time, versions_seen(transaction, slot, edit, name));
     if (is_news(transaction, slot, write)) draft.cells.push_back(std::move(write));
   }
   // A feature with nothing in it still needs one cell to exist by.
