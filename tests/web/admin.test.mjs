@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
-import { readFileSync } from "node:fs";
+import { mkdirSync, readFileSync } from "node:fs";
+import { run } from "../daemon/support/fleet.mjs";
 import { scenarios } from "./support/browser.mjs";
 import { add, addCase, eventually, items, PASSWORD } from "./support/nodes.mjs";
 
@@ -106,4 +107,17 @@ scenario("a wrong clock is told in plain words, and is put right from the screen
   await admin.tap("この端末の時計に合わせる");
   await eventually(async () => Math.abs(Date.parse((await unit.get("/api/status")).time) - Date.now()) < 60_000);
   await admin.page.getByText("ずれています").waitFor({ state: "detached" });
+});
+
+scenario("a disk that is filling up is told in plain words", async ({ fleet, box, tablet }, t) => {
+  const disk = fleet.path("post");
+  mkdirSync(disk);
+  const mounted = run("mount", ["-t", "tmpfs", "-o", "size=100m", "none", disk]);
+  if (mounted.status !== 0) return t.skip(`cannot mount a small disk: ${mounted.err}`);
+  try {
+    const desk = await (await tablet(await box())).signIn("viewer", "指揮所");
+    await desk.sees("写真や動画を控えてください");
+  } finally {
+    run("umount", ["--lazy", disk]);
+  }
 });

@@ -250,3 +250,24 @@ scenario(
   },
   needsSamples,
 );
+
+scenario("the UTM grid's lines are where the kilometres are", async ({ box, tablet }) => {
+  // 54S VH 93 34, by GDAL. At this zoom a kilometre is 133 pixels.
+  const c = "140.91999,38.25400,14";
+  const desk = await (await tablet(await box())).signIn("viewer", "指揮所", { c, grid: "on" });
+  const crossesLine = async (dx, dy) => {
+    const colours = await Promise.all([-3, -2, -1, 0, 1, 2, 3].map((step) => desk.colourAt(dx + step, dy + step)));
+    return new Set(colours).size > 1;
+  };
+  const probes = [
+    [0, 66],
+    [133, 66],
+    [66, 0],
+    [66, 133],
+    [66, 66],
+  ];
+  const lines = () => Promise.all(probes.map(([dx, dy]) => crossesLine(dx, dy)));
+  await eventually(lines, [true, true, true, true, false]);
+  await desk.visit({ c, grid: "off" });
+  await eventually(lines, [false, false, false, false, false]);
+});

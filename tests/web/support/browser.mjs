@@ -204,7 +204,7 @@ export function scenarios() {
   });
   after(() => shared.close());
   return (name, story, options = {}) =>
-    test(name, options, async () => {
+    test(name, options, async (t) => {
       const fleet = new Fleet();
       const tablets = [];
       const links = [];
@@ -222,7 +222,7 @@ export function scenarios() {
         return tablets.at(-1);
       };
       try {
-        await story({ fleet, box, link, tablet });
+        await story({ fleet, box, link, tablet }, t);
         assert.deepEqual(
           tablets.flatMap(({ faults }) => faults),
           [],
