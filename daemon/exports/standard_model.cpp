@@ -8,7 +8,7 @@
 #include "storage/base/text.hpp"
 #include "storage/model/value_json.hpp"
 
-// A layer as one of SIP4D's standard models, by the mapping in models.json. docs/exports.md describes that file.
+// A layer as one of SIP4D's standard models, by the mapping in models.json. docs/command-post/exports.md describes that file.
 namespace xics {
 namespace {
 

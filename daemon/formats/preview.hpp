@@ -5,7 +5,7 @@
 
 namespace xics {
 
-// What a dry run shows: where each column goes, and the first features. docs/files.md describes the JSON.
+// What a dry run shows: where each column goes, and the first features. docs/command-post/files.md describes the JSON.
 class ImportPreview {
  public:
   ImportPreview(SourceInfo source, Matching matching);

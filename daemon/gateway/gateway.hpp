@@ -6,7 +6,7 @@
 
 namespace xics {
 
-// Serves --inbox and --outbox, each on a thread of its own, until it is destroyed. See docs/gateway.md.
+// Serves --inbox and --outbox, each on a thread of its own, until it is destroyed. See docs/operator/gateway.md.
 // Make it once the store's listener is set, since the inbox writes.
 class Gateway {
  public:

@@ -15,7 +15,7 @@ struct SystemClock {
 SystemClock read_system_clock();
 std::string read_boot_id();
 
-// The node's time: the system clock, which is never changed, plus an offset. The rules are in docs/sync.md.
+// The node's time: the system clock, which is never changed, plus an offset. The rules are in docs/operator/sync.md.
 // Safe on any thread.
 class NodeClock {
  public:

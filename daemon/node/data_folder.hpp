@@ -5,7 +5,7 @@
 
 namespace xics {
 
-// Where a node keeps everything. docs/storage.md lists what is in it.
+// Where a node keeps everything. docs/developers/storage.md lists what is in it.
 class DataFolder {
  public:
   // Throws, saying what to do, unless a node has been made there.

@@ -16,7 +16,7 @@ class Feed {
   virtual void close() = 0;
 };
 
-// The server-sent events of docs/api.md. Safe on any thread.
+// The server-sent events of docs/programs/api.md. Safe on any thread.
 class Events {
  public:
   // `still_allowed` is asked whenever accounts change.

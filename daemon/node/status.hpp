@@ -3,7 +3,7 @@
 #include "daemon/node/node.hpp"
 #include "storage/base/json.hpp"
 
-// The status document of docs/api.md.
+// The status document of docs/programs/api.md.
 namespace xics {
 
 Json status_of(Node& node);

@@ -2,7 +2,7 @@
 
 #include "storage/post/summary.hpp"
 
-// What stands between {{ and }} in a template. See docs/briefings.md.
+// What stands between {{ and }} in a template. See docs/command-post/briefings.md.
 namespace xics {
 
 // Throws for one that cannot be understood. Returns the question if it asks one.

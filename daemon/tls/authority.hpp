@@ -9,7 +9,7 @@
 #include "sync/secure/keys.hpp"
 
 // HTTPS with no internet: the fleet's authority, which tablets install, signs an authority for each box at enrolment,
-// and that one signs the box's server certificate whenever it needs a new one. See docs/https.md.
+// and that one signs the box's server certificate whenever it needs a new one. See docs/operator/https.md.
 namespace xics {
 
 // Writes the box's authority into its data folder. The fleet's own key is derived for the moment and never stored.

@@ -3,7 +3,7 @@
 #include <cstddef>
 #include <cstdint>
 
-// Every bound on what a user, a file or a peer can make the node hold. docs/limits.md lists them.
+// Every bound on what a user, a file or a peer can make the node hold. docs/operator/limits.md lists them.
 namespace xics::limits {
 
 constexpr std::size_t kib = 1024;

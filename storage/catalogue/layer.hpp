@@ -7,7 +7,7 @@
 
 #include "storage/model/feature.hpp"
 
-// Layer definitions, as docs/layers.md describes them.
+// Layer definitions, as docs/command-post/layers.md describes them.
 namespace xics {
 
 // Text by language.

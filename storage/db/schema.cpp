@@ -9,7 +9,7 @@ namespace {
 
 constexpr std::int64_t xics_application_id = 0x58494353;
 
-// Step N takes the schema from version N to N + 1. docs/storage.md describes the tables.
+// Step N takes the schema from version N to N + 1. docs/developers/storage.md describes the tables.
 constexpr std::array migrations{R"(
 CREATE TABLE xics_meta (name TEXT PRIMARY KEY, value) WITHOUT ROWID;
 CREATE TABLE xics_layers (

@@ -29,7 +29,7 @@ struct ForeignFile {
 
 enum class Imported { created, updated, unchanged };
 
-// Merges by the rules under "Files" in docs/merge.md. Cells that are already held make no revision.
+// Merges by the rules under "Files" in docs/developers/merge.md. Cells that are already held make no revision.
 Imported merge_foreign(Transaction& transaction, const LayerKey& key, const Layer& layer, const ForeignFile& file,
                        ForeignFeature feature);
 

@@ -6,7 +6,7 @@
 
 #include "storage/model/revision.hpp"
 
-// The merge rule of docs/merge.md.
+// The merge rule of docs/developers/merge.md.
 namespace xics {
 
 struct Conflict {

@@ -2,7 +2,7 @@
 
 #include "storage/edit/cells.hpp"
 
-// Incidents, as docs/incidents.md describes them: features of the layer `incident`.
+// Incidents, as docs/command-post/incidents.md describes them: features of the layer `incident`.
 namespace xics {
 
 namespace incident_cell {

@@ -3,7 +3,7 @@
 #include "storage/edit/cells.hpp"
 #include "storage/post/tally.hpp"
 
-// The situation summary of docs/briefings.md. `held` is all that the node holds.
+// The situation summary of docs/command-post/briefings.md. `held` is all that the node holds.
 namespace xics {
 
 // By name: trapped, missing, rescued and the rest, in the order in which they are shown.

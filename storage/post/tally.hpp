@@ -4,7 +4,7 @@
 
 namespace xics {
 
-// A question about one layer, in the words of docs/briefings.md: "sum shelter.evacuees where status=開設".
+// A question about one layer, in the words of docs/command-post/briefings.md: "sum shelter.evacuees where status=開設".
 class Tally {
  public:
   // Throws Errc::invalid, or Errc::not_found for the layer, naming what is wrong.

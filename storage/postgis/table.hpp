@@ -6,7 +6,7 @@
 #include "storage/model/ids.hpp"
 #include "storage/postgis/session.hpp"
 
-// The database's tables, as docs/postgis.md describes them.
+// The database's tables, as docs/operator/postgis.md describes them.
 namespace xics::postgis {
 
 // Begins a transaction that no other hub's overlaps.

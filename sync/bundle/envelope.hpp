@@ -6,7 +6,7 @@
 #include "sync/secure/keys.hpp"
 
 // The outside of a bundle: records that only the fleet can read, each signed by the packer together with all before it.
-// So a file that is cut short is good up to the cut. See docs/protocol.md.
+// So a file that is cut short is good up to the cut. See docs/developers/protocol.md.
 namespace xics {
 
 struct SecretStream;

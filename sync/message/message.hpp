@@ -4,7 +4,7 @@
 #include "storage/model/revision.hpp"
 
 // What nodes send each other, on links and in bundles: a SIP4D-ZIP of one layer, with one extra member that lists the
-// revisions. See docs/protocol.md.
+// revisions. See docs/developers/protocol.md.
 namespace xics {
 
 constexpr std::string_view revisions_member = "xics.revisions";

@@ -3,7 +3,7 @@
 #include "storage/model/holdings.hpp"
 #include "sync/protocol/events.hpp"
 
-// A frame is a type byte and a body. docs/protocol.md gives each one's layout.
+// A frame is a type byte and a body. docs/developers/protocol.md gives each one's layout.
 namespace xics {
 
 // The numbers are on the wire. A frame of an unknown type is skipped, so later releases can add some.

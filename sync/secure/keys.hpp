@@ -5,7 +5,7 @@
 #include "storage/base/hash.hpp"
 #include "storage/model/ids.hpp"
 
-// Who belongs to a fleet. Nothing here depends on a clock. See docs/security.md.
+// Who belongs to a fleet. Nothing here depends on a clock. See docs/operator/security.md.
 namespace xics {
 
 using Key = ByteArray<32>;

@@ -4,7 +4,7 @@
 #include <string>
 #include <string_view>
 
-// The names and lists of SIP4D-ZIP that the reader, the writer and the validator share. See docs/sip4d-zip.md.
+// The names and lists of SIP4D-ZIP that the reader, the writer and the validator share. See docs/programs/sip4d-zip.md.
 namespace xics::sip4d {
 
 constexpr std::string_view meta_member = "sip4d_zip_meta.json";

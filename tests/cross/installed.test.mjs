@@ -3,8 +3,8 @@ import assert from "node:assert/strict";
 import { existsSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { agree, program } from "../daemon/support/fleet.mjs";
-import { postAndUnit, scenarios } from "../web/support/browser.mjs";
-import { addCase } from "../web/support/nodes.mjs";
+import { postAndUnit, scenarios } from "../daemon/web/support/browser.mjs";
+import { addCase } from "../daemon/web/support/nodes.mjs";
 
 scenarios()("two installed nodes sync, and the web app shows it", async (world) => {
   const { post, unit } = await postAndUnit(world);

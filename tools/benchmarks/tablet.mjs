@@ -1,6 +1,6 @@
 // What a tablet waits for: the map and the list over the big layer, its first load, and another box's edit.
-import { launch, Tablet } from "../../tests/web/support/browser.mjs";
-import { addAccounts, addCase } from "../../tests/web/support/nodes.mjs";
+import { launch, Tablet } from "../../tests/daemon/web/support/browser.mjs";
+import { addAccounts, addCase } from "../../tests/daemon/web/support/nodes.mjs";
 import { inStep, median, memoryOf, places, timed } from "./measure.mjs";
 
 async function views(bench) {

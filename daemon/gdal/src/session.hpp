@@ -25,7 +25,7 @@ Handle open(const Path& file, const char* driver, unsigned kind, std::vector<con
 // "EPSG:6677" or WKT, with east as the first axis. Never a file's name or an address.
 Handle crs_from(const std::string& definition);
 
-// One for each command. docs/files.md describes them.
+// One for each command. docs/command-post/files.md describes them.
 void read_features(const std::string& driver, const Path& file, SpoolWriter& out);
 void read_workbook(const Path& file, SpoolWriter& out);
 void write_features(const std::string& driver, const Spool& spool, const Path& target);

@@ -1,4 +1,4 @@
-// The shapes of docs/api.md and docs/layers.md.
+// The shapes of docs/programs/api.md and docs/command-post/layers.md.
 import type { Geometry } from "geojson";
 
 export type Mode = "live" | "drill";

@@ -1,4 +1,4 @@
-// POST /api/import, as docs/files.md describes it.
+// POST /api/import, as docs/command-post/files.md describes it.
 import type { Geometry } from "geojson";
 import { exchange, FILE_TIMEOUT_MS, type Problem, Refusal, request, withQuery } from "../core/api";
 import { mode } from "../core/route";

@@ -49,7 +49,7 @@ export function cellsOf(edit: Edit): Changes {
 }
 
 /**
- * Of the versions that stand after an edit, those that it wrote, told by the stamp rule of docs/merge.md. A rival's
+ * Of the versions that stand after an edit, those that it wrote, told by the stamp rule of docs/developers/merge.md. A rival's
  * version must not be among them, or the next edit would replace a value that this user never saw.
  */
 function ownVersions(edit: Edit, base: Versions, answer: Feature): Versions {
