@@ -1,8 +1,17 @@
-# xics_sources(TARGET FOLDER...) adds every .cpp file of each folder. A unity build compiles each folder as one
-# unit, which parses the heavy headers once per folder and keeps a cold build and lint short on two cores.
+# xics_sources(TARGET FOLDER...) adds every .cpp file in and below each folder. A subfolder that is named `program`, or
+# has a CMakeLists.txt, is left to a target of its own. A unity build compiles each FOLDER as one unit, which parses the
+# heavy headers once and keeps a cold build and lint short on two cores.
 function(xics_sources target)
   foreach(folder IN LISTS ARGN)
-    file(GLOB sources CONFIGURE_DEPENDS "${CMAKE_CURRENT_SOURCE_DIR}/${folder}/*.cpp")
+    get_filename_component(top "${folder}" ABSOLUTE)
+    file(GLOB_RECURSE found CONFIGURE_DEPENDS "${top}/*.cpp")
+    set(sources "")
+    foreach(source IN LISTS found)
+      get_filename_component(parent "${source}" DIRECTORY)
+      if(parent STREQUAL top OR NOT (parent MATCHES "/program$" OR EXISTS "${parent}/CMakeLists.txt"))
+        list(APPEND sources "${source}")
+      endif()
+    endforeach()
     target_sources(${target} PRIVATE ${sources})
     string(MAKE_C_IDENTIFIER "${folder}" group)
     set_source_files_properties(${sources} PROPERTIES UNITY_GROUP "${group}")

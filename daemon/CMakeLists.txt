@@ -1,24 +1,28 @@
-pkg_check_modules(DAEMON_LIBS REQUIRED IMPORTED_TARGET tomlplusplus libsystemd zlib openssl)
+pkg_check_modules(DAEMON_LIBS REQUIRED IMPORTED_TARGET tomlplusplus libsystemd zlib openssl expat)
 pkg_check_modules(IMAGE_LIBS REQUIRED IMPORTED_TARGET libturbojpeg libexif libpng libwebp stb)
 find_package(Boost 1.81 REQUIRED)
 
 add_subdirectory(web)
-xics_library(xics_daemon)
-target_link_libraries(xics_daemon PUBLIC xics_sync PRIVATE xics_web ${CMAKE_DL_LIBS} Boost::headers PkgConfig::DAEMON_LIBS PkgConfig::IMAGE_LIBS)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS rooms.txt)
+file(STRINGS rooms.txt rooms REGEX "^[a-z]+$")
+list(REMOVE_ITEM rooms web)
+add_library(xics_daemon STATIC)
+xics_sources(xics_daemon ${rooms})
+target_link_libraries(xics_daemon PUBLIC xics_sync
+  PRIVATE xics_warnings xics_web ${CMAKE_DL_LIBS} Boost::headers PkgConfig::DAEMON_LIBS PkgConfig::IMAGE_LIBS)
 
-xics_embed(xics_daemon export_data_files "${CMAKE_CURRENT_SOURCE_DIR}/exports"
-           "${CMAKE_CURRENT_SOURCE_DIR}/exports/models.json" "${CMAKE_CURRENT_SOURCE_DIR}/exports/tones.json")
+# Only its headers: the library is loaded by a node that feeds a database, and a field box need not have it.
+find_path(LIBPQ_HEADERS libpq-fe.h PATH_SUFFIXES postgresql REQUIRED)
+target_include_directories(xics_daemon SYSTEM PRIVATE "${LIBPQ_HEADERS}")
 
-file(GLOB_RECURSE form_parts CONFIGURE_DEPENDS reports/form4/*)
-xics_embed(xics_daemon form4_parts "${CMAKE_CURRENT_SOURCE_DIR}/reports/form4" ${form_parts})
-
-# A clock that shows a time before this cannot be right. SOURCE_DATE_EPOCH sets it for a reproducible build.
-string(TIMESTAMP build_date "%Y-%m-%d" UTC)
-configure_file(node/build_info.cpp.in build_info.cpp)
-target_sources(xics_daemon PRIVATE "${CMAKE_CURRENT_BINARY_DIR}/build_info.cpp")
+set(formats "${CMAKE_CURRENT_SOURCE_DIR}/formats")
+xics_embed(xics_daemon model_files "${formats}/sip4d" "${formats}/sip4d/models.json")
+xics_embed(xics_daemon tone_files "${formats}/common" "${formats}/common/tones.json")
+file(GLOB form_parts CONFIGURE_DEPENDS work/reports/form4/*)
+xics_embed(xics_daemon form4_parts "${CMAKE_CURRENT_SOURCE_DIR}/work/reports/form4" ${form_parts})
 
 add_executable(xics main.cpp)
 target_link_libraries(xics PRIVATE xics_daemon xics_warnings)
 install(TARGETS xics)
 
-add_subdirectory(gdal)
+add_subdirectory(formats/gdal)

@@ -3,10 +3,10 @@ pkg_check_modules(STORAGE_LIBS REQUIRED IMPORTED_TARGET sqlite3 libsodium libutf
 xics_library(xics_storage)
 target_link_libraries(xics_storage PUBLIC PkgConfig::STORAGE_LIBS Threads::Threads)
 
-# Only its headers: the library is loaded by a node that feeds a database, and a field box need not have it.
-find_path(LIBPQ_HEADERS libpq-fe.h PATH_SUFFIXES postgresql REQUIRED)
-target_include_directories(xics_storage SYSTEM PRIVATE "${LIBPQ_HEADERS}")
-target_link_libraries(xics_storage PRIVATE ${CMAKE_DL_LIBS})
+# A clock that shows a time before this cannot be right. SOURCE_DATE_EPOCH sets it for a reproducible build.
+string(TIMESTAMP build_date "%Y-%m-%d" UTC)
+configure_file(base/build_info.cpp.in build_info.cpp)
+target_sources(xics_storage PRIVATE "${CMAKE_CURRENT_BINARY_DIR}/build_info.cpp")
 
 file(GLOB layers CONFIGURE_DEPENDS layers/*.json)
 xics_embed(xics_storage shipped_layer_files "${CMAKE_CURRENT_SOURCE_DIR}/layers" ${layers})

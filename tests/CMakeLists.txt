@@ -10,7 +10,7 @@ target_link_libraries(xics_test_support PUBLIC xics_sync)
 target_compile_options(xics_test_support PRIVATE $<$<CONFIG:Release>:-O2 -Wno-restrict -Wno-maybe-uninitialized>)
 
 add_executable(xics_tests main.cpp)
-xics_sources(xics_tests storage sync daemon/* fuzz)
+xics_sources(xics_tests storage sync daemon fuzz)
 target_link_libraries(xics_tests PRIVATE xics_test_support xics_daemon doctest::doctest)
 target_compile_definitions(xics_tests PRIVATE DOCTEST_CONFIG_SUPER_FAST_ASSERTS)
 foreach(suite IN ITEMS storage sync daemon fuzz)

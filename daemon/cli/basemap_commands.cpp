@@ -1,8 +1,8 @@
 #include <unistd.h>
 
-#include "daemon/basemap/fetch.hpp"
-#include "daemon/basemap/folder.hpp"
 #include "daemon/cli/command.hpp"
+#include "daemon/maps/fetch.hpp"
+#include "daemon/maps/folder.hpp"
 #include "daemon/node/data_folder.hpp"
 #include "storage/base/error.hpp"
 #include "storage/base/text.hpp"

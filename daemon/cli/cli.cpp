@@ -9,7 +9,7 @@
 #include <csignal>
 
 #include "daemon/cli/command.hpp"
-#include "daemon/node/build_info.hpp"
+#include "storage/base/build_info.hpp"
 #include "storage/base/error.hpp"
 #include "storage/base/hash.hpp"
 #include "storage/base/text.hpp"
@@ -31,8 +31,8 @@ std::string examples_text(std::string_view examples) {
 }
 
 void add_option_to(CLI::App& parser, const Option& option, Arguments& arguments) {
-  std::vector<std::string>& values = arguments.values[std::string{option.name.substr(option.name.rfind(',') + 1)}];
-  const std::string name{option.name};
+  std::vector<std::string>& values = arguments.values[option.name.substr(option.name.rfind(',') + 1)];
+  const std::string& name = option.name;
   const std::string help{option.help};
   if (option.kind == Option::Kind::flag) {
     parser.add_flag_callback(

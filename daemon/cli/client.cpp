@@ -7,8 +7,8 @@
 #include <nlohmann/json.hpp>
 #include <thread>
 
-#include "daemon/api/router.hpp"
-#include "daemon/net/socket_client.hpp"
+#include "daemon/serve/assembly.hpp"
+#include "daemon/serve/socket_client.hpp"
 
 namespace xics {
 namespace {
@@ -30,15 +30,18 @@ class DirectFeed final : public Feed {
 
 bool Client::open_node() {
   const OwnerRights rights{folder_.path()};
+  const Assembly& assembly = Assembly::shipped();
   auto lock = folder_.try_lock();
   try {
-    if (lock) node_ = std::make_unique<Node>(folder_, std::move(*lock), load_config(folder_.config_file()));
+    if (lock) node_ = assembly.open_node(folder_, std::move(*lock), assembly.load_settings(folder_));
   } catch (const Error& error) {
     if (error.code() != Errc::damaged) throw;
     fail(Errc::damaged, "{}. Starting the daemon repairs it, and so does `xics check --repair`", error.what());
   }
   return node_ != nullptr;
 }
+
+Stamp Client::zone_offset() const { return zone_offset_in(Assembly::shipped().load_settings(folder_)); }
 
 Response Client::answer(Request& request, const ByteSink& sink) {
   // Whoever holds the lock is a daemon that is starting or stopping, or another command. Either way it is worth
@@ -51,7 +54,7 @@ Response Client::answer(Request& request, const ByteSink& sink) {
   }
   const OwnerRights rights{folder_.path()};
   request.local = true;
-  Response response = respond(*node_, request);
+  Response response = respond(Assembly::shipped().routes(), *node_, request);
   if (response.status >= 300) return response;
   sink(response.body);
   if (response.file) copy_stream(response.file->source(), sink);

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "daemon/api/http.hpp"
 #include "daemon/cli/command.hpp"
+#include "daemon/http/request.hpp"
 #include "daemon/node/node.hpp"
 
 namespace xics {
@@ -19,6 +19,8 @@ class Client {
   Json call(Request request);
 
   [[nodiscard]] const DataFolder& folder() const { return folder_; }
+  // What a time with no zone means on this node.
+  [[nodiscard]] Stamp zone_offset() const;
 
  private:
   // False while another process has the lock.

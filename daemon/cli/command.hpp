@@ -12,7 +12,7 @@ namespace xics {
 struct Option {
   enum class Kind { flag, optional, required, repeated };
   // "--layer", "-o,--output", or a positional argument's "FILE". Arguments knows it by the part after the last comma.
-  std::string_view name;
+  std::string name;
   // The word that stands for its value in the help.
   std::string_view value;
   std::string_view help;

@@ -3,8 +3,8 @@
 #include <nlohmann/json.hpp>
 
 #include "daemon/cli/client.hpp"
-#include "daemon/exchange/export.hpp"
-#include "daemon/formats/open_file.hpp"
+#include "daemon/formats/formats.hpp"
+#include "daemon/formats/shapefile/parts.hpp"
 #include "storage/base/charset.hpp"
 #include "storage/base/text.hpp"
 #include "sync/sip4d/validate.hpp"
@@ -126,13 +126,14 @@ std::string layer_to_export(Client& client, const std::string& name, const std::
 
 int export_command(const Arguments& arguments) {
   const std::string output = arguments.text("--output");
-  std::string format = arguments.has("--format") ? arguments.text("--format") : export_format_for(output);
-  if (format.empty()) format = "sip4d";
+  const Format* by_ending = export_format_for(output);
+  const std::string format = arguments.has("--format") ? arguments.text("--format")
+                             : by_ending != nullptr    ? std::string{by_ending->name}
+                                                       : export_format_names().front();
   if (format == "shp" && ascii_lower(output).ends_with(".shp"))
     throw UsageError{"a shapefile is several files, so it is written as a ZIP. Give -o " + output + ".zip"};
   Client client{arguments};
-  const Stamp zone = load_config(client.folder().config_file()).zone_offset;
-  const auto at = parse_time(arguments.text("--at"), zone);
+  const auto at = parse_time(arguments.text("--at"), client.zone_offset());
   if (arguments.has("--at") && !at)
     throw UsageError{"--at must be a time such as 2026-03-11T14:46:00+09:00, not " + shown(arguments.text("--at"))};
   const std::string mode = arguments.has("--mode") ? arguments.text("--mode") : "live";

@@ -3,7 +3,7 @@
 #include <nlohmann/json.hpp>
 
 #include "daemon/cli/client.hpp"
-#include "daemon/tls/authority.hpp"
+#include "daemon/node/certificates/authority.hpp"
 #include "storage/base/text.hpp"
 
 namespace xics {

@@ -48,7 +48,7 @@ class IncidentClient {
     return *std::ranges::max_element(closed, {}, [](const Json& each) { return text_or_empty(each, "closed_at"); });
   }
 
-  Stamp zone_offset() { return load_config(client_.folder().config_file()).zone_offset; }
+  Stamp zone_offset() { return client_.zone_offset(); }
   [[nodiscard]] const std::string& mode() const { return mode_; }
 
  private:

@@ -3,32 +3,46 @@
 
 #include "daemon/cli/client.hpp"
 #include "daemon/cli/status_text.hpp"
-#include "daemon/net/daemon.hpp"
-#include "daemon/net/socket_client.hpp"
 #include "daemon/node/log.hpp"
-#include "daemon/upkeep/caretaker.hpp"
-#include "daemon/upkeep/repair.hpp"
+#include "daemon/node/upkeep/repair.hpp"
+#include "daemon/serve/assembly.hpp"
+#include "daemon/serve/caretaker.hpp"
+#include "daemon/serve/daemon.hpp"
+#include "daemon/serve/socket_client.hpp"
 
 namespace xics {
 namespace {
 
-Config config_with_flags(const DataFolder& folder, const Arguments& arguments) {
-  Config config = load_config(folder.config_file());
-  for (const auto& [flag, setting] : {std::pair{"--http", &config.http},
-                                      {"--https", &config.https},
-                                      {"--listen", &config.listen},
-                                      {"--trace-messages", &config.trace_messages},
-                                      {"--inbox", &config.inbox},
-                                      {"--outbox", &config.outbox},
-                                      {"--postgis", &config.postgis}})
-    if (arguments.has(flag)) *setting = arguments.text(flag);
-  for (const auto& [flag, setting] :
-       {std::pair{"--peer", &config.peers}, {"--metered-peer", &config.metered_peers}, {"--mesh", &config.mesh}})
-    for (std::string& value : arguments.list(flag)) setting->push_back(std::move(value));
-  config.hub = config.hub || arguments.has("--hub");
-  config.thin = config.thin || arguments.has("--thin");
-  config.postgis_personal = config.postgis_personal || arguments.has("--postgis-personal");
-  return config;
+std::string flag_of(const Setting& setting) { return fmt::format("--{}", setting.name); }
+
+std::vector<Option> serve_options() {
+  std::vector<Option> options{data_option()};
+  for (const Setting* setting : Assembly::shipped().settings())
+    if (!setting->flag.help.empty())
+      options.push_back({flag_of(*setting), setting->flag.value, setting->flag.help,
+                         setting->kind == Setting::Kind::flag   ? Option::Kind::flag
+                         : setting->kind == Setting::Kind::list ? Option::Kind::repeated
+                                                                : Option::Kind::optional});
+  return options;
+}
+
+void check_flags(const Arguments& arguments) {
+  for (const Setting* setting : Assembly::shipped().settings())
+    for (const std::string& value : arguments.list(flag_of(*setting))) {
+      try {
+        for (const Setting::Check check : {setting->flag.check, setting->check})
+          if (check != nullptr) check(value);
+      } catch (const Error& error) {
+        throw UsageError{error.at(flag_of(*setting)).what()};
+      }
+    }
+}
+
+Settings settings_with_flags(const DataFolder& folder, const Arguments& arguments) {
+  Settings settings = Assembly::shipped().load_settings(folder);
+  for (const Setting* setting : Assembly::shipped().settings())
+    for (std::string& value : arguments.list(flag_of(*setting))) settings.give(*setting, std::move(value));
+  return settings;
 }
 
 File wait_for_lock(const DataFolder& folder) {
@@ -42,21 +56,14 @@ File wait_for_lock(const DataFolder& folder) {
 }
 
 int serve(const Arguments& arguments) {
-  for (const char* flag : {"--http", "--https", "--listen", "--peer", "--metered-peer"})
-    for (const std::string& address : arguments.list(flag)) {
-      try {
-        Address::parse(address);
-      } catch (const Error& error) {
-        throw UsageError{error.at(flag).what()};
-      }
-    }
+  check_flags(arguments);
   const DataFolder folder{arguments.text("--data")};
-  const Config config = config_with_flags(folder, arguments);
+  const Settings settings = settings_with_flags(folder, arguments);
   const OwnerRights rights{folder.path()};
   for (bool just_repaired = false;; just_repaired = true) {
     try {
-      Node node{folder, wait_for_lock(folder), config};
-      if (run_daemon(node) == Stopped::as_asked) return exit_done;
+      const auto node = Assembly::shipped().open_node(folder, wait_for_lock(folder), settings);
+      if (run_daemon(*node) == Stopped::as_asked) return exit_done;
     } catch (const Error& error) {
       if (error.code() != Errc::damaged || just_repaired) throw;
       log(Severity::error, "{}", error.what());
@@ -75,27 +82,11 @@ int show_status(const Arguments& arguments) {
 }  // namespace
 
 Commands serve_commands() {
-  using enum Option::Kind;
   return {
-      {"serve",
-       "Run the node. These flags can also stand in DIR/xics.toml",
+      {"serve", "Run the node. These flags can also stand in DIR/xics.toml",
        "serve --data post --http 0.0.0.0:8080 --listen 0.0.0.0:7420\nserve --data unit1 --peer 192.0.2.1:7420\n"
        "serve --data unit2 --mesh bat0 --metered-peer hub.example:7420",
-       {data_option(),
-        {"--http", "ADDR:PORT", "Where tablets and programs connect (127.0.0.1:8080)"},
-        {"--https", "ADDR:PORT", "The same over HTTPS, which gives tablets location and starting out of range"},
-        {"--listen", "ADDR:PORT", "Where other nodes connect (127.0.0.1:7420)"},
-        {"--peer", "HOST:PORT", "A node to dial, whenever it can be reached", repeated},
-        {"--metered-peer", "HOST:PORT", "The same, but carry only records and thumbnails", repeated},
-        {"--mesh", "IFACE", "Find neighbours on this interface", repeated},
-        {"--hub", "", "This node is where edits should end up", flag},
-        {"--thin", "", "Leave out of each message the values that the peer already holds", flag},
-        {"--inbox", "DIR", "Import the files that are put here"},
-        {"--outbox", "DIR", "Write a SIP4D-ZIP here for each change to a published feature"},
-        {"--postgis", "CONNINFO", "Keep this PostgreSQL database current, with a table for each layer"},
-        {"--postgis-personal", "", "Put personal fields and layers into it too", flag},
-        {"--trace-messages", "DIR", "Also save each message sent, as a .zip"}},
-       &serve},
+       serve_options(), &serve},
       {"status",
        "Show what the node holds, whom it has met, and any warnings",
        "status --data post\nstatus --data post --json",

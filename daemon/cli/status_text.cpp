@@ -4,6 +4,7 @@
 
 #include <nlohmann/json.hpp>
 
+#include "daemon/serve/assembly.hpp"
 #include "storage/base/text.hpp"
 #include "storage/base/time.hpp"
 
@@ -99,10 +100,7 @@ std::string status_text(const Json& status) {
   for (const Json& incident : status["incidents"])
     text += fmt::format("Incident {} is open in {}\n", shown(text_or_empty(incident, "name")),
                         text_or_empty(incident, "mode"));
-  if (const Json* postgis = member(status, "postgis"))
-    text += fmt::format("PostGIS {}\n", (*postgis)["waiting"] == 0
-                                            ? "is current"
-                                            : "lacks up to " + counted((*postgis)["waiting"], "edit"));
+  text += Assembly::shipped().status_text(status);
   Rows warnings;
   for (const Json& warning : status["warnings"]) warnings.push_back({"! " + warning.get<std::string>()});
   Rows layers;

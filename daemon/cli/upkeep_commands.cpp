@@ -1,8 +1,8 @@
 #include <nlohmann/json.hpp>
 
 #include "daemon/cli/client.hpp"
-#include "daemon/upkeep/backup.hpp"
-#include "daemon/upkeep/repair.hpp"
+#include "daemon/node/upkeep/backup.hpp"
+#include "daemon/node/upkeep/repair.hpp"
 #include "storage/base/text.hpp"
 
 namespace xics {

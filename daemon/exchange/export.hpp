@@ -25,8 +25,4 @@ struct ExportedFile {
 // From one snapshot, in UUID order. Nodes that hold the same revisions and files write the same bytes.
 ExportedFile export_layer(Node& node, const ExportRequest& request);
 
-std::vector<std::string> export_format_names();
-// From a file name's ending, or empty.
-std::string export_format_for(const Path& file);
-
 }  // namespace xics

@@ -2,14 +2,17 @@
 
 #include <nlohmann/json.hpp>
 
+#include "daemon/exchange/overlay.hpp"
 #include "daemon/exchange/pipeline.hpp"
+#include "daemon/exchange/preview.hpp"
 #include "daemon/exchange/row_converter.hpp"
-#include "daemon/formats/overlay.hpp"
-#include "daemon/formats/preview.hpp"
+#include "daemon/exchange/settings.hpp"
+#include "daemon/formats/formats.hpp"
 #include "storage/base/error.hpp"
 #include "storage/base/limits.hpp"
 #include "storage/base/text.hpp"
 #include "storage/edit/definitions.hpp"
+#include "storage/edit/foreign.hpp"
 
 namespace xics {
 namespace {
@@ -123,7 +126,7 @@ class Importer {
     report_.layer.id = matching.layer.id;
     const Actor actor = node_.actor(request_.user);
     const ForeignFile file{info.author.empty() ? actor.author : info.author, info.date, actor.now, !key.empty()};
-    RowConverter converter{info, matching, key, node_.config.zone_offset};
+    RowConverter converter{info, matching, key, node_.zone_offset};
     if (info.rows == 0) define(transaction, matching, actor);
 
     Pipeline<RowBatch> rows{[&](const auto& emit) { read_rows(converter, emit); }};
@@ -183,9 +186,10 @@ Json to_json(const ImportReport& report) {
 
 ImportReport import_file(Node& node, const File& file, const ImportRequest& request) {
   try {
-    if (is_tiff(file)) return import_overlay(node, file, request);
-    const auto source = open_source(
-        file, {request.name, node.folder.temp_folder(), node.config.zone_offset, request.reading, helper_of(node)});
+    const SourceOptions options{request.name, node.folder.temp_folder(), node.zone_offset, request.reading,
+                                helper_of(node)};
+    if (const Format* picture = picture_format_of(file)) return import_overlay(node, *picture, file, request, options);
+    const auto source = open_source(file, options);
     return Importer{node, *source, request}.run();
   } catch (const Error& error) {
     throw error.at("cannot import " + (request.name.empty() ? "the file" : shown(request.name)));

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "daemon/exchange/source.hpp"
+#include "daemon/formats/common/source.hpp"
 #include "daemon/node/node.hpp"
 #include "storage/base/json.hpp"
 
@@ -37,10 +37,6 @@ struct ImportReport {
   std::shared_ptr<ImportPreview> preview;
 };
 Json to_json(const ImportReport& report);
-
-inline Helper helper_of(const Node& node) {
-  return {node.config.helper, [&node] { node.check_running(); }};
-}
 
 // One transaction: every row that is not rejected is stored or, if this throws, nothing is.
 ImportReport import_file(Node& node, const File& file, const ImportRequest& request);

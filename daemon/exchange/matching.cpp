@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "daemon/formats/common/text/vocabulary.hpp"
 #include "storage/base/error.hpp"
 #include "storage/base/hash.hpp"
 #include "storage/base/text.hpp"

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "daemon/exchange/source.hpp"
+#include "daemon/formats/common/source.hpp"
 #include "storage/catalogue/catalogue.hpp"
 
 namespace xics {

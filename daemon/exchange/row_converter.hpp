@@ -1,5 +1,7 @@
 #pragma once
 
+#include <map>
+
 #include "daemon/exchange/matching.hpp"
 
 namespace xics {

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "daemon/node/build_info.hpp"
+#include "storage/base/build_info.hpp"
 #include "storage/base/error.hpp"
 #include "storage/base/text.hpp"
 #include "sync/secure/revocations.hpp"
@@ -10,24 +10,45 @@
 namespace xics {
 namespace {
 
-constexpr std::string_view clock_setting = "clock";
+Stamp offset_of_zone(std::string_view zone) {
+  const auto midnight = parse_rfc3339("1970-01-01T00:00:00" + std::string{zone});
+  if (!midnight) fail(Errc::invalid, R"(must be an offset from UTC, such as "+09:00")");
+  return -*midnight;
+}
+
+constexpr Setting peer_setting{
+    "peer", Setting::Kind::list, {"HOST:PORT", "A node to dial, whenever it can be reached", &check_address}};
+constexpr Setting metered_peer_setting{
+    "metered-peer",
+    Setting::Kind::list,
+    {"HOST:PORT", "The same, but carry only records and thumbnails", &check_address}};
+constexpr Setting hub_setting{"hub", Setting::Kind::flag, {"", "This node is where edits should end up"}};
+constexpr Setting zone_setting{"zone", Setting::Kind::text, {}, [](std::string_view zone) { offset_of_zone(zone); }};
+
+constexpr std::string_view clock_meta = "clock";
 // A line for each: the address, then " metered" if it is.
-constexpr std::string_view peers_setting = "peers";
+constexpr std::string_view peers_meta = "peers";
 
 NodeClock::Start clock_start(Store& store) {
   Snapshot snapshot = store.read();
   // A day earlier, since a clock that was set to the wrong zone is still no clock from 1970.
   return {parse_time(build_date(), 0).value_or(0) - day_ms,
           parse_integer(snapshot.meta(last_write_setting).value_or("")).value_or(0), read_boot_id(),
-          snapshot.meta(clock_setting).value_or("")};
+          snapshot.meta(clock_meta).value_or("")};
 }
 
 }  // namespace
 
-Node::Node(DataFolder data, File lock, Config settings)
+SettingList node_settings() { return {&peer_setting, &metered_peer_setting, &hub_setting, &zone_setting}; }
+
+Stamp zone_offset_in(const Settings& settings) { return offset_of_zone(settings.text(zone_setting, "+09:00")); }
+
+Node::Node(DataFolder data, File lock, Settings given)
     : folder{std::move(data)},
       lock_{std::move(lock)},
-      config{std::move(settings)},
+      settings{std::move(given)},
+      hub{settings.flag(hub_setting)},
+      zone_offset{zone_offset_in(settings)},
       identity{folder.identity()},
       store{{folder.path(), {random_value<std::uint64_t>(), identity.id(), identity.name()}}},
       clock{clock_start(store), &read_system_clock},
@@ -41,18 +62,18 @@ Node::Node(DataFolder data, File lock, Config settings)
     std::erase_if(peers_, [&](const PeerAddress& peer) { return peer.address == text; });
     peers_.push_back({text, metered, configured});
   };
-  const std::string added = store.read().meta(peers_setting).value_or("");
+  const std::string added = store.read().meta(peers_meta).value_or("");
   for (const std::string_view line : split(added, '\n'))
     if (!line.empty()) add(line.substr(0, line.find(' ')), line.ends_with(" metered"), false);
-  for (const std::string& address : config.peers) add(address, false, true);
-  for (const std::string& address : config.metered_peers) add(address, true, true);
+  for (const std::string& address : settings.list(peer_setting)) add(address, false, true);
+  for (const std::string& address : settings.list(metered_peer_setting)) add(address, true, true);
 }
 
 void Node::save_clock() {
   const auto state = clock.take_unsaved();
   if (!state) return;
   store.write([&](Transaction& transaction) {
-    transaction.set_meta(clock_setting, *state);
+    transaction.set_meta(clock_meta, *state);
     // Once the time has been put right, a write made under the wrong one is nothing to check a clock against.
     if (const NodeClock::Reading reading = clock.read(); reading.fault == NodeClock::Fault::none)
       transaction.set_meta(last_write_setting, std::to_string(reading.time));
@@ -63,7 +84,7 @@ SyncStatus Node::sync_status() {
   if (network != nullptr) return network->status();
   Snapshot snapshot = store.read();
   SyncStatus status;
-  status.hub = config.hub;
+  status.hub = hub;
   status.holdings = store.holdings();
   status.receipts = snapshot.load_receipts();
   status.revoked = revoked_nodes(snapshot, identity.fleet);
@@ -100,7 +121,7 @@ void Node::change_peers(const std::string& address, const std::optional<PeerAddr
     std::string lines;
     for (const PeerAddress& peer : changed)
       if (!peer.configured) lines += peer.address + (peer.metered ? " metered\n" : "\n");
-    transaction.set_meta(peers_setting, lines);
+    transaction.set_meta(peers_meta, lines);
     const std::lock_guard lock{peers_mutex_};
     peers_ = changed;
   });

@@ -3,22 +3,17 @@
 #include <atomic>
 
 #include "daemon/node/accounts.hpp"
+#include "daemon/node/address.hpp"
 #include "daemon/node/clock.hpp"
-#include "daemon/node/config.hpp"
 #include "daemon/node/data_folder.hpp"
 #include "daemon/node/events.hpp"
-#include "storage/post/late_edits.hpp"
+#include "daemon/node/part.hpp"
+#include "daemon/node/settings.hpp"
+#include "storage/incidents/late_edits.hpp"
 #include "storage/view/views.hpp"
 #include "sync/protocol/engine.hpp"
 
 namespace xics {
-
-struct PostgisStatus {
-  bool connected = false;
-  // Revisions that the database is not known to have.
-  std::uint64_t waiting = 0;
-  std::string problem{};
-};
 
 // The running daemon's links, as a request handler sees them. Calls wait for the I/O thread, so never make them on it.
 class Network {
@@ -26,8 +21,6 @@ class Network {
   virtual ~Network() = default;
   virtual SyncStatus status() = 0;
   virtual void learn(const CarriedReceipts& receipts) = 0;
-  // Nothing unless the node feeds a database.
-  virtual std::optional<PostgisStatus> postgis_status() = 0;
   // Dials what Node::peer_addresses() now lists, and nothing else.
   virtual void reload_peers() = 0;
 };
@@ -39,11 +32,14 @@ struct PeerAddress {
   bool configured = false;
 };
 
+SettingList node_settings();
+Stamp zone_offset_in(const Settings& settings);
+
 // One node, opened by the daemon or by a command when no daemon runs. Safe on any thread.
 class Node {
  public:
   // `lock` is from DataFolder::try_lock.
-  Node(DataFolder data, File lock, Config settings);
+  Node(DataFolder data, File lock, Settings given);
 
   [[nodiscard]] Actor actor(const User& user) { return {user.name, clock.now()}; }
   // Writes down a change of the clock's offset, if there has been one.
@@ -69,7 +65,10 @@ class Node {
   File lock_;
 
  public:
-  const Config config;
+  const Settings settings;
+  const bool hub;
+  // What a time with no zone means.
+  const Stamp zone_offset;
   const Identity identity;
   Store store;
   NodeClock clock;
@@ -86,6 +85,10 @@ class Node {
   void change_peers(const std::string& address, const std::optional<PeerAddress>& replacement);
   std::mutex peers_mutex_;
   std::vector<PeerAddress> peers_;
+
+ public:
+  // Added before the node is shared. Last, since they refer to the rest.
+  std::vector<std::unique_ptr<Part>> parts;
 };
 
 }  // namespace xics

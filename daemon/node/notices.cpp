@@ -1,10 +1,7 @@
 #include "daemon/node/notices.hpp"
 
-#include <unistd.h>
-
 #include <nlohmann/json.hpp>
 
-#include "daemon/gateway/inbox.hpp"
 #include "storage/base/error.hpp"
 #include "storage/base/limits.hpp"
 #include "storage/base/text.hpp"
@@ -12,12 +9,6 @@
 
 namespace xics {
 namespace {
-
-void add_notice(Json& notices, const char* code, const std::string& text, const Json& particulars = Json::object()) {
-  Json notice{{"code", code}, {"text", text}};
-  notice.update(particulars);
-  notices.push_back(std::move(notice));
-}
 
 void add_clock_notices(Json& notices, const SyncStatus& sync, const NodeClock::Reading& clock) {
   constexpr Stamp worth_telling = minute_ms;
@@ -61,20 +52,17 @@ void add_refusal_notices(Json& notices, const SyncStatus& sync, Stamp now) {
   }
 }
 
-void add_gateway_notices(Json& notices, const Config& config) {
-  if (const std::size_t count = config.inbox.empty() ? 0 : count_failed_imports(config.inbox); count > 0)
-    add_notice(notices, "inbox_failed",
-               fmt::format("{} in the inbox could not be imported in full. See the reasons in {}/failed",
-                           counted(count, "file"), config.inbox),
-               {{"count", count}});
-  for (const std::string& folder : {config.inbox, config.outbox})
-    if (!folder.empty() && ::access(folder.c_str(), W_OK) != 0)
-      add_notice(notices, "gateway_folder",
-                 fmt::format("The gateway cannot write to {}, so files are not being exchanged", folder),
-                 {{"folder", folder}});
+}  // namespace
+
+void add_notice(Json& notices, const char* code, const std::string& text, const Json& particulars) {
+  Json notice{{"code", code}, {"text", text}};
+  notice.update(particulars);
+  notices.push_back(std::move(notice));
 }
 
-}  // namespace
+void add_notice(Json& notices, const char* code, const std::string& text) {
+  add_notice(notices, code, text, Json::object());
+}
 
 Json notices_of(const Node& node, const SyncStatus& sync, const NodeClock::Reading& clock, std::uint64_t free_bytes) {
   Json notices = Json::array();
@@ -104,12 +92,7 @@ Json notices_of(const Node& node, const SyncStatus& sync, const NodeClock::Readi
                fmt::format("The disk has only {} free. Attachments are refused below {}, to keep room for records",
                            byte_size(free_bytes), byte_size(limits::disk_reserve_bytes)),
                {{"free_bytes", free_bytes}});
-  if (node.network != nullptr) add_gateway_notices(notices, node.config);
-  if (const auto postgis = node.network != nullptr ? node.network->postgis_status() : std::nullopt;
-      postgis && !postgis->problem.empty())
-    add_notice(
-        notices, "postgis",
-        fmt::format("PostGIS is not being kept current. Sync goes on, and it will catch up: {}", postgis->problem));
+  for (const auto& part : node.parts) part->add_notices(notices);
   add_clock_notices(notices, sync, clock);
   add_refusal_notices(notices, sync, clock.time);
   return notices;

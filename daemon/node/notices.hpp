@@ -5,6 +5,10 @@
 
 namespace xics {
 
+// `code` is for programs and the app's translations, `text` for a person, and `particulars` an object of both's blanks.
+void add_notice(Json& notices, const char* code, const std::string& text, const Json& particulars);
+void add_notice(Json& notices, const char* code, const std::string& text);
+
 // What a person should know about this node now: a list of `{"code", "text"}` with each one's particulars.
 Json notices_of(const Node& node, const SyncStatus& sync, const NodeClock::Reading& clock, std::uint64_t free_bytes);
 

@@ -2,9 +2,9 @@
 
 #include <nlohmann/json.hpp>
 
-#include "daemon/node/build_info.hpp"
 #include "daemon/node/notices.hpp"
-#include "storage/post/incidents.hpp"
+#include "storage/base/build_info.hpp"
+#include "storage/incidents/incidents.hpp"
 
 namespace xics {
 namespace {
@@ -118,35 +118,33 @@ Json status_of(Node& node) {
                            {"id", each.id().text()},
                            {"name", each.name},
                            {"opened_at", format_stamp(each.opened)}});
-  Json postgis;
-  if (const auto feed = node.network != nullptr ? node.network->postgis_status() : std::nullopt)
-    postgis = {{"connected", feed->connected}, {"waiting", feed->waiting}};
 
   Json notices = notices_of(node, sync, clock, free_bytes);
   Json warnings = Json::array();
   for (const Json& notice : notices) warnings.push_back(notice["text"]);
-  return {{"name", node.identity.name()},
-          {"id", to_hex(node.identity.id())},
-          {"version", program_version()},
-          {"hub", node.config.hub},
-          {"running", node.network != nullptr},
-          {"addresses", node.addresses},
-          {"digest", to_hex(digest.high) + to_hex(digest.low)},
-          {"revisions", own.count(Track::edits) + own.count(Track::attachments)},
-          {"conflicts", snapshot.count_features_in_conflict()},
-          {"time", format_stamp(clock.time)},
-          {"clock", {{"source", clock_source(clock)}, {"offset_ms", clock.offset}}},
-          {"disk", {{"free_bytes", free_bytes}}},
-          {"layers", std::move(layers)},
-          {"incidents", std::move(incidents)},
-          {"postgis", std::move(postgis)},
-          {"replication", replication_totals(own, sync)},
-          {"peers", to_json(sync.peers)},
-          {"unreachable", sync.unreachable},
-          {"nodes", nodes_json(own, sync)},
-          {"contacts", contacts_json(sync.contacts)},
-          {"warnings", std::move(warnings)},
-          {"notices", std::move(notices)}};
+  Json status{{"name", node.identity.name()},
+              {"id", to_hex(node.identity.id())},
+              {"version", program_version()},
+              {"hub", node.hub},
+              {"running", node.network != nullptr},
+              {"addresses", node.addresses},
+              {"digest", to_hex(digest.high) + to_hex(digest.low)},
+              {"revisions", own.count(Track::edits) + own.count(Track::attachments)},
+              {"conflicts", snapshot.count_features_in_conflict()},
+              {"time", format_stamp(clock.time)},
+              {"clock", {{"source", clock_source(clock)}, {"offset_ms", clock.offset}}},
+              {"disk", {{"free_bytes", free_bytes}}},
+              {"layers", std::move(layers)},
+              {"incidents", std::move(incidents)},
+              {"replication", replication_totals(own, sync)},
+              {"peers", to_json(sync.peers)},
+              {"unreachable", sync.unreachable},
+              {"nodes", nodes_json(own, sync)},
+              {"contacts", contacts_json(sync.contacts)},
+              {"warnings", std::move(warnings)},
+              {"notices", std::move(notices)}};
+  for (const auto& part : node.parts) part->add_status(status);
+  return status;
 }
 
 }  // namespace xics

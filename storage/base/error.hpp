@@ -49,6 +49,13 @@ template <typename... Args>
   throw Error{code, fmt::format(text, std::forward<Args>(args)...)};
 }
 
+// For a file that can be read in two ways. `option` is the API parameter that settles it, so that a form can point
+// there.
+template <typename... Args>
+[[noreturn]] void ask_for(const char* option, fmt::format_string<Args...> text, Args&&... args) {
+  throw Error{Errc::invalid, fmt::format(text, std::forward<Args>(args)...), option};
+}
+
 // Anything that a library threw counts as an I/O failure.
 Error as_error(const std::exception& thrown);
 

@@ -92,6 +92,20 @@ void TempFile::keep_as(const Path& target) const {
   move_file(path(), target);
 }
 
+TempFolder::TempFolder(const Path& parent) : path_{parent / (".xics-" + to_hex(random_bytes(8)))} {
+  make_folder(path_);
+}
+
+TempFolder::~TempFolder() {
+  std::error_code emptied_at_next_start;
+  std::filesystem::remove_all(path_, emptied_at_next_start);
+}
+
+void TempFolder::put(const std::string& name, const ByteSource& content) const {
+  const File copy = create(name);
+  copy_stream(content, [&](std::string_view piece) { copy.write(piece); });
+}
+
 void copy_stream(const ByteSource& source, const ByteSink& sink) {
   std::string buffer(std::size_t{128} * 1024, '\0');
   while (const std::size_t count = source(buffer.data(), buffer.size())) sink({buffer.data(), count});

@@ -55,6 +55,23 @@ class TempFile : public File {
   void keep_as(const Path& target) const;
 };
 
+// A private folder under a random name, removed with all that is in it on destruction.
+class TempFolder {
+ public:
+  explicit TempFolder(const Path& parent);
+  TempFolder(const TempFolder&) = delete;
+  TempFolder& operator=(const TempFolder&) = delete;
+  ~TempFolder();
+
+  [[nodiscard]] const Path& path() const { return path_; }
+  // A new file in it, open for writing.
+  [[nodiscard]] File create(const std::string& name) const { return File::append_to(path_ / name); }
+  void put(const std::string& name, const ByteSource& content) const;
+
+ private:
+  Path path_;
+};
+
 void copy_stream(const ByteSource& source, const ByteSink& sink);
 // The bytes must outlive the source.
 ByteSource source_of(std::string_view bytes);

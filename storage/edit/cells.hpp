@@ -19,8 +19,13 @@ std::vector<Version> standing_versions(Transaction& transaction, Slot& slot, std
 // Stamped so that it beats all that it replaces, whatever the clock says.
 CellWrite replacing(std::string name, Value value, Stamp time, std::vector<Version> replaces);
 
-// One revision that replaces all standing versions of these cells. For the fleet's own layers and for list items.
 enum class Conflicts : bool { raise, none };
+
+// A revision, not yet recorded, that replaces all standing versions of these cells.
+Revision draft_replacing(Transaction& transaction, Slot& slot, const Actor& actor, Values values,
+                         const std::function<Conflicts(std::string_view cell_name)>& conflicts_of);
+
+// Records such a revision. For the fleet's own layers and for list items.
 void write_cells(Transaction& transaction, Slot& slot, const Actor& actor, Values values,
                  Conflicts conflicts = Conflicts::raise);
 

@@ -1,20 +1,9 @@
 #pragma once
 
 #include "storage/edit/cells.hpp"
+#include "storage/model/foreign_feature.hpp"
 
 namespace xics {
-
-// One feature of another system's file, already in the layer's terms.
-struct ForeignFeature {
-  struct Cell {
-    std::string name;
-    Value value;
-    // The file's own stamp for this cell.
-    std::optional<Stamp> stamp{};
-  };
-  Uuid id;
-  std::vector<Cell> cells;
-};
 
 struct ForeignFile {
   // Who wrote it. A later file from the same source replaces an earlier one's values without a conflict.

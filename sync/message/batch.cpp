@@ -4,8 +4,8 @@
 #include <set>
 
 #include "storage/base/limits.hpp"
+#include "storage/incidents/incidents.hpp"
 #include "storage/model/merge.hpp"
-#include "storage/post/incidents.hpp"
 
 namespace xics {
 namespace {

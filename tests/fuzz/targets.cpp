@@ -1,8 +1,9 @@
 #include "tests/fuzz/targets.hpp"
 
 #include "daemon/exchange/row_converter.hpp"
-#include "daemon/reports/placeholders.hpp"
-#include "daemon/reports/workbook.hpp"
+#include "daemon/formats/formats.hpp"
+#include "daemon/formats/xlsx/template.hpp"
+#include "daemon/work/reports/placeholders.hpp"
 #include "storage/base/error.hpp"
 #include "sync/bundle/bundle.hpp"
 #include "sync/bundle/envelope.hpp"
@@ -156,14 +157,14 @@ bool fuzz_csv(std::string_view input) {
 bool fuzz_template(std::string_view input) {
   const std::vector<std::string_view> pieces = pieces_of(input);
   ZipWriter zip;
-  zip.add("xl/workbook.xml", std::string{input} + " ", ZipWriter::Packing::stored);
-  zip.add("xl/worksheets/a.xml", std::string{pieces.front()}, ZipWriter::Packing::stored);
-  zip.add("xl/sharedStrings.xml", std::string{pieces.back()}, ZipWriter::Packing::stored);
+  zip.add("xl/workbook.xml", "<workbook><calcPr/></workbook>", ZipWriter::Packing::stored);
+  zip.add("xl/worksheets/a.xml", fmt::format("<worksheet>{}</worksheet>", pieces.front()), ZipWriter::Packing::stored);
+  zip.add("xl/sharedStrings.xml", fmt::format("<sst>{}</sst>", pieces.back()), ZipWriter::Packing::stored);
   Snapshot snapshot = used_box().store().read();
   const ReportContext context{Mode::live, {}, {"_x0041_ <a>", quake}, "box"};
   Placeholders placeholders{snapshot, context};
   return accepted(
-      [&] { fill_workbook(zip.to_bytes(), [&](std::string_view text) { return placeholders.value_of(text); }); });
+      [&] { xlsx::fill_template(zip.to_bytes(), [&](std::string_view text) { return placeholders.value_of(text); }); });
 }
 
 }  // namespace

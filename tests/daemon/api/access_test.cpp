@@ -1,4 +1,4 @@
-#include "daemon/api/router.hpp"
+#include "daemon/serve/assembly.hpp"
 #include "tests/support/checks.hpp"
 
 namespace xics::test {
@@ -49,13 +49,14 @@ TEST_CASE("every route admits the roles that it should, and refuses the others")
     tokens[role] = node.accounts.token_for({name, name});
   }
 
-  CHECK(all_routes().size() > 50);
-  for (const Route& route : all_routes())
+  const Routes& routes = Assembly::shipped().routes();
+  CHECK(routes.size() > 50);
+  for (const Route& route : routes)
     for (const auto& entry : tokens) {
       const Role role = entry.first;
       Request request{
           std::string{route.method}, example_of(route.pattern), {{"authorization", "Bearer " + entry.second}}};
-      const Admission admission = admit(node, request);
+      const Admission admission = admit(routes, node, request);
       const int status = admission.route != nullptr ? 200 : admission.refusal.status;
       INFO(name_of(role), " ", request.method, " ", request.target);
       if (role >= least_role_for(route.method, route.pattern))

@@ -1,8 +1,8 @@
 #include <random>
 
-#include "daemon/tables/csv.hpp"
-#include "daemon/tables/encoding.hpp"
-#include "daemon/tables/position.hpp"
+#include "daemon/formats/common/places/position.hpp"
+#include "daemon/formats/common/text/encoding.hpp"
+#include "daemon/formats/csv/syntax.hpp"
 #include "storage/base/charset.hpp"
 #include "storage/base/text.hpp"
 #include "storage/catalogue/field_value.hpp"

@@ -1,5 +1,5 @@
 import { useState } from "preact/hooks";
-import { models } from "../../../exports/models.json";
+import { models } from "../../../formats/sip4d/models.json";
 import { collectionUrl, download, withQuery } from "../core/api";
 import { formatTime } from "../core/format";
 import { useAction } from "../core/hooks";

@@ -1,6 +1,6 @@
 // What a feature looks like. Colours follow ISO 22324; each also has its own outline and line pattern,
 // so that the map reads in monochrome print, in glare and without colour vision.
-import tones from "../../../exports/tones.json";
+import tones from "../../../formats/common/tones.json";
 import { statusField } from "../core/layers";
 import type { Layer } from "../core/types";
 import type { IconName } from "../ui/icons";

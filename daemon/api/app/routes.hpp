@@ -1,0 +1,10 @@
+#pragma once
+
+#include "daemon/http/router.hpp"
+
+// The web app itself, and what it starts from. Each is defined in the file of its name.
+namespace xics {
+
+Routes page_routes();
+
+}  // namespace xics

@@ -1,0 +1,12 @@
+#pragma once
+
+#include "daemon/http/router.hpp"
+
+// One box: its accounts, status, peers, time and checks. Each is defined in the file of its name.
+namespace xics {
+
+Routes account_routes();
+Routes node_routes();
+Routes upkeep_routes();
+
+}  // namespace xics

@@ -1,0 +1,150 @@
+#include <nlohmann/json.hpp>
+
+#include "daemon/api/features/feature_view.hpp"
+#include "daemon/api/features/paths.hpp"
+#include "daemon/api/features/routes.hpp"
+#include "daemon/work/ownership.hpp"
+#include "storage/base/text.hpp"
+#include "storage/edit/entry.hpp"
+#include "storage/model/value_json.hpp"
+#include "sync/geojson/reader.hpp"
+
+namespace xics {
+namespace {
+
+template <typename Read>
+auto in_field(const std::string& field, Read read) {
+  try {
+    return read();
+  } catch (const Error& error) {
+    throw Error{error.code(), fmt::format("{}: {}", field, error.what()), field};
+  }
+}
+
+std::map<std::string, std::vector<Version>> base_from(const Json& json) {
+  std::map<std::string, std::vector<Version>> base;
+  if (!json.is_object()) fail(Errc::invalid, "it must be the versions of a feature");
+  for (const auto& item : json.items())
+    for (const Json& text : item.value()) {
+      const auto version = text.is_string() ? Version::parse(text.get<std::string>()) : std::nullopt;
+      if (!version) fail(Errc::invalid, "{} is not a version", shown(json_text(text)));
+      base[item.key()].push_back(*version);
+    }
+  return base;
+}
+
+Edit edit_from(Node& node, const Request& request, const Json& body, Uuid id) {
+  Edit edit{layer_in(node, request), id, actor_in(node, request, body)};
+  edit.may_publish = request.user.publish;
+  if (const Json* base = member(body, "base")) edit.base = in_field("base", [&] { return base_from(*base); });
+
+  return edit;
+}
+
+// What a GET gave may be sent back. Any other member is refused, since it is most likely a value put in the wrong
+// place.
+void check_feature_members(const Json& body) {
+  constexpr auto known = std::to_array<std::string_view>({"type", "id", "geometry", "properties", "base", "time",
+                                                          "bbox", "links", "updated", "deleted", "attachments",
+                                                          "acknowledged", "versions", "conflicts", "replication"});
+  if (const auto type = text_member(body, "type"); type && type != "Feature")
+    throw Error{Errc::invalid, "type must be Feature, not " + shown(*type), "type"};
+  for (const auto& item : body.items())
+    if (std::find(known.begin(), known.end(), item.key()) == known.end())
+      throw Error{Errc::invalid,
+                  fmt::format(R"({} is not a member of a Feature; values go in "properties")", shown(item.key())),
+                  item.key()};
+}
+
+Edit edit_with_values(Node& node, const Request& request, const Json& body, Uuid id) {
+  if (request.body.empty()) fail(Errc::invalid, "the request has no body; it must be a GeoJSON Feature");
+  check_feature_members(body);
+  if (const auto stated = text_member(body, "id"); stated && Uuid::parse(*stated) != id)
+    throw Error{Errc::invalid, "id must be this feature's UUID, not " + shown(*stated), "id"};
+  Edit edit = edit_from(node, request, body, id);
+  if (const Json* properties = member(body, "properties")) {
+    if (!properties->is_object()) throw Error{Errc::invalid, "properties must be a JSON object", "properties"};
+    for (const auto& item : properties->items()) {
+      if (item.key() == cell::geometry)
+        throw Error{Errc::invalid, "geometry goes beside properties, not in them", "geometry"};
+      edit.values.emplace_back(item.key(), in_field(item.key(), [&] { return scalar_from_json(item.value()); }));
+    }
+  }
+  if (const Json* geometry = member(body, "geometry"))
+    edit.values.emplace_back(cell::geometry,
+                             in_field("geometry", [&] { return geometry_from_geojson(json_text(*geometry)); }));
+  else if (body.contains("geometry"))
+    edit.values.emplace_back(cell::geometry, Value{});
+  return edit;
+}
+
+template <typename Apply>
+Response answer_edit(Node& node, const User& user, Edit edit, Apply apply, int status = 200) {
+  const LayerKey layer = edit.layer;
+  Feature feature;
+  node.store.write([&](Transaction& transaction) {
+    check_owner(transaction, user, layer, edit.feature);
+    if (!edit.values.empty()) sign_record(transaction, user, edit);
+    feature = apply(transaction, std::move(edit));
+  });
+  if (status == 204) return {status};
+  Snapshot snapshot = node.store.read();
+  std::string json;
+  FeatureView{snapshot, layer, FeatureView::Detail::versions}.append(json, feature);
+  return text_response(std::move(json), geojson_type, status);
+}
+
+Response post_feature(Node& node, Request& request) {
+  const Json body = request.json();
+  const Json* stated = member(body, "id");
+  const auto id = stated != nullptr ? Uuid::parse(text_or_empty(body, "id")) : Uuid::random();
+  if (!id) throw Error{Errc::invalid, "id must be a UUID, not " + shown(json_text(*stated)), "id"};
+  Response response = answer_edit(node, request.user, edit_with_values(node, request, body, *id), &create_feature, 201);
+  response.headers["Location"] = request.origin() + feature_path(layer_in(node, request), *id);
+  return response;
+}
+
+Response put_feature(Node& node, Request& request) {
+  return answer_edit(node, request.user, edit_with_values(node, request, request.json(), feature_in(request)),
+                     &replace_feature);
+}
+
+Response merge_patch_feature(Node& node, Request& request) {
+  Json body = request.json();
+  const Uuid id = feature_in(request);
+  if (body.contains("properties") && body["properties"].is_null())
+    throw Error{Errc::invalid, "properties cannot be removed as a whole; set each one to null", "properties"};
+  // A merge patch may move a feature by its coordinates alone.
+  if (const Json* geometry = member(body, "geometry");
+      geometry != nullptr && geometry->is_object() && !geometry->contains("type"))
+    if (const auto current = node.store.read().find(layer_in(node, request), id);
+        current && current->geometry() != nullptr)
+      body["geometry"]["type"] = geojson_name(current->geometry()->type());
+  return answer_edit(node, request.user, edit_with_values(node, request, body, id), &patch_feature);
+}
+
+Response remove_feature(Node& node, Request& request) {
+  return answer_edit(node, request.user, edit_from(node, request, request.json(), feature_in(request)), &delete_feature,
+                     204);
+}
+
+Response restore_feature(Node& node, Request& request) {
+  return answer_edit(node, request.user, edit_from(node, request, request.json(), feature_in(request)),
+                     &undelete_feature);
+}
+
+}  // namespace
+
+Routes edit_routes() {
+  constexpr std::string_view item = "/api/{mode}/collections/{layer}/items/{id}";
+  return {
+      {"PATCH", item, Role::editor, "Change some of a feature's values", &merge_patch_feature},
+      {"POST", "/api/{mode}/collections/{layer}/items", Role::editor, "Create a feature", &post_feature},
+      {"PUT", item, Role::editor, "Replace a feature's values", &put_feature},
+      {"DELETE", item, Role::editor, "Delete a feature", &remove_feature},
+      {"POST", "/api/{mode}/collections/{layer}/items/{id}/undelete", Role::editor, "Bring a deleted feature back",
+       &restore_feature},
+  };
+}
+
+}  // namespace xics

@@ -1,0 +1,79 @@
+#include <nlohmann/json.hpp>
+
+#include "daemon/api/features/feature_view.hpp"
+#include "daemon/api/features/paths.hpp"
+#include "daemon/api/features/routes.hpp"
+#include "daemon/work/ownership.hpp"
+#include "storage/edit/entry.hpp"
+#include "storage/edit/field_reports.hpp"
+#include "storage/model/history.hpp"
+
+namespace xics {
+namespace {
+
+Response acknowledge_as(Node& node, Request& request, std::string_view layer_id, std::string name) {
+  const LayerKey layer{mode_in(request), std::string{layer_id}};
+  const Actor actor{std::move(name), actor_in(node, request, request.json()).now};
+  Feature feature;
+  node.store.write(
+      [&](Transaction& transaction) { feature = acknowledge(transaction, layer, feature_in(request), actor); });
+  Snapshot snapshot = node.store.read();
+  std::string json;
+  FeatureView{snapshot, layer, FeatureView::Detail::versions}.append(json, feature);
+  return text_response(std::move(json), geojson_type);
+}
+
+Response acknowledge_alert(Node& node, Request& request) {
+  return acknowledge_as(node, request, alert_layer, text_member(request.json(), "name").value_or(request.user.name));
+}
+
+// A message is for a unit, so only that unit can say that it has been read.
+Response acknowledge_message(Node& node, Request& request) {
+  return acknowledge_as(node, request, record_layer::message, unit_of(request.user));
+}
+
+Response put_position(Node& node, Request& request) {
+  const Json body = request.json();
+  const Json* place = member(body, "coordinates");
+  if (place == nullptr || !place->is_array() || place->size() < 2 || !(*place)[0].is_number() ||
+      !(*place)[1].is_number())
+    throw Error{Errc::invalid, "coordinates must be [LONGITUDE, LATITUDE]", "coordinates"};
+  const PositionReport report{request.parameters.at("device"),
+                              {(*place)[0].get<double>(), (*place)[1].get<double>()},
+                              text_member(body, "agency").value_or("")};
+  const Actor actor = actor_in(node, request, body);
+  bool recorded = false;
+  node.store.write(
+      [&](Transaction& transaction) { recorded = record_position(transaction, mode_in(request), actor, report); });
+  return json_response({{"id", position_feature_of(report.device).text()}, {"recorded", recorded}});
+}
+
+Response get_track(Node& node, Request& request) {
+  const LayerKey layer = layer_in(node, request);
+  const Stamp since = request.query_time("since").value_or(earliest_stamp);
+  const std::vector<Revision> revisions = node.store.read().revisions(layer, feature_in(request));
+  if (revisions.empty()) no_such_feature(layer, feature_in(request), false);
+  Json track = Json::array();
+  for (const Revision* revision : history_of(revisions)) {
+    const CellWrite* moved = revision->find(cell::geometry);
+    if (moved == nullptr || moved->value.is_null() || revision->time < since) continue;
+    const Position position = moved->value.geometry()->bounds().centre();
+    track.push_back({{"time", format_stamp(revision->time)}, {"coordinates", {position.lon, position.lat}}});
+  }
+  return json_response({{"track", std::move(track)}});
+}
+
+}  // namespace
+
+Routes field_routes() {
+  return {
+      {"POST", "/api/{mode}/collections/alert/items/{id}/acknowledge", Role::viewer, "Acknowledge an alert",
+       &acknowledge_alert},
+      {"POST", "/api/{mode}/collections/message/items/{id}/acknowledge", Role::viewer,
+       "Mark a message as read by this unit", &acknowledge_message},
+      {"PUT", "/api/{mode}/devices/{device}/position", Role::viewer, "Report where a device is", &put_position},
+      {"GET", "/api/{mode}/collections/{layer}/items/{id}/track", Role::viewer, "Where a feature has been", &get_track},
+  };
+}
+
+}  // namespace xics

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <map>
+
+#include "daemon/formats/common/column_choices.hpp"
+#include "daemon/formats/common/lists/header.hpp"
+#include "daemon/formats/common/places/crs.hpp"
+#include "daemon/formats/common/text/vocabulary.hpp"
+
+namespace xics {
+
+// "@lat", "@lon", "@x", "@y", "@latlon", "@mgrs" and "@wkt". Empty for `none`.
+std::string_view choice_for(PlaceRole role);
+
+// The columns of a list that say where each row is.
+class PlaceColumns {
+ public:
+  PlaceColumns() = default;
+  PlaceColumns(const Header& header, const ColumnChoices& choices);
+
+  [[nodiscard]] bool any() const { return !columns_.empty(); }
+  // Other than `none` for a column that holds nothing but the place, and so becomes no field.
+  [[nodiscard]] PlaceRole role_of(std::size_t column) const;
+  // X and Y could be anything, so degrees are not assumed.
+  [[nodiscard]] bool are_x_and_y() const { return columns_.contains(PlaceRole::x); }
+  // Nothing for a row with no place. Throws for a place that cannot be read.
+  [[nodiscard]] std::optional<Shape> shape_of(const Record& record, const Crs& crs) const;
+
+ private:
+  void find_by_name(const Header& header, const ColumnChoices& choices);
+  [[nodiscard]] std::string text_of(const Record& record, PlaceRole role) const;
+  [[nodiscard]] std::optional<Position> two_numbers(const Record& record, PlaceRole east, PlaceRole north,
+                                                    const Crs& crs) const;
+
+  std::map<PlaceRole, std::size_t> columns_;
+  std::vector<std::string> names_;
+};
+
+}  // namespace xics

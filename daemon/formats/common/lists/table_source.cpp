@@ -1,0 +1,176 @@
+#include "daemon/formats/common/lists/table_source.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <deque>
+
+#include "daemon/formats/common/lists/column_type.hpp"
+#include "daemon/formats/common/lists/sheet_layout.hpp"
+#include "daemon/formats/common/places/position.hpp"
+#include "storage/base/limits.hpp"
+#include "storage/base/text.hpp"
+
+namespace xics {
+namespace {
+
+// What the coordinates themselves say of the system that they are in.
+struct CoordinateSurvey {
+  std::uint64_t placed = 0;
+  std::uint64_t in_japan = 0;
+  std::uint64_t too_large = 0;
+  ShapeType largest = ShapeType::point;
+
+  void add(const Shape& shape) {
+    const Position centre = shape.bounds().centre();
+    ++placed;
+    in_japan += is_in_japan(centre) ? 1U : 0U;
+    too_large += std::max(std::abs(centre.lon), std::abs(centre.lat)) > 360 ? 1U : 0U;
+    largest = std::max(largest, part_type(shape.type));
+  }
+
+  void check(const SheetLayout& layout) const {
+    const bool could_be_metres = layout.places.are_x_and_y() || layout.sheet.kind == Sheet::Kind::features;
+    if (layout.crs.is_in_degrees() && placed > 0 &&
+        (too_large == placed || (could_be_metres && layout.crs.definition.empty() && in_japan == 0)))
+      ask_for("crs",
+              "its coordinates are not degrees in Japan, and it does not say what they are. Give --crs: jgd2011:9 for "
+              "plane rectangular zone 9, say, or wgs84");
+    if (!layout.crs.is_in_degrees() && placed > 0 && in_japan == placed)
+      ask_for("crs", "its coordinates look like degrees, but {} is in metres. Give --crs jgd2011 or --crs tokyo",
+              shown(layout.crs.definition));
+  }
+};
+
+class TableSource final : public Source {
+ public:
+  TableSource(Spool spool, const TableFormat& format, const SourceOptions& options)
+      : lists_unused_columns_{format.lists_unused_columns} {
+    info_.format = format.title;
+    info_.names = {Path{options.name}.stem().string()};
+    if (spool.sheets.size() == 1 && spool.sheets[0].kind == Sheet::Kind::features && format.sheet_names_layer)
+      info_.names.push_back(spool.sheets[0].name);
+    info_.warnings = std::move(spool.warnings);
+    info_.has_positions = false;
+    for (Sheet& sheet : spool.sheets) {
+      std::string prefix = spool.sheets.size() > 1 ? shown(sheet.name) + ", " : "";
+      survey(parts_.emplace_back(std::move(sheet), std::move(prefix), options.reading));
+    }
+    for (std::size_t column = 0; column < types_.size(); ++column)
+      info_.columns[column].type = types_[column].declared.value_or(types_[column].survey.type());
+  }
+
+  [[nodiscard]] const SourceInfo& info() const override { return info_; }
+
+  void read(const std::function<void(SourceRow&)>& visit) override {
+    SourceRow row;
+    for (const Part& part : parts_)
+      part.layout.scan([&](Record& record) {
+        row.place = [&] { return part.layout.place_of(record.number); };
+        part.layout.read(record, row);
+        row.cells.clear();
+        for (const auto& [index, column] : part.columns)
+          row.cells.push_back({column, part.layout.take_cell(record, index)});
+        visit(row);
+      });
+  }
+
+ private:
+  struct Part {
+    Part(Sheet sheet, std::string prefix, const ReadOptions& options)
+        : layout{std::move(sheet), std::move(prefix), options} {}
+    SheetLayout layout;
+    // From the sheet's columns to the source's.
+    std::map<std::size_t, std::size_t> columns;
+  };
+  struct ColumnType {
+    std::optional<FieldType> declared;
+    ColumnTypeSurvey survey;
+  };
+
+  std::size_t column_for(Part& part, std::size_t index) {
+    if (const auto known = part.columns.find(index); known != part.columns.end()) return known->second;
+    const std::string name = part.layout.name_of(index);
+    const auto& stated = part.layout.sheet.columns;
+    const auto declared = index < stated.size() ? stated[index].type : std::nullopt;
+    const auto same = std::ranges::find(info_.columns, name, &SourceColumn::name);
+    const auto column = static_cast<std::size_t>(same - info_.columns.begin());
+    if (same == info_.columns.end()) {
+      if (column >= limits::fields_per_layer)
+        fail(Errc::too_large, "the file has more than {} columns", limits::fields_per_layer);
+      info_.columns.push_back({name});
+      types_.push_back({declared, ColumnTypeSurvey{name}});
+    }
+    if (types_[column].declared != declared) types_[column].declared = FieldType::text;
+    return part.columns[index] = column;
+  }
+
+  void account_for(const SheetLayout& layout, const Record& record, std::string_view why) {
+    constexpr std::uint64_t most_listed = 20;
+    std::vector<std::string> texts;
+    for (const Value& each : record.cells)
+      if (!is_blank(each)) texts.push_back(each.canonical());
+    if (++skipped_ <= most_listed)
+      info_.warnings.push_back(fmt::format("{} {}, and was not imported: {}", layout.place_of(record.number), why,
+                                           shown(joined(texts, " "))));
+    if (skipped_ == most_listed + 1) info_.warnings.emplace_back("more such rows were not imported");
+  }
+
+  void survey(Part& part) {
+    const SheetLayout& layout = part.layout;
+    for (const Record& title : layout.header.titles) account_for(layout, title, "is above the header");
+    for (std::size_t index = 0; index < layout.header.names.size(); ++index) {
+      if (const PlaceRole role = layout.places.role_of(index); role != PlaceRole::none)
+        info_.place_columns.emplace_back(layout.header.names[index], choice_for(role));
+      if (layout.holds_values(index) && !layout.header.names[index].empty() && !lists_unused_columns_)
+        column_for(part, index);
+    }
+    CoordinateSurvey coordinates;
+    SourceRow row;
+    layout.scan(
+        [&](const Record& record) {
+          ++info_.rows;
+          layout.read(record, row);
+          if (row.shape) coordinates.add(*row.shape);
+          for (std::size_t index = 0; index < record.cells.size() && row.fault.empty(); ++index)
+            if (!is_blank(record.cells[index]) && layout.holds_values(index))
+              types_[column_for(part, index)].survey.add(record.cells[index]);
+        },
+        [&](const Record& record, std::string_view why) { account_for(layout, record, why); });
+    // Prose or program text can pass for a header, and importing nothing must not look like success.
+    if (info_.rows == 0 && layout.sheet.kind == Sheet::Kind::text && layout.header.known == 0)
+      ask_for("header_row", "as a list it has no rows, and no header that names a field; see --header-row");
+    coordinates.check(layout);
+    describe_places(layout, coordinates);
+  }
+
+  void describe_places(const SheetLayout& layout, const CoordinateSurvey& coordinates) {
+    const bool is_list = layout.sheet.kind != Sheet::Kind::features;
+    info_.has_positions = info_.has_positions || layout.places.any() || !is_list;
+    if (is_list && !layout.places.any() && info_.rows > 0)
+      info_.warnings.emplace_back("no column gives a position, so new rows are unplaced; see --column");
+    if (coordinates.placed == 0) return;
+    if (!is_list && layout.crs.definition.empty())
+      info_.warnings.emplace_back("it does not name its coordinate system, so WGS 84 degrees were assumed; see --crs");
+    const std::string crs = layout.crs.needs_no_conversion() ? "" : layout.crs.definition;
+    if (largest_ && crs != info_.crs)
+      ask_for("sheet", "its layers are in different coordinate systems. Import each with --sheet NAME");
+    info_.crs = crs;
+    largest_ = std::max(largest_.value_or(ShapeType::point), coordinates.largest);
+    info_.geometry = largest_ == ShapeType::point ? "point" : largest_ == ShapeType::line ? "line" : "polygon";
+  }
+
+  SourceInfo info_;
+  std::deque<Part> parts_;
+  std::vector<ColumnType> types_;
+  std::optional<ShapeType> largest_;
+  std::uint64_t skipped_ = 0;
+  bool lists_unused_columns_;
+};
+
+}  // namespace
+
+std::unique_ptr<Source> open_table_source(Spool spool, const TableFormat& format, const SourceOptions& options) {
+  return std::make_unique<TableSource>(std::move(spool), format, options);
+}
+
+}  // namespace xics

@@ -1,0 +1,49 @@
+#include <unistd.h>
+
+#include <cstdio>
+
+#include "daemon/formats/common/helper.hpp"
+#include "daemon/formats/gdal/session.hpp"
+#include "daemon/formats/xlsx/read_sheets.hpp"
+
+namespace xics::gdal {
+namespace {
+
+void run_command(const std::vector<std::string>& words) {
+  const auto is = [&](std::string_view command, std::size_t arguments) {
+    return words.size() == arguments + 1 && words[0] == command;
+  };
+  start();
+  const File out{STDOUT_FILENO, "the output"};
+  if (words.size() > 2 && words[0] == "read") {
+    SpoolWriter spool{out};
+    for (auto file = words.begin() + 2; file != words.end(); ++file)
+      words[1] == "XLSX" ? xlsx::read_sheets(*file, spool) : read_features(words[1], *file, spool);
+    spool.finish();
+  } else if (is("write", 3)) {
+    write_features(words[1], read_spool(File::open(words[2])), words[3]);
+  } else if (is("transform", 2)) {
+    transform_positions(words[1], File::open(words[2]), out);
+  } else if (is("tiles", 4)) {
+    make_tiles(words[1], words[2], words[3], words[4]);
+  } else {
+    fail(Errc::unavailable, "xics-gdal is run by xics of the same version. Use `xics import` and `xics export`");
+  }
+  check();
+}
+
+}  // namespace
+}  // namespace xics::gdal
+
+int main(int argc, char** argv) {
+  using namespace xics;
+  try {
+    gdal::run_command({argv + 1, argv + argc});
+    return 0;
+  } catch (const std::bad_alloc&) {
+    return helper_exit::out_of_memory;
+  } catch (const std::exception& thrown) {
+    static_cast<void>(std::fprintf(stderr, "%s\n", thrown.what()));
+    return as_error(thrown).is_bad_input() ? helper_exit::bad_input : helper_exit::failed;
+  }
+}

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <memory>
+
+#include "daemon/formats/common/spool.hpp"
+#include "daemon/formats/gdal/gdal_api.hpp"
+
+namespace xics::gdal {
+
+// Owns one of GDAL's objects.
+using Handle = std::unique_ptr<void, void (*)(void*)>;
+
+// Gives up the network and other programs for good, then sets GDAL up with only the drivers that we use.
+void start();
+
+// Throws for the first failure that GDAL has reported since the last call. GDAL goes on after many, with values
+// missing.
+void check();
+// The same, and also throws if `object` is null.
+Handle own(void* object, void (*destroy)(void*));
+// Forgets the failures, for a call that has a fallback.
+void forgive();
+
+Handle open(const Path& file, const char* driver, unsigned kind, std::vector<const char*> options = {});
+// "EPSG:6677" or WKT, with east as the first axis. Never a file's name or an address.
+Handle crs_from(const std::string& definition);
+
+// One for each command. docs/command-post/files.md describes them.
+void read_features(const std::string& driver, const Path& file, SpoolWriter& out);
+void write_features(const std::string& driver, const Spool& spool, const Path& target);
+void transform_positions(const std::string& crs, const File& in, const File& out);
+void make_tiles(const Path& image, const Path& target, const std::string& name, const std::string& crs);
+
+}  // namespace xics::gdal

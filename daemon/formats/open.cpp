@@ -1,0 +1,200 @@
+#include <algorithm>
+
+#include "daemon/formats/common/adjusted_source.hpp"
+#include "daemon/formats/common/gzip.hpp"
+#include "daemon/formats/common/text/encoding.hpp"
+#include "daemon/formats/common/text/mapped_file.hpp"
+#include "daemon/formats/formats.hpp"
+#include "storage/base/error.hpp"
+#include "storage/base/limits.hpp"
+#include "storage/base/text.hpp"
+#include "sync/bundle/envelope.hpp"
+#include "sync/sip4d/format.hpp"
+
+// Takes the wrappings off a file, and offers what is inside to the table of formats.
+namespace xics {
+namespace {
+
+std::unique_ptr<Source> open_as_written(const File& file, const SourceOptions& options);
+
+[[noreturn]] void refuse_format(std::string_view what) {
+  std::vector<std::string> titles;
+  for (const Format& format : formats()) titles.emplace_back(format.title);
+  const std::string last = titles.back();
+  titles.pop_back();
+  fail(Errc::invalid, "{}. It must be a {} or {}", what, joined(titles, ", "), last);
+}
+
+// Null when no reader takes it.
+std::unique_ptr<Source> offer(const Input& input, const SourceOptions& options) {
+  for (const Format& format : formats())
+    if (auto source = format.read != nullptr ? format.read(input, options) : nullptr) return source;
+  return nullptr;
+}
+
+std::unique_ptr<Source> offer_or_refuse(const Input& input, const SourceOptions& options) {
+  if (auto source = offer(input, options)) return source;
+  refuse_format(input.kind == Input::Kind::xml ? "this is XML or HTML, but neither KML nor GPX"
+                                               : "this is no format that xics reads");
+}
+
+class SourceWithFile final : public Source {
+ public:
+  SourceWithFile(std::unique_ptr<TempFile> file, std::unique_ptr<Source> inner)
+      : file_{std::move(file)}, inner_{std::move(inner)} {}
+  [[nodiscard]] const SourceInfo& info() const override { return inner_->info(); }
+  void read(const std::function<void(SourceRow&)>& visit) override { inner_->read(visit); }
+  ByteSource open_attachment(const Blob& blob) override { return inner_->open_attachment(blob); }
+
+ private:
+  std::unique_ptr<TempFile> file_;
+  std::unique_ptr<Source> inner_;
+};
+
+std::unique_ptr<Source> keeping_file(std::unique_ptr<TempFile> file, std::unique_ptr<Source> source) {
+  return std::make_unique<SourceWithFile>(std::move(file), std::move(source));
+}
+
+// A few are damage within text, which gets a message of its own.
+bool has_binary_bytes(std::string_view text) {
+  const auto count = std::ranges::count_if(text, [](unsigned char c) { return c < '\t' || (c > '\r' && c < 0x1A); });
+  return 100 * count > std::ssize(text);
+}
+
+// What `encoding="…"` says, if the text is XML and has that.
+std::string declared_encoding(std::string_view start) {
+  const std::string_view declaration = start.starts_with("<?xml") ? start.substr(0, start.find("?>")) : "";
+  const std::size_t key = declaration.find("encoding");
+  const std::size_t open = declaration.find_first_of("\"'", key);
+  if (open == std::string_view::npos) return {};
+  return std::string{declaration.substr(open + 1, declaration.find(declaration[open], open + 1) - open - 1)};
+}
+
+bool is_all_utf8(const File& file) {
+  const std::uint64_t size = file.size();
+  for (std::uint64_t offset = 0; offset < size;) {
+    std::string piece = file.read_at(offset, limits::mib);
+    // So that no character is split.
+    if (const auto last = std::find_if(piece.rbegin(), piece.rend(), [](unsigned char c) { return c < 0x80; });
+        offset + piece.size() < size && last != piece.rend())
+      piece.erase(last.base(), piece.end());
+    if (piece.empty() || !is_utf8(piece)) return false;
+    offset += piece.size();
+  }
+  return true;
+}
+
+std::unique_ptr<Source> open_decoded(const File& file, const SourceOptions& options) {
+  const MappedFile mapped{file};
+  std::string_view text = trimmed(mapped.bytes());
+  if (text.empty()) fail(Errc::invalid, "the file is empty");
+  if (text.starts_with('{')) return offer_or_refuse({Input::Kind::json, file}, options);
+  if (text.starts_with('<') && text.find("</") != SIZE_MAX) {
+    // The text is UTF-8 by now, whatever its declaration says.
+    if (const std::size_t end = text.find("?>"); text.starts_with("<?xml") && end != SIZE_MAX)
+      text.remove_prefix(end + 2);
+    return offer_or_refuse({Input::Kind::xml, file, text}, options);
+  }
+  if (text.starts_with('[') && text.ends_with(']')) refuse_format("this is JSON but not GeoJSON, which begins with {");
+  if (const std::size_t brace = text.substr(0, limits::kib).find("\n{");
+      brace != SIZE_MAX && text.substr(brace, 4 * limits::kib).find(R"("features")") != SIZE_MAX)
+    fail(Errc::invalid, "it has {} before the GeoJSON begins; remove that", shown(trimmed(text.substr(0, brace))));
+  return offer_or_refuse({Input::Kind::text, file, text}, options);
+}
+
+std::unique_ptr<Source> open_text(const File& file, std::string_view start, const SourceOptions& options) {
+  const std::string marked = marked_charset(start);
+  if (marked.empty() && options.reading.encoding.empty() && has_binary_bytes(start))
+    refuse_format("this is no format that xics reads");
+  // The largest files are GeoJSON in UTF-8, which is read where it lies.
+  const std::string_view unmarked = start.substr(marked == utf8_charset ? 3 : 0);
+  if ((marked.empty() || marked == utf8_charset) && options.reading.encoding.empty() &&
+      trimmed(unmarked).starts_with('{')) {
+    try {
+      return offer_or_refuse({Input::Kind::json, file}, options);
+    } catch (const Error& error) {
+      if (!error.is_bad_input() || is_all_utf8(file)) throw;
+    }
+  }
+  std::string encoding = options.reading.encoding;
+  // Editors save a file again without changing what it declares, so UTF-8 and UTF-16 are left to the bytes.
+  if (const std::string declared = declared_encoding(start);
+      encoding.empty() && !declared.empty() && !charset_named(declared).starts_with("UTF") && !is_all_utf8(file)) {
+    if (charset_named(declared).empty())
+      ask_for("encoding", "it says that it is in {}, which is not read. Save it as UTF-8, or give --encoding",
+              shown(declared));
+    encoding = declared;
+  }
+  auto plain = std::make_unique<TempFile>(options.temp_folder);
+  decode_file(file, *plain, encoding);
+  auto source = open_decoded(*plain, options);
+  return keeping_file(std::move(plain), std::move(source));
+}
+
+std::vector<const ZipReader::Member*> whole_files_in(const ZipReader& zip) {
+  std::vector<std::string> endings;
+  for (const Format& format : formats())
+    if (!format.member_endings.empty()) endings.emplace_back(format.member_endings);
+  const auto found = members_ending(zip, joined(endings, " "));
+  // These are as often a note beside the list as the list.
+  return found.empty() ? members_ending(zip, ".json .txt") : found;
+}
+
+std::unique_ptr<Source> open_archive(const File& file, const SourceOptions& options) {
+  const ZipReader zip{file};
+  const auto others = whole_files_in(zip);
+  const auto named = std::find_if(others.begin(), others.end(), [&](const ZipReader::Member* member) {
+    return label_key(Path{member->name}.filename().string()) == label_key(options.reading.sheet);
+  });
+  if (auto source = offer({Input::Kind::zip, file, {}, &zip, named != others.end()}, options)) return source;
+  if (others.empty())
+    refuse_format(fmt::format("this ZIP is not a SIP4D-ZIP, since it has no {}, and holds no list or map either",
+                              sip4d::meta_member));
+  if (others.size() > 1 && named == others.end()) {
+    std::vector<std::string> names;
+    names.reserve(others.size());
+    for (const ZipReader::Member* member : others) names.push_back(shown(Path{member->name}.filename().string()));
+    ask_for("sheet", "the ZIP holds several files: {}. Choose one with --sheet NAME", joined(names, ", "));
+  }
+  // Its other members would say whether this is a drill, and what its list keys mean.
+  if (std::ranges::any_of(zip.members(), [](const auto& each) { return each.name.ends_with("_columns.json"); }))
+    fail(Errc::invalid, "this ZIP is not a whole SIP4D-ZIP: it has no {}", sip4d::meta_member);
+
+  const ZipReader::Member& member = named != others.end() ? **named : *others[0];
+  SourceOptions inner = options;
+  if (named != others.end()) inner.reading.sheet.clear();
+  if (member.name != "doc.kml") inner.name = Path{member.name}.filename().string();
+  if (++inner.depth > 2) fail(Errc::invalid, "it is a ZIP within a ZIP within a ZIP. Unpack it first");
+  auto unpacked = std::make_unique<TempFile>(options.temp_folder);
+  copy_stream(zip.open(member), [&](std::string_view piece) { unpacked->write(piece); });
+  auto source = open_as_written(*unpacked, inner);
+  return keeping_file(std::move(unpacked), std::move(source));
+}
+
+std::unique_ptr<Source> open_plain(const File& file, const SourceOptions& options) {
+  const std::string start = file.read_at(0, 4 * limits::kib);
+  if (start.empty()) fail(Errc::invalid, "the file is empty");
+  if (start.starts_with("PK\3\4") || start.starts_with("PK\5\6")) return open_archive(file, options);
+  if (is_bundle(start)) fail(Errc::invalid, "this is a bundle from another node; use `xics unpack`");
+  if (auto source = offer({Input::Kind::bytes, file, start}, options)) return source;
+  if (start.starts_with("SQLite format 3")) refuse_format("this is an SQLite database, but no GeoPackage");
+  return open_text(file, start, options);
+}
+
+std::unique_ptr<Source> open_as_written(const File& file, const SourceOptions& options) {
+  if (file.read_at(0, 2) != "\x1F\x8B") return open_plain(file, options);
+  auto plain = std::make_unique<TempFile>(options.temp_folder);
+  gunzip(file, *plain);
+  SourceOptions inner = options;
+  if (ascii_lower(inner.name).ends_with(".gz")) inner.name.resize(inner.name.size() - 3);
+  auto source = open_plain(*plain, inner);
+  return keeping_file(std::move(plain), std::move(source));
+}
+
+}  // namespace
+
+std::unique_ptr<Source> open_source(const File& file, const SourceOptions& options) {
+  return without_ignored_columns(in_wgs84(open_as_written(file, options), options), options.reading.columns);
+}
+
+}  // namespace xics

@@ -1,0 +1,186 @@
+#include "daemon/formats/xlsx/read_sheets.hpp"
+
+#include <map>
+
+#include "daemon/formats/xlsx/cell_format.hpp"
+#include "daemon/formats/xlsx/parts.hpp"
+#include "daemon/formats/xlsx/worksheet_text.hpp"
+#include "storage/base/limits.hpp"
+#include "storage/base/text.hpp"
+
+// Not GDAL's XLSX driver, which misreads what Japanese Excel writes: it appends each cell's furigana to its text, gives
+// dates in eras as counts of days, and drops the zeros that a code's format shows.
+namespace xics::xlsx {
+namespace {
+
+// Gathers the runs of a string, leaving out its furigana.
+class RichText {
+ public:
+  void open(std::string_view name) { in_furigana_ = in_furigana_ || name == "rPh"; }
+  void close(std::string_view name, const std::string& text) {
+    if (name == "t" && !in_furigana_) text_ += text;
+    if (name == "rPh") in_furigana_ = false;
+  }
+  std::string take() { return unescaped_cell_text(std::exchange(text_, {})); }
+
+ private:
+  std::string text_;
+  bool in_furigana_ = false;
+};
+
+struct Workbook : Contents {
+  std::vector<std::string> strings;
+  std::vector<CellFormat> formats;
+
+  explicit Workbook(const ZipReader& zip) : Contents{zip} {
+    read_strings(zip, shared_strings);
+    read_formats(zip, styles);
+  }
+
+  void read_strings(const ZipReader& zip, const std::string& member) {
+    RichText rich;
+    read_part(zip, member,
+              {[&](const xml::Tag& element) { rich.open(element.name); },
+               [&](const xml::Tag& element, const std::string& text) {
+                 rich.close(element.name, text);
+                 if (element.name == "si") strings.push_back(rich.take());
+               }});
+  }
+
+  void read_formats(const ZipReader& zip, const std::string& member) {
+    std::map<std::int64_t, std::string> codes;
+    bool of_cells = false;
+    read_part(zip, member, {[&](const xml::Tag& element) {
+                const std::int64_t id = parse_integer(element.attribute("numFmtId")).value_or(0);
+                if (element.name == "numFmt") codes[id] = element.attribute("formatCode");
+                if (element.name.ends_with("Xfs")) of_cells = element.name == "cellXfs";
+                if (element.name == "xf" && of_cells) formats.emplace_back(id, codes[id]);
+              }});
+  }
+};
+
+struct CellAddress {
+  std::size_t column = 0;
+  std::uint64_t row = 0;
+
+  // "B12"; columns count from 0 and rows from 1.
+  explicit CellAddress(std::string_view text) {
+    for (; !text.empty() && text[0] >= 'A' && text[0] <= 'Z'; text.remove_prefix(1))
+      column = 26 * column + static_cast<std::size_t>(text[0] - 'A' + 1);
+    --column;
+    row = static_cast<std::uint64_t>(parse_integer(text).value_or(0));
+  }
+};
+
+class WorksheetReader {
+ public:
+  WorksheetReader(const Workbook& book, SpoolWriter& out) : book_{book}, out_{out} {}
+
+  void read(const ZipReader& zip, const std::string& member) {
+    // The merged ranges are listed after the cells.
+    const bool found = read_part(zip, member, {[&](const xml::Tag& element) {
+                                   if (element.name == "mergeCell") note_merged(element.attribute("ref"));
+                                 }});
+    if (!found) fail(Errc::invalid, "the workbook is damaged: {} is missing", shown(member));
+    read_part(zip, member,
+              {[&](const xml::Tag& element) { open(element); },
+               [&](const xml::Tag& element, const std::string& text) { close(element.name, text); }});
+  }
+
+ private:
+  void note_merged(std::string_view range) {
+    const CellAddress first{range.substr(0, range.find(':'))};
+    const CellAddress last{range.substr(range.find(':') + 1)};
+    if (last.row > first.row) merged_until_[{first.row, first.column}] = last.row;
+  }
+
+  void open(const xml::Tag& element) {
+    inline_.open(element.name);
+    if (element.name == "row") {
+      const auto number = parse_integer(element.attribute("r"));
+      record_ = {number ? static_cast<std::uint64_t>(*number) : record_.number + 1};
+      column_ = SIZE_MAX;
+    } else if (element.name == "c") {
+      address_ = element.attribute("r");
+      column_ = address_.empty() ? column_ + 1 : CellAddress{address_}.column;
+      type_ = element.attribute("t");
+      style_ = static_cast<std::size_t>(parse_integer(element.attribute("s")).value_or(0));
+      stored_.reset();
+      has_formula_ = false;
+    }
+  }
+
+  void close(std::string_view name, const std::string& text) {
+    inline_.close(name, text);
+    if (name == "v") stored_ = text;
+    if (name == "is") stored_ = inline_.take();
+    if (name == "f") has_formula_ = true;
+    if (name == "c") put(column_, cell_value());
+    if (name == "row") finish_row();
+  }
+
+  Value cell_value() {
+    const bool is_text = type_ == "str" || type_ == "inlineStr" || type_ == "e" || type_ == "d";
+    if (has_formula_ && (!stored_ || (stored_->empty() && !is_text)))
+      record_.fault = fmt::format("the formula in {} has no result. Open the file in Excel and save it", address_);
+    if (!stored_ || stored_->empty()) return {};
+    if (type_ == "b") return *stored_ == "1" || *stored_ == "true";
+    if (is_text) return type_ == "str" ? unescaped_cell_text(*stored_) : *stored_;
+    const auto number = parse_double(trimmed(*stored_));
+    if (!number || (type_ == "s" && (*number < 0 || *number >= static_cast<double>(book_.strings.size()))))
+      fail(Errc::invalid, "the workbook is damaged at the cell {}", shown(address_));
+    if (type_ == "s") return book_.strings[static_cast<std::size_t>(*number)];
+    return (style_ < book_.formats.size() ? book_.formats[style_] : CellFormat{0, ""})
+        .shown_value(*number, book_.counts_from_1904);
+  }
+
+  void put(std::size_t column, Value value) {
+    if (value.canonical().empty()) return;
+    if (column > 4 * limits::fields_per_layer)
+      fail(Errc::too_large, "row {} has more than {} columns", record_.number, limits::fields_per_layer);
+    if (const auto merged = merged_until_.find({record_.number, column}); merged != merged_until_.end())
+      carried_[column] = {value, merged->second};
+    record_.cells.resize(std::max(record_.cells.size(), column + 1));
+    record_.cells[column] = std::move(value);
+  }
+
+  // A cell that is merged downwards, such as a district's name, belongs to each row beside it.
+  void finish_row() {
+    if (record_.cells.empty() && record_.fault.empty()) return;
+    std::erase_if(carried_, [&](const auto& each) { return each.second.second < record_.number; });
+    for (const auto& [column, carried] : carried_)
+      if (column >= record_.cells.size() || record_.cells[column].is_null()) put(column, carried.first);
+    out_.add(record_);
+  }
+
+  const Workbook& book_;
+  SpoolWriter& out_;
+  std::map<std::pair<std::uint64_t, std::size_t>, std::uint64_t> merged_until_;
+  std::map<std::size_t, std::pair<Value, std::uint64_t>> carried_;
+  Record record_;
+  std::size_t column_ = 0;
+  std::string address_;
+  std::string type_;
+  std::size_t style_ = 0;
+  std::optional<std::string> stored_;
+  bool has_formula_ = false;
+  RichText inline_;
+};
+
+}  // namespace
+
+void read_sheets(const Path& file, SpoolWriter& out) {
+  const File opened = File::open(file);
+  const ZipReader zip{opened};
+  const Workbook book{zip};
+  for (const Workbook::Tab& tab : book.tabs) {
+    if (tab.hidden) {
+      out.warn(fmt::format("the hidden sheet {} was not read", shown(tab.name)));
+      continue;
+    }
+    out.begin({Sheet::Kind::worksheet, tab.name});
+    WorksheetReader{book, out}.read(zip, tab.member);
+  }
+}
+
+}  // namespace xics::xlsx

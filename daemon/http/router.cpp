@@ -1,0 +1,176 @@
+#include "daemon/http/router.hpp"
+
+#include <nlohmann/json.hpp>
+
+#include "daemon/http/compression.hpp"
+#include "daemon/node/log.hpp"
+#include "storage/base/limits.hpp"
+#include "storage/base/text.hpp"
+
+namespace xics {
+namespace {
+
+bool matches_pattern(std::string_view pattern, const std::vector<std::string>& path, TextMap& parameters) {
+  parameters.clear();
+  std::size_t index = 0;
+  for (; !pattern.empty(); ++index) {
+    pattern.remove_prefix(1);
+    const std::string_view part = pattern.substr(0, pattern.find('/'));
+    pattern.remove_prefix(part.size());
+    if (index >= path.size()) return false;
+    const std::string& given = path[index];
+    if (!part.starts_with('{') ? part != given : part == "{mode}" && given != "live" && given != "drill") return false;
+    if (part.starts_with('{')) parameters.emplace(part.substr(1, part.size() - 2), given);
+  }
+  return index == path.size();
+}
+
+std::vector<std::string> parse_target(Request& request) {
+  std::string_view path = request.path();
+  if (!path.starts_with('/')) fail(Errc::invalid, "the address must begin with /");
+  if (path.size() < request.target.size())
+    for (const std::string_view pair : split(std::string_view{request.target}.substr(path.size() + 1), '&')) {
+      const std::size_t equals = std::min(pair.find('='), pair.size());
+      if (!pair.empty())
+        request.query[percent_decoded(pair.substr(0, equals), true)] =
+            percent_decoded(pair.substr(std::min(equals + 1, pair.size())), true);
+    }
+  if (path.size() > 1 && path.ends_with('/')) path.remove_suffix(1);
+  std::vector<std::string> segments;
+  for (const std::string_view segment : split(path.substr(1), '/')) segments.push_back(percent_decoded(segment, false));
+  return segments;
+}
+
+std::string token_in_cookie(const Request& request) {
+  const std::string cookies = request.header("cookie");
+  const std::string start = session_cookie(request) + '=';
+  for (const std::string_view each : split(cookies, ';'))
+    if (trimmed(each).starts_with(start)) return std::string{trimmed(each).substr(start.size())};
+  return {};
+}
+
+// A browser sends cookies and remembered passwords with any site's request, but only our own pages can add a header.
+void refuse_other_sites(const Request& request) {
+  const std::string authorization = ascii_lower(request.header("authorization"));
+  if (request.local || request.method == "GET" || request.method == "HEAD" || authorization.starts_with("bearer ") ||
+      request.headers.contains("x-requested-with"))
+    return;
+  const std::string origin = request.header("origin");
+  const bool by_cookie = authorization.empty() && !token_in_cookie(request).empty() && request.path() != "/api/session";
+  if (by_cookie || (!origin.empty() && !origin.ends_with("://" + request.header("host"))))
+    fail(Errc::forbidden, "a write from a browser needs an X-Requested-With header");
+}
+
+Response refusal_for(const Request& request, const std::exception& thrown) {
+  const Error error = as_error(thrown);
+  Response response = problem_response(error);
+  if (response.status >= 500 && !request.local)
+    log(Severity::error, "{} failed: {}", shown(request.method + ' ' + std::string{request.path()}), error.what());
+  if (response.status != 401) return response;
+  // A Basic challenge would make a browser cover the web app with a password box of its own.
+  const bool from_app = request.headers.contains("x-requested-with") || request.headers.contains("cookie") ||
+                        request.path() == "/api/session" || request.header("accept") == "text/event-stream";
+  response.headers["WWW-Authenticate"] = from_app ? R"(Bearer realm="xics")" : R"(Basic realm="xics", charset="UTF-8")";
+  return response;
+}
+
+Admission admit_or_throw(const Routes& routes, Node& node, Request& request) {
+  request.routes = &routes;
+  const std::vector<std::string> path = parse_target(request);
+  const std::string_view method = request.method == "HEAD" ? std::string_view{"GET"} : request.method;
+  std::vector<std::string> allowed;
+  for (const Route& route : routes) {
+    if (!matches_pattern(route.pattern, path, request.parameters)) continue;
+    allowed.emplace_back(route.method);
+    if (route.method != method) continue;
+    if (route.role != Role::anyone) request.user = authenticate(node, request);
+    refuse_other_sites(request);
+    if (request.user.role < route.role)
+      fail(Errc::forbidden, "this needs the role {}, and the account {} has {}", name_of(route.role),
+           request.user.account, name_of(request.user.role));
+    if (route.admit_upload != nullptr) return {&route, {}, route.admit_upload(node, request)};
+    return {&route, {}, route.role >= Role::editor ? limits::feature_bytes : limits::small_request_bytes};
+  }
+  if (allowed.empty())
+    fail(Errc::not_found, "there is nothing at {}; the API begins at /api/live and /api/drill", shown(request.path()));
+  Response refusal =
+      problem_response(405, "invalid", fmt::format("{} takes {}", shown(request.path()), joined(allowed, ", ")));
+  refusal.headers["Allow"] = joined(allowed, ", ");
+  return {nullptr, std::move(refusal)};
+}
+
+}  // namespace
+
+User authenticate(Node& node, const Request& request) {
+  if (request.local) return User::administrator();
+  const std::string authorization = request.header("authorization");
+  const std::size_t space = std::min(authorization.find(' '), authorization.size());
+  const std::string scheme = ascii_lower(authorization.substr(0, space));
+  const std::string_view credentials = trimmed(std::string_view{authorization}.substr(space));
+  if (scheme == "bearer") return node.accounts.check_token(credentials);
+  if (scheme == "basic") {
+    const std::string pair = from_base64(credentials, Base64::standard).value_or("");
+    const std::size_t colon = pair.find(':');
+    if (colon == std::string::npos) fail(Errc::unauthorized, "HTTP Basic needs ACCOUNT:PASSWORD in base64");
+    return node.accounts.check_password(pair.substr(0, colon), pair.substr(colon + 1), request.client);
+  }
+  if (const std::string token = token_in_cookie(request); !token.empty()) return node.accounts.check_token(token);
+  fail(Errc::unauthorized, "sign in with an account and password, or with a token from `xics token`");
+}
+
+std::string session_cookie(const Request& request) {
+  const std::string origin = request.origin();
+  const auto port = parse_integer(std::string_view{origin}.substr(origin.rfind(':') + 1));
+  return fmt::format("xics_session_{}", port.value_or(request.secure ? 443 : 80));
+}
+
+Admission admit(const Routes& routes, Node& node, Request& request) {
+  try {
+    return admit_or_throw(routes, node, request);
+  } catch (const std::exception& error) {
+    return {nullptr, refusal_for(request, error)};
+  }
+}
+
+Response respond(Node& node, const Route& route, Request& request) {
+  try {
+    if (route.admit_upload != nullptr && !request.upload) {
+      request.upload = request.spooled = std::make_shared<TempFile>(node.folder.temp_folder());
+      request.upload->write(request.body);
+    }
+    return packed_for_app(request, route.handle(node, request));
+  } catch (const std::exception& error) {
+    return refusal_for(request, error);
+  }
+}
+
+Response respond(const Routes& routes, Node& node, Request& request) {
+  Admission admission = admit(routes, node, request);
+  if (admission.route == nullptr) return std::move(admission.refusal);
+  return respond(node, *admission.route, request);
+}
+
+Mode mode_in(const Request& request) { return mode_named(request.parameters.at("mode")); }
+
+LayerKey layer_in(Node& node, const Request& request) {
+  return {mode_in(request), node.store.catalogue()->get(request.parameters.at("layer")).id};
+}
+
+Uuid feature_in(const Request& request) {
+  const std::string& text = request.parameters.at("id");
+  const auto id = Uuid::parse(text);
+  if (!id) fail(Errc::not_found, "{} is not a feature's id, which is a UUID", shown(text));
+  return *id;
+}
+
+Actor actor_in(Node& node, const Request& request, const Json& body) {
+  Actor actor = node.actor(request.user);
+  if (const auto text = text_member(body, "time")) {
+    const auto time = parse_rfc3339(*text);
+    if (!time) throw Error{Errc::invalid, "time must be as 2026-03-11T14:46:00+09:00, not " + shown(*text), "time"};
+    actor.now = std::min(actor.now, *time);
+  }
+  return actor;
+}
+
+}  // namespace xics

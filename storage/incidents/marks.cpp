@@ -1,0 +1,38 @@
+#include "storage/incidents/marks.hpp"
+
+#include "storage/base/error.hpp"
+
+namespace xics {
+
+Value mark_of(const Holdings& held) {
+  ByteWriter out;
+  held.ids({}).revisions().write_to(out);
+  return to_base64(out.bytes(), Base64::standard);
+}
+
+Holdings read_mark(const Value& mark) {
+  const auto bytes = mark.text() != nullptr ? from_base64(*mark.text(), Base64::standard) : std::nullopt;
+  if (!bytes) return {};
+  try {
+    ByteReader in{*bytes};
+    return Holdings{IdSet::read_from(in)};
+  } catch (const Error&) {
+    return {};
+  }
+}
+
+bool is_map_layer(std::string_view id) { return !record_layer::has(id) && id != position_layer; }
+
+void scan_map_revisions(Reader& reader, Mode mode, const IdSet& ids,
+                        const std::function<void(const Revision&, bool)>& visit) {
+  for (const auto& [id, seqs] : ids) {
+    const auto writer = id.is_file() ? nullptr : reader.writer(id);
+    if (!writer || writer->layer.mode != mode || !is_map_layer(writer->layer.id)) continue;
+    reader.scan_revisions(id, seqs, [&](Revision&& revision, bool only) {
+      visit(revision, only);
+      return true;
+    });
+  }
+}
+
+}  // namespace xics
