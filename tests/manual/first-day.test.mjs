@@ -109,6 +109,7 @@ test("each mistake that the pages foresee gives the words they quote, and the re
   type("unit-1", remedy("/node.key"), line("mount /dev"), enrolUnit, line("systemctl"));
   await until("the boxes are linked", () => /post +connected +in step/.test(type("unit-1", status)[0]), 30_000);
   assert.doesNotMatch(type("unit-1", status)[0], /not reached/);
-  type("post", remedy("umount /mnt"), remedy("user add"), remedy("time set"));
+  const nowInJapan = new Date().toLocaleString("sv", { timeZone: "Asia/Tokyo" }).slice(0, 16);
+  type("post", remedy("umount /mnt"), remedy("user add"), remedy("time set").replace("YYYY-MM-DD HH:MM", nowInJapan));
   assert.deepEqual([...quoted, ...remedies], ["sudo journalctl -u xics -n 20"]);
 });
