@@ -65,7 +65,7 @@ export class Station {
       ],
       {
         input,
-        env: { PATH: `${here}stand-ins:${SYSTEM_PATH}`, XICS: resolve(program), CHECKOUT: root, STICK: this.stick },
+        env: { PATH: `/usr/local/stand-ins:${SYSTEM_PATH}`, XICS: resolve(program), CHECKOUT: root, STICK: this.stick },
       },
     );
     return { status, out };
