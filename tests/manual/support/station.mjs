@@ -35,7 +35,7 @@ export class Station {
   /** `addresses` has the address of each box, by its name. All are in one /24, where the tablets are .254. */
   async open(addresses) {
     mkdirSync(this.stick);
-    writeFileSync(join(this.stick, "xics_0.2.0+deb13_arm64.deb"), "");
+    writeFileSync(join(this.stick, "xics_0.2.0+debian13_arm64.deb"), "");
     this.#router = await this.#hold("--net", "sh", "-c", "echo ready; exec cat");
     const tablets = Object.values(addresses)[0].replace(/\d+$/, "254");
     this.#ip(this.#router, "link add wifi type bridge");
