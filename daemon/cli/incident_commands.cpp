@@ -27,9 +27,9 @@ class IncidentClient {
     if (open.empty()) fail(Errc::not_found, "no incident is open in {}", mode_);
     if (open.size() > 1)
       fail(Errc::conflict,
-           "{} incidents are open, from posts that were apart. `xics incident list` shows them; "
-           "choose one with `xics incident keep NAME`",
-           open.size());
+           "{0} incidents are open, from posts that were apart. `xics incident list{1}` shows them; "
+           "choose one with `xics incident keep NAME{1}`",
+           open.size(), mode_flag());
     return open.front();
   }
 
@@ -50,6 +50,8 @@ class IncidentClient {
 
   Stamp zone_offset() { return client_.zone_offset(); }
   [[nodiscard]] const std::string& mode() const { return mode_; }
+  // For a command that a message suggests, which would otherwise act on the live map.
+  [[nodiscard]] std::string mode_flag() const { return mode_ == "live" ? "" : " --mode " + mode_; }
 
  private:
   [[nodiscard]] std::string path() const { return fmt::format("/api/{}/incidents", mode_); }
@@ -137,10 +139,11 @@ int close_command(const Arguments& arguments) {
     }
   }
   const Json closed = client.call("POST", incident, "/close", body);
-  tell("Closed {}. `xics export --at {}` gives it as it ended.", incident_name(closed),
-       text_or_empty(closed, "closed_at"));
+  const std::string mode = client.mode_flag();
+  tell("Closed {}. `xics export --at {}{}` gives it as it ended.", incident_name(closed),
+       text_or_empty(closed, "closed_at"), mode);
   if (arguments.has("--reset"))
-    tell("The reset changed {}. `xics incident undo-reset` undoes it.", counted(closed["changed"], "feature"));
+    tell("The reset changed {}. `xics incident undo-reset{}` undoes it.", counted(closed["changed"], "feature"), mode);
   return exit_done;
 }
 

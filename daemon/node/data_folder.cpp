@@ -29,7 +29,8 @@ Keys load_key_file(const Path& file) {
 DataFolder::DataFolder(Path path) : path_{std::move(path)} {
   if (::access(key_file(path_).c_str(), R_OK) != 0) {
     if (errno == EACCES) fail_with_errno(fmt::format("use {} as this user", path_.string()));
-    fail(Errc::not_found, "{0} holds no node. Make one with: xics init --data {0} --name NAME", path_.string());
+    fail(Errc::not_found, "{0} holds no node. Make one with: xics init --data {0} --name NAME --fleet FLEETFILE",
+         path_.string());
   }
   opened_ = std::make_shared<File>(File::open(path_));
 }

@@ -16,7 +16,7 @@ test("wrong usage exits with 2, refused input with 1, and each says why on stand
     [2, /--role/, ["user", "add", "a", "--role", "boss", ...data]],
     [2, /--at must be a time/, ["export", "--layer", "shelter", "--at", "noon", "-o", "-", ...data]],
     [2, /--peer: "nowhere" is not an address/, ["serve", "--peer", "nowhere", ...data]],
-    [1, /holds no node.*xics init/, ["status", "--data", fleet.path("none")]],
+    [1, /holds no node.*xics init .* --fleet/, ["status", "--data", fleet.path("none")]],
     [1, /already holds a node/, ["init", "--name", "again", ...data]],
     [1, /already exists/, ["fleet", "new", fleet.key]],
     [

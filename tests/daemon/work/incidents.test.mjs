@@ -133,7 +133,8 @@ test("a file imported during the incident goes, however old its date, and one im
   const unconfirmed = post.attempt(["incident", "close", "--mode", "drill", "--reset"]);
   assert.deepEqual([unconfirmed.status, post.features("list", "--mode", "drill").length], [1, 2]);
   assert.match(unconfirmed.out + unconfirmed.err, /list +1 +0 +0[\s\S]*--yes/);
-  post.cli(["incident", "close", "--mode", "drill", "--reset", "--yes"]);
+  const closed = post.cli(["incident", "close", "--mode", "drill", "--reset", "--yes"]);
+  assert.match(closed.err, /`xics export --at \S+ --mode drill`[\s\S]*`xics incident undo-reset --mode drill`/);
   assert.deepEqual(
     post.features("list", "--mode", "drill").map((each) => each.properties.name),
     ["before"],
