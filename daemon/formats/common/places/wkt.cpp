@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <array>
 
 #include "daemon/formats/common/places/position.hpp"
 #include "storage/base/error.hpp"
