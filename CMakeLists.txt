@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.25)
-project(xics VERSION 0.1.0 DESCRIPTION "Field sync node for rescue units" LANGUAGES CXX)
+project(xics VERSION 0.2.0 DESCRIPTION "Field sync node for rescue units" LANGUAGES CXX)
 
 option(XICS_TESTS "Build the tests" OFF)
 option(XICS_WERROR "Treat warnings in the source as errors" OFF)
