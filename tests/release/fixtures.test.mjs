@@ -7,6 +7,7 @@ import { test } from "node:test";
 import { gunzipSync } from "node:zlib";
 import { contentsOf } from "../daemon/support/fixture.mjs";
 import { fleetFor, must, program, root } from "../daemon/support/fleet.mjs";
+import { assertNothingLost } from "./support/shown.mjs";
 
 const fixture = (name) => `${root}/tests/fixtures/v1/${name}`;
 
@@ -17,8 +18,11 @@ test("a version 1 backup, with its database and key, and a version 1 bundle give
   restored.cli(["check"]);
   fresh.cli(["init", "--name", "fresh", "--fleet", fleet.file("old.key", readFileSync(fixture("fleet.key")))]);
   fresh.cli(["unpack", fixture("bundle.xics")]);
-  const expected = JSON.parse(readFileSync(fixture("contents.json")));
-  for (const node of [restored, fresh]) assert.deepEqual(await contentsOf(await node.start()), expected);
+  // A later format may reckon the digest differently, but the same for the same revisions.
+  const { digest: _, ...expected } = JSON.parse(readFileSync(fixture("contents.json")));
+  const shown = [await contentsOf(await restored.start()), await contentsOf(await fresh.start())];
+  assertNothingLost(expected, shown[0], "the backup");
+  assert.deepEqual(shown[1], shown[0]);
   assert.equal(fresh.import(fixture("list.geojson"), "--key", "番号").unchanged, 2);
   assert.equal(fresh.import(fixture("list.geojson"), "--layer", "by_content").unchanged, 2);
   must(program, ["validate", fixture("message.zip")]);

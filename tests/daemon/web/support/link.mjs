@@ -15,10 +15,12 @@ export class Link {
   #sockets = new Set();
   #server;
 
+  /** `target` is a port, and may be changed later. */
   async open(target) {
+    this.target = target;
     this.#server = createServer((near) => {
       if (!this.up) return near.destroy();
-      const far = connect(target, "127.0.0.1");
+      const far = connect(this.target, "127.0.0.1");
       let doomed = false;
       near.on("data", (bytes) => {
         doomed ||= this.cutAfter?.test(bytes.toString("latin1")) ?? false;
