@@ -9,9 +9,10 @@ import { checkCorrections, filesUnder, judge, runFiles } from "../support/suites
 
 const PARTS = ["folder", "sync", "power", "tablet", "tests", "browser"];
 
-/** The release's own files of tests. Those that guard the releases before it have their like in this tree. */
+/** The release's own files of tests, but for those that need an ARM build, a package or a release before it. */
 function testsOf({ source }) {
-  const files = filesUnder(source, "tests").filter((path) => /\.test\.mjs$/.test(path) && !path.includes("/released/"));
+  const runsHere = (path) => path.endsWith(".test.mjs") && !/\/(cross|released)\//.test(path);
+  const files = filesUnder(source, "tests").filter(runsHere);
   const inBrowser = (path) => path.includes("/web/");
   return { tests: files.filter((path) => !inBrowser(path)).sort(), browser: files.filter(inBrowser).sort() };
 }
