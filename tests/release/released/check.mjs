@@ -98,7 +98,5 @@ for (const release of releases)
 printSummary(rows);
 const failures = rows.flatMap(({ failed }) => failed).length;
 const scope = parts.length < PARTS.length ? `, in ${parts.length} of ${PARTS.length} parts` : "";
-console.log(
-  failures > 0 ? `The release check failed in ${failures} tests${scope}.` : `The release check passed${scope}.`,
-);
+console.log(failures > 0 ? `The release check failed${scope}.` : `The release check passed${scope}.`);
 process.exitCode = failures > 0 ? 1 : 0;
