@@ -37,8 +37,8 @@ std::vector<std::string> timeline_fields(const Request& request, const Layer& la
     const Json names = list.starts_with('[') ? parse_json(list, "fields") : Json(split(list, ','));
     for (const Json& name : names) {
       if (!name.is_string()) throw Error{Errc::invalid, "fields must list names", "fields"};
-      if (const Field& field = field_named(layer, name, "fields"); std::ranges::count(fields, field.name) == 0)
-        fields.push_back(field.name);
+      const Field& field = field_named(layer, name.get_ref<const std::string&>(), "fields");
+      if (std::ranges::count(fields, field.name) == 0) fields.push_back(field.name);
     }
     return fields;
   }

@@ -35,7 +35,7 @@ std::vector<Filter::Condition> conditions_from(const Request& request, const cha
     if (!each.is_array() || each.size() != 3 || !each[0].is_string() || !each[1].is_string() ||
         !tests.contains(each[1]))
       refuse_view(parameter, "must list [FIELD, TEST, VALUE], where TEST is eq, ne, ge or le");
-    const Field& field = field_named(layer, each[0], parameter);
+    const Field& field = field_named(layer, each[0].get_ref<const std::string&>(), parameter);
     conditions.push_back({field.name, tests.at(each[1]), converted_value(field, scalar_from_json(each[2]), 0)});
   }
   return conditions;
