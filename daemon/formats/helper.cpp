@@ -109,7 +109,7 @@ void check_helper_ending(int status, const std::string& said, std::string_view j
          settings.memory_mb, job);
   if (code == cannot_start)
     fail(Errc::unavailable,
-         "to {}, xics needs its helper {}, which {}. Install the package xics-gdal; from source, install libgdal32 and "
+         "to {}, xics needs its helper {}, which {}. Install the package xics-gdal; from source, install GDAL and "
          "run tools/build",
          job, program.string(), said.empty() ? "is not there" : "cannot start (" + said + ')');
   fail(Errc::invalid, "xics-gdal crashed trying to {}, so the file is probably damaged. Nothing changed{}", job,
