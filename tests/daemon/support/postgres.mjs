@@ -4,7 +4,8 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { must, run } from "./fleet.mjs";
 
-const programs = process.env.XICS_POSTGRES ?? "/usr/lib/postgresql/15/bin";
+// Debian keeps the server's programs off the PATH, in a folder for each version. pg_config names the newest.
+const programs = process.env.XICS_POSTGRES ?? must("pg_config", ["--bindir"]).out.trim();
 // The server refuses to run as root.
 const owner =
   process.getuid() === 0
