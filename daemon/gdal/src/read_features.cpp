@@ -19,12 +19,12 @@ std::string crs_definition(void* crs) {
 
 std::string wkb_bytes(void* shape) {
   std::string wkb(static_cast<std::size_t>(OGR_G_WkbSize(shape)), '\0');
-  OGR_G_ExportToWkb(shape, little_endian, writable_data(wkb));
+  OGR_G_ExportToWkb(shape, wkbNDR, writable_data(wkb));
   return wkb;
 }
 
 void gather_parts(void* shape, std::vector<void*>& parts) {
-  if (OGR_G_GetGeometryType(shape) > static_cast<int>(ShapeType::polygon))
+  if (OGR_G_GetGeometryType(shape) > wkbPolygon)
     for (int index = 0; index < OGR_G_GetGeometryCount(shape); ++index)
       gather_parts(OGR_G_GetGeometryRef(shape, index), parts);
   else if (OGR_G_IsEmpty(shape) == 0)
@@ -35,7 +35,7 @@ void take_shape(void* given, Record& record) {
   if (given == nullptr || OGR_G_IsEmpty(given) != 0) return;
   const Handle shape = own(OGR_G_GetLinearGeometry(given, 0, nullptr), &OGR_G_DestroyGeometry);
   OGR_G_FlattenTo2D(shape.get());
-  if (OGR_G_GetGeometryType(shape.get()) <= static_cast<int>(ShapeType::multi_polygon)) {
+  if (OGR_G_GetGeometryType(shape.get()) <= wkbMultiPolygon) {
     record.wkb = wkb_bytes(shape.get());
     return;
   }
@@ -44,7 +44,7 @@ void take_shape(void* given, Record& record) {
   gather_parts(shape.get(), parts);
   const int dimension = OGR_G_GetDimension(shape.get());
   ByteWriter wkb;
-  wkb.byte(little_endian).fixed(static_cast<int>(ShapeType::multi_point) + dimension);
+  wkb.byte(wkbNDR).fixed(static_cast<int>(ShapeType::multi_point) + dimension);
   wkb.fixed(static_cast<std::uint32_t>(parts.size()));
   for (void* part : parts) {
     if (OGR_G_GetDimension(part) != dimension)
@@ -57,14 +57,14 @@ void take_shape(void* given, Record& record) {
 // KML and GPX have no types to speak of, so their text is surveyed as a CSV file's is.
 std::optional<FieldType> type_of_field(void* field, bool is_markup) {
   switch (OGR_Fld_GetType(field)) {
-    case int32:
-    case int64:
-      return OGR_Fld_GetSubType(field) == boolean_subtype ? FieldType::checkbox : FieldType::integer;
-    case real:
+    case OFTInteger:
+    case OFTInteger64:
+      return OGR_Fld_GetSubType(field) == OFSTBoolean ? FieldType::checkbox : FieldType::integer;
+    case OFTReal:
       return FieldType::number;
-    case date:
+    case OFTDate:
       return FieldType::date;
-    case datetime:
+    case OFTDateTime:
       return FieldType::datetime;
     default:
       return is_markup ? std::nullopt : std::optional{FieldType::text};
@@ -98,8 +98,8 @@ void read_layer(const std::string& driver, void* layer, SpoolWriter& out) {
   for (int index = 0; index < OGR_FD_GetFieldCount(definition); ++index) {
     void* field = OGR_FD_GetFieldDefn(definition, index);
     const std::string name = OGR_Fld_GetNameRef(field);
-    if (OGR_Fld_GetType(field) == binary) out.warn(fmt::format("the binary column {} was not read", shown(name)));
-    if (OGR_Fld_GetType(field) == binary || name.starts_with(kml_drawing_hint)) continue;
+    if (OGR_Fld_GetType(field) == OFTBinary) out.warn(fmt::format("the binary column {} was not read", shown(name)));
+    if (OGR_Fld_GetType(field) == OFTBinary || name.starts_with(kml_drawing_hint)) continue;
     fields.push_back(index);
     sheet.columns.push_back({name, type_of_field(field, driver == "LIBKML" || driver == "GPX")});
   }
@@ -126,7 +126,7 @@ void read_layer(const std::string& driver, void* layer, SpoolWriter& out) {
 void read_features(const std::string& driver, const Path& file, SpoolWriter& out) {
   rename_kml_parts();
   // A DBF's text passes as bytes: the node knows better than its header what they are.
-  const Handle dataset = open(file, driver.c_str(), open_vector,
+  const Handle dataset = open(file, driver.c_str(), GDAL_OF_VECTOR,
                               driver == "ESRI Shapefile" ? std::vector{"ENCODING="} : std::vector<const char*>{});
   for (int index = 0; index < GDALDatasetGetLayerCount(dataset.get()); ++index) {
     void* layer = GDALDatasetGetLayer(dataset.get(), index);

@@ -1,5 +1,7 @@
 #include "daemon/gdal/src/session.hpp"
 
+#include <gdal_frmts.h>
+#include <ogrsf_frmts.h>
 #include <seccomp.h>
 
 #include <cerrno>
@@ -12,11 +14,11 @@ namespace {
 std::string first_failure;
 bool ran_out_of_memory = false;
 
-void note_failure(int severity, int number, const char* message) {
-  if (severity < failure_severity) return;
+void note_failure(CPLErr severity, CPLErrorNum number, const char* message) {
+  if (severity < CE_Failure) return;
   if (first_failure.empty()) first_failure = message;
   // Some drivers catch the exception, and report it as if the file were damaged.
-  if (number == out_of_memory_error || std::string_view{message}.find("bad_alloc") != std::string_view::npos)
+  if (number == CPLE_OutOfMemory || std::string_view{message}.find("bad_alloc") != std::string_view::npos)
     ran_out_of_memory = true;
 }
 
@@ -63,18 +65,16 @@ void check() {
 
 void forgive() { first_failure.clear(); }
 
-Handle own(void* object, void (*destroy)(void*)) {
-  Handle handle{object, destroy};
-  check();
-  if (!handle) fail(Errc::invalid, "GDAL failed without giving a reason");
-  return handle;
+// What GDALClose returns depends on GDAL's version. Its failures come through check() in all of them.
+Handle own_dataset(GDALDatasetH dataset) {
+  return own<void>(dataset, [](GDALDatasetH closed) { GDALClose(closed); });
 }
 
 Handle open(const Path& file, const char* driver, unsigned kind, std::vector<const char*> options) {
   const std::array<const char*, 2> only{driver, nullptr};
   options.push_back(nullptr);
   try {
-    return own(GDALOpenEx(file.c_str(), kind | open_verbosely, only.data(), options.data(), nullptr), &GDALClose);
+    return own_dataset(GDALOpenEx(file.c_str(), kind | GDAL_OF_VERBOSE_ERROR, only.data(), options.data(), nullptr));
   } catch (const Error& error) {
     throw error.at("it is damaged or was cut short");
   }
@@ -83,9 +83,9 @@ Handle open(const Path& file, const char* driver, unsigned kind, std::vector<con
 Handle crs_from(const std::string& definition) {
   const auto code = definition.starts_with("EPSG:") ? parse_integer(definition.substr(5)) : std::nullopt;
   Handle crs{OSRNewSpatialReference(code ? nullptr : definition.c_str()), &OSRRelease};
-  if (!crs || (code && OSRImportFromEPSG(crs.get(), static_cast<int>(*code)) != 0))
+  if (!crs || (code && OSRImportFromEPSG(crs.get(), static_cast<int>(*code)) != OGRERR_NONE))
     fail(Errc::invalid, "the coordinate system {} is not known; give another with --crs", shown(definition));
-  OSRSetAxisMappingStrategy(crs.get(), east_first);
+  OSRSetAxisMappingStrategy(crs.get(), OAMS_TRADITIONAL_GIS_ORDER);
   return crs;
 }
 

@@ -1,14 +1,21 @@
 #pragma once
 
+#include <cpl_conv.h>
+#include <gdal.h>
+#include <ogr_api.h>
+#include <ogr_srs_api.h>
+
 #include <memory>
 
-#include "daemon/gdal/src/gdal_api.hpp"
 #include "daemon/tables/spool.hpp"
 
 namespace xics::gdal {
 
 // Owns one of GDAL's objects.
-using Handle = std::unique_ptr<void, void (*)(void*)>;
+template <typename Object>
+using Owned = std::unique_ptr<Object, void (*)(Object*)>;
+// Most are known to its C interface only as void*.
+using Handle = Owned<void>;
 
 // Gives up the network and other programs for good, then sets GDAL up with only the drivers that we use.
 void start();
@@ -17,7 +24,14 @@ void start();
 // missing.
 void check();
 // The same, and also throws if `object` is null.
-Handle own(void* object, void (*destroy)(void*));
+template <typename Object>
+Owned<Object> own(std::type_identity_t<Object*> object, void (*destroy)(Object*)) {
+  Owned<Object> owned{object, destroy};
+  check();
+  if (!owned) fail(Errc::invalid, "GDAL failed without giving a reason");
+  return owned;
+}
+Handle own_dataset(GDALDatasetH dataset);
 // Forgets the failures, for a call that has a fallback.
 void forgive();
 

@@ -11,12 +11,12 @@ std::vector<const char*> layer_options(const std::string& driver) {
 }
 
 // A shapefile must be told its type, even when its first feature has no shape.
-int shape_type_of(const std::string& driver, const Sheet& sheet) {
-  if (sheet.kind != Sheet::Kind::features) return no_shape;
-  int type = any_shape;
+OGRwkbGeometryType shape_type_of(const std::string& driver, const Sheet& sheet) {
+  if (sheet.kind != Sheet::Kind::features) return wkbNone;
+  OGRwkbGeometryType type = wkbUnknown;
   if (driver == "ESRI Shapefile")
     sheet.scan([&](const Record& record) {
-      type = record.wkb.empty() ? static_cast<int>(ShapeType::point) : static_cast<unsigned char>(record.wkb[1]);
+      type = record.wkb.empty() ? wkbPoint : static_cast<OGRwkbGeometryType>(record.wkb[1]);
       return record.wkb.empty();
     });
   return type;
@@ -35,16 +35,16 @@ std::vector<int> text_widths(const Sheet& sheet) {
 }
 
 void add_field(void* layer, const SheetColumn& column, int text_width) {
-  const FieldKind kind = column.type == FieldType::integer    ? int64
-                         : column.type == FieldType::checkbox ? int32
-                         : column.type == FieldType::number   ? real
-                         : column.type == FieldType::date     ? date
-                         : column.type == FieldType::datetime ? datetime
-                                                              : string;
+  const OGRFieldType kind = column.type == FieldType::integer    ? OFTInteger64
+                            : column.type == FieldType::checkbox ? OFTInteger
+                            : column.type == FieldType::number   ? OFTReal
+                            : column.type == FieldType::date     ? OFTDate
+                            : column.type == FieldType::datetime ? OFTDateTime
+                                                                 : OFTString;
   const Handle field = own(OGR_Fld_Create(column.name.c_str(), kind), &OGR_Fld_Destroy);
-  if (kind == string) OGR_Fld_SetWidth(field.get(), text_width);
-  if (column.type == FieldType::checkbox) OGR_Fld_SetSubType(field.get(), boolean_subtype);
-  if (OGR_L_CreateField(layer, field.get(), 0) != 0) {
+  if (kind == OFTString) OGR_Fld_SetWidth(field.get(), text_width);
+  if (column.type == FieldType::checkbox) OGR_Fld_SetSubType(field.get(), OFSTBoolean);
+  if (OGR_L_CreateField(layer, field.get(), 0) != OGRERR_NONE) {
     check();
     fail(Errc::invalid, "the format cannot have a column named {}", column.name);
   }
@@ -64,7 +64,7 @@ void add_feature(void* layer, const Record& record) {
     OGR_G_CreateFromWkb(record.wkb.data(), nullptr, &shape, static_cast<int>(record.wkb.size()));
     OGR_F_SetGeometryDirectly(feature.get(), shape);
   }
-  const bool written = OGR_L_CreateFeature(layer, feature.get()) == 0;
+  const bool written = OGR_L_CreateFeature(layer, feature.get()) == OGRERR_NONE;
   check();
   if (!written) fail(Errc::invalid, "feature {} could not be written", record.number);
 }
@@ -73,14 +73,15 @@ void add_feature(void* layer, const Record& record) {
 
 void write_features(const std::string& driver, const Spool& spool, const Path& target) {
   const Handle wgs84 = crs_from("EPSG:4326");
-  void* format = own(GDALGetDriverByName(driver.c_str()), [](void*) {}).get();
-  const Handle dataset = own(GDALCreate(format, target.c_str(), 0, 0, 0, 0, nullptr), &GDALClose);
+  void* format = own<void>(GDALGetDriverByName(driver.c_str()), [](void*) {}).get();
+  const Handle dataset = own_dataset(GDALCreate(format, target.c_str(), 0, 0, 0, GDT_Unknown, nullptr));
   if (driver == "GPKG") GDALDatasetStartTransaction(dataset.get(), 0);
   for (const Sheet& sheet : spool.sheets) {
     const bool placed = sheet.kind == Sheet::Kind::features;
-    const Handle layer = own(GDALDatasetCreateLayer(dataset.get(), sheet.name.c_str(), placed ? wgs84.get() : nullptr,
-                                                    shape_type_of(driver, sheet), layer_options(driver).data()),
-                             [](void*) {});
+    const Handle layer =
+        own<void>(GDALDatasetCreateLayer(dataset.get(), sheet.name.c_str(), placed ? wgs84.get() : nullptr,
+                                         shape_type_of(driver, sheet), layer_options(driver).data()),
+                  [](void*) {});
     const auto widths = driver == "ESRI Shapefile" ? text_widths(sheet) : std::vector<int>(sheet.columns.size());
     for (std::size_t index = 0; index < widths.size(); ++index)
       add_field(layer.get(), sheet.columns[index], widths[index]);
