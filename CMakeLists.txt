@@ -1,6 +1,11 @@
 cmake_minimum_required(VERSION 3.25)
 project(xics VERSION 0.1.0 DESCRIPTION "Field sync node for rescue units" LANGUAGES CXX)
 
+# Boost is found through its own CMake files, where CMake has dropped its module for that.
+if(POLICY CMP0167)
+  cmake_policy(SET CMP0167 NEW)
+endif()
+
 option(XICS_TESTS "Build the tests" OFF)
 option(XICS_WERROR "Treat warnings in the source as errors" OFF)
 

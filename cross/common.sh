@@ -5,6 +5,7 @@ source tools/lib/packages.sh
 # Sets architecture, preset, shlibs and, for ARM, sysroot and qemu. Installs the compiler and makes the sysroot.
 choose_architecture() {
   architecture=$1
+  need_debian "$0"
   if [[ $architecture == "$(dpkg --print-architecture)" ]]; then
     preset=release
     need_packages "${build_packages[@]}"
@@ -21,4 +22,12 @@ choose_architecture() {
   sysroot=$PWD/build/sysroot-$architecture
   cross/sysroot "$architecture"
   shlibs=("$sysroot"/shlibs/*.shlibs)
+}
+
+# Such as 1.2.3+debian13. A package runs only on the release whose libraries it was linked to, and this way the next
+# release's counts as an upgrade.
+package_version() {
+  local release
+  release=$(os_release VERSION_ID)
+  echo "$(sed -n 's/^project(xics VERSION \([0-9.]*\).*/\1/p' CMakeLists.txt)+debian${release:-$(os_release VERSION_CODENAME)}"
 }
