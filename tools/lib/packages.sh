@@ -11,7 +11,7 @@ build_packages=(
   libboost-dev libsqlite3-dev libsqlite3-mod-spatialite libzip-dev libsodium-dev libzstd-dev zlib1g-dev
   nlohmann-json3-dev libsimdjson-dev libcli11-dev libtomlplusplus-dev libfmt-dev libgeographiclib-dev libutf8proc-dev
   libsystemd-dev libturbojpeg0-dev libexif-dev libpng-dev libwebp-dev libstb-dev doctest-dev
-  libssl-dev libpq-dev libcurl4-gnutls-dev ca-certificates libexpat1-dev libarchive-dev
+  libssl-dev libpq-dev libcurl4-gnutls-dev ca-certificates libexpat1-dev
   libgdal-dev libseccomp-dev
 )
 demo_packages=(curl jq)
@@ -63,7 +63,7 @@ need_debian() {
   return 1
 }
 
-# Unpacks GDAL's headers into build/gdal, with a link to the installed library. daemon/gdal/CMakeLists.txt looks there.
+# Unpacks GDAL's headers into build/gdal, with a link to the installed library. daemon/formats/gdal/CMakeLists.txt looks there.
 need_gdal_headers() {
   local folder=$source_root/build/gdal state=$source_root/build/apt-gdal library apt_options
   [[ ! -e $folder/libgdal.so ]] || return 0
