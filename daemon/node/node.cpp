@@ -53,6 +53,10 @@ Node::Node(DataFolder data, File lock, Settings given)
       store{{folder.path(), {random_value<std::uint64_t>(), identity.id(), identity.name()}}},
       clock{clock_start(store), &read_system_clock},
       accounts{store, identity} {
+  store.take_time_from([this]() -> std::optional<Stamp> {
+    const NodeClock::Reading reading = clock.read();
+    return reading.trust >= ClockTrust::borrowed ? std::optional{reading.time} : std::nullopt;
+  });
   make_folder(folder.temp_folder());
   for (const auto& left_over : std::filesystem::directory_iterator{folder.temp_folder()})
     std::filesystem::remove_all(left_over);

@@ -7,6 +7,7 @@
 #include "storage/base/hash.hpp"
 #include "storage/base/text.hpp"
 #include "storage/catalogue/layer_json.hpp"
+#include "storage/model/merge.hpp"
 
 namespace xics {
 
@@ -152,7 +153,8 @@ int Catalogue::sync_rank(const LayerKey& layer) const {
   return 1 + static_cast<int>(priority) + (layer.mode == Mode::drill ? static_cast<int>(Priority::position) : 0);
 }
 
-void Catalogue::learn(const Feature& definition) {
+void Catalogue::learn(std::span<const Revision> revisions) {
+  const Feature definition = Merge{revisions}.feature();
   const std::string id = definition.text("id");
   if (!is_layer_id(id)) return;
   Layer layer = shipped()->get_or_bare(id);

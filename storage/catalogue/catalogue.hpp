@@ -1,8 +1,10 @@
 #pragma once
 
 #include <memory>
+#include <span>
 
 #include "storage/catalogue/layer.hpp"
+#include "storage/model/revision.hpp"
 
 namespace xics {
 
@@ -24,8 +26,8 @@ class Catalogue {
   // Smaller goes first. Every drill layer follows every live one.
   [[nodiscard]] int sync_rank(const LayerKey& layer) const;
 
-  // Takes in a feature of the definitions layer, in place of its earlier state.
-  void learn(const Feature& definition);
+  // Takes in all the revisions of a feature of the definitions layer, in place of its earlier state.
+  void learn(std::span<const Revision> revisions);
 
  private:
   std::map<std::string, std::shared_ptr<const Layer>, std::less<>> layers_;

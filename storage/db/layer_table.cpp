@@ -12,7 +12,7 @@
 namespace xics {
 namespace {
 
-enum StampFlag : std::uint8_t { is_contested = 1, has_new_stamp = 2, has_value_here = 4 };
+enum StampFlag : std::uint8_t { is_contested = 1, has_new_stamp = 2, has_value_here = 4, is_ahead = 8 };
 
 constexpr std::size_t no_ordinal = SIZE_MAX;
 constexpr std::size_t built_in_columns = 2;
@@ -166,10 +166,11 @@ Feature LayerTable::read_row(const Statement& row) const {
     std::string name = read_name(in);
     const std::uint8_t flags = in.byte();
     if ((flags & has_new_stamp) != 0) stamp += in.signed_number();
+    const Stamp ahead = (flags & is_ahead) != 0 ? in.signed_number() : 0;
     Value value = (flags & has_value_here) != 0
                       ? Value::read_from(in, Value::Trust::trusted)
                       : column_value(row, first_selected_cell + static_cast<int>(ordinal), columns_.at(ordinal).kind);
-    feature.cells.push_back({std::move(name), std::move(value), stamp, (flags & is_contested) != 0});
+    feature.cells.push_back({std::move(name), std::move(value), stamp, (flags & is_contested) != 0, ahead});
   }
   return feature;
 }
@@ -193,8 +194,9 @@ std::int64_t LayerTable::write(std::int64_t fid, const Feature& feature) {
       stamps_.number(ordinal + 1);
     stamps_.byte(static_cast<std::uint8_t>((each.contested ? is_contested : 0) |
                                            (each.stamp != stamp ? has_new_stamp : 0) |
-                                           (in_column ? 0 : has_value_here)));
+                                           (in_column ? 0 : has_value_here) | (each.ahead != 0 ? is_ahead : 0)));
     if (each.stamp != stamp) stamps_.signed_number(each.stamp - stamp);
+    if (each.ahead != 0) stamps_.signed_number(each.ahead);
     stamp = each.stamp;
     if (in_column)
       row_[ordinal] = &each.value;

@@ -66,7 +66,7 @@ Store::Store(Options options)
   holdings_ = snapshot.load_holdings();
   auto catalogue = std::make_shared<Catalogue>(*catalogue_);
   snapshot.scan(fleet_layer::definitions(), {}, [&](Feature&& definition) {
-    catalogue->learn(definition);
+    catalogue->learn(snapshot.revisions(fleet_layer::definitions(), definition.id));
     return true;
   });
   catalogue_ = std::move(catalogue);

@@ -70,6 +70,9 @@ class Store {
   // Set it while nothing else is writing.
   void on_commit(std::function<void(std::shared_ptr<const Commit>)> listener) { listener_ = std::move(listener); }
 
+  // Set it while nothing else is writing. See LocalWriter::sound_time.
+  void take_time_from(std::function<std::optional<Stamp>()> clock) { options_.writer.sound_time = std::move(clock); }
+
  private:
   friend class Snapshot;
   struct Waiter;

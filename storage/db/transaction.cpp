@@ -20,18 +20,26 @@ std::optional<Attachment> attachment_added_by(const Revision& revision) {
   return std::nullopt;
 }
 
-// What is accepted here must fit a message later.
-void check_sendable(const Feature& feature, const Revision& draft) {
+struct TextSizes {
+  std::size_t written;
+  std::size_t afterwards;
+};
+
+TextSizes text_sizes(const Feature& feature, const Revision& draft) {
   std::size_t text = 0;
   for (const CellWrite& write : draft.cells)
     if (write.value.geometry() == nullptr) text += write.value.weight();
   const std::size_t written = text;
   for (const Cell& each : feature.cells)
     if (each.value.geometry() == nullptr && draft.find(each.name) == nullptr) text += each.value.weight();
-  const bool grows_text = written > limits::kib;
-  if ((grows_text && text > limits::feature_text_bytes) || draft.weight() > limits::revision_bytes)
-    fail(Errc::too_large, "the feature would have {} of values; the limit is {}", byte_size(text),
-         byte_size(limits::feature_text_bytes));
+  return {written, text};
+}
+
+// What is accepted here must fit a message later.
+bool is_sendable(const Feature& feature, const Revision& draft) {
+  const TextSizes text = text_sizes(feature, draft);
+  const bool grows_text = text.written > limits::kib;
+  return (!grows_text || text.afterwards <= limits::feature_text_bytes) && draft.weight() <= limits::revision_bytes;
 }
 
 }  // namespace
@@ -92,7 +100,9 @@ RevisionId Transaction::next_id(const LayerKey& layer) {
 }
 
 void Transaction::record(Slot& slot, Revision draft) {
-  check_sendable(slot.feature_, draft);
+  if (!is_sendable(slot.feature_, draft))
+    fail(Errc::too_large, "the feature would have {} of values; the limit is {}",
+         byte_size(text_sizes(slot.feature_, draft).afterwards), byte_size(limits::feature_text_bytes));
   const WriterId id = own_writer(slot.layer_, attachment_added_by(draft) ? Track::attachments : Track::edits);
   draft.writer = writer(id);
   if (!draft.writer)
@@ -100,9 +110,15 @@ void Transaction::record(Slot& slot, Revision draft) {
   draft.seq = next_seq(id);
   draft.feature = slot.feature_.id;
   draft.sort_cells();
+  const bool repeats = draft.vouched;
+  const auto is_pushed_ahead = [&](const CellWrite& write) { return write.stamp > draft.time + clock_tolerance; };
+  if (!draft.vouched && std::any_of(draft.cells.begin(), draft.cells.end(), is_pushed_ahead))
+    if (const auto now = sound_time(); now && draft.time <= *now + clock_tolerance)
+      draft.vouched = std::any_of(draft.cells.begin(), draft.cells.end(),
+                                  [&](const CellWrite& write) { return write.stamp > *now + clock_tolerance; });
   const Revision* only = &draft;
   merge_into(slot, {&only, 1});
-  if (draft.origin != Origin::dated_file) keep_latest(changes_.own_edit_time, draft.time);
+  if (draft.origin != Origin::dated_file && !repeats) keep_latest(changes_.own_edit_time, draft.time);
 }
 
 std::size_t Transaction::apply(std::span<const Revision> revisions) {
@@ -176,8 +192,10 @@ void Transaction::merge_into(Slot& slot, std::span<const Revision* const> revisi
     append(slot, table, *revision);
     fast = fast && try_fast_forward(slot.feature_, *revision);
   }
+  std::vector<Revision> restatements;
   if (!fast) {
     const Merge merge{revisions_of(slot)};
+    if (const auto now = sound_time()) restatements = restatements_of_later_edits(merge, *now);
     slot.feature_ = merge.feature();
     connection_.database().run(merge.conflicts().empty() ? "DELETE FROM xics_conflicts WHERE layer = ? AND uuid = ?"
                                                          : "REPLACE INTO xics_conflicts VALUES (?, ?)",
@@ -187,9 +205,17 @@ void Transaction::merge_into(Slot& slot, std::span<const Revision* const> revisi
   note(slot, *revisions.back(), created);
   if (slot.layer_ == fleet_layer::definitions()) {
     auto learnt = std::make_shared<Catalogue>(*catalogue_);
-    learnt->learn(slot.feature_);
+    learnt->learn(revisions_of(slot));
     catalogue_ = std::move(learnt);
   }
+  restate(slot, std::move(restatements));
+}
+
+// Recording one finds again those that are still needed.
+void Transaction::restate(Slot& slot, std::vector<Revision> drafts) {
+  // One that could not be sent is left as the conflict that it is.
+  std::erase_if(drafts, [&](const Revision& draft) { return !is_sendable(slot.feature_, draft); });
+  if (!drafts.empty()) record(slot, std::move(drafts.front()));
 }
 
 void Transaction::save(Slot& slot, LayerTable& table, const std::optional<Geometry>& old_geometry) {

@@ -18,6 +18,8 @@ struct LocalWriter {
   NodeId node{};
   std::string node_name;
   std::map<LayerKey, std::uint32_t> streams{};
+  // The node's time, or nothing while it has reason to doubt it.
+  std::function<std::optional<Stamp>()> sound_time = [] { return std::nullopt; };
 };
 
 // What one commit did, for those who watch the store.
@@ -79,10 +81,16 @@ class Transaction final : public Reader {
   // The id that record() would give next, for a revision that adds no attachment.
   RevisionId next_id(const LayerKey& layer);
   [[nodiscard]] const std::string& node_name() const { return local_.node_name; }
+  [[nodiscard]] NodeId node() const { return local_.node; }
+  [[nodiscard]] std::optional<Stamp> sound_time() const { return local_.sound_time(); }
 
   // Takes in other nodes' revisions of one feature, in any order. Returns how many were not yet held.
   std::size_t apply(std::span<const Revision> revisions);
   [[nodiscard]] bool holds(RevisionId id) const { return held_.contains(id) || changes_.added.contains(id); }
+
+  // All that was held before this transaction, and all that it has added so far.
+  [[nodiscard]] const Holdings& held_before() const { return held_; }
+  [[nodiscard]] const IdSet& added() const { return changes_.added; }
 
   // Call once the file is whole in the BlobStore.
   void mark_blob_held(const Hash& sha256);
@@ -104,6 +112,7 @@ class Transaction final : public Reader {
   void append(Slot& slot, LayerTable& table, const Revision& revision);
   void register_files(const Revision& revision);
   void merge_into(Slot& slot, std::span<const Revision* const> revisions);
+  void restate(Slot& slot, std::vector<Revision> drafts);
   void save(Slot& slot, LayerTable& table, const std::optional<Geometry>& old_geometry);
   void note(const Slot& slot, const Revision& latest, bool created);
 

@@ -74,7 +74,7 @@ std::string Feature::text(std::string_view name) const {
 
 Stamp Feature::updated() const {
   Stamp latest = earliest_stamp;
-  for (const Cell& cell : cells) latest = std::max(latest, cell.stamp);
+  for (const Cell& cell : cells) latest = std::max(latest, cell.made());
   return latest;
 }
 

@@ -54,7 +54,10 @@ struct Cell {
   Stamp stamp = 0;
   // Another version stands beside this one, unreplaced.
   bool contested = false;
+  // How far its stamp is ahead of when it was made. See Revision::vouched.
+  Stamp ahead = 0;
 
+  [[nodiscard]] Stamp made() const { return stamp - ahead; }
   [[nodiscard]] Version version() const { return Version::of(name, value, stamp); }
   bool operator==(const Cell&) const = default;
 };

@@ -25,6 +25,31 @@ void drop_repeated_imports(std::vector<const Revision*>& revisions) {
   });
 }
 
+// Takes revisions in time order. An edit shows once: not also as it was restated, or under the wrong time that has
+// since been corrected.
+void drop_repeated_edits(std::vector<const Revision*>& revisions) {
+  if (std::none_of(revisions.begin(), revisions.end(), [](const Revision* each) { return each->vouched; })) return;
+  std::map<Version, Stamp> made;
+  for (const Revision* revision : revisions)
+    for (const CellWrite& write : revision->cells) made.try_emplace(write.version(), revision->made(write));
+  const auto repeats = [&](const Revision& revision, const CellWrite& write) {
+    const Version own = write.version();
+    if (made.at(own) < revision.made(write)) return true;
+    return revision.vouched && std::any_of(write.replaces.begin(), write.replaces.end(), [&](Version earlier) {
+             const auto found = made.find(earlier);
+             return earlier.hash == own.hash && found != made.end() && found->second == revision.time;
+           });
+  };
+  std::erase_if(revisions, [&](const Revision* revision) {
+    bool any = false;
+    for (const CellWrite& write : revision->cells) {
+      if (!write.automatic && !repeats(*revision, write)) return false;
+      any = any || (repeats(*revision, write) && (!write.automatic || revision->cells.size() == 1));
+    }
+    return any;
+  });
+}
+
 }  // namespace
 
 std::vector<const Revision*> history_of(std::span<const Revision> revisions) {
@@ -33,6 +58,7 @@ std::vector<const Revision*> history_of(std::span<const Revision> revisions) {
   std::sort(by_time.begin(), by_time.end(), [](const Revision* a, const Revision* b) {
     return std::tuple{a->time, a->origin, a->id()} < std::tuple{b->time, b->origin, b->id()};
   });
+  drop_repeated_edits(by_time);
   drop_repeated_imports(by_time);
 
   std::map<Version, std::size_t> written_by;

@@ -10,16 +10,29 @@ struct Written {
   const CellWrite* write;
   Version version;
 
+  [[nodiscard]] Stamp made() const { return revision->made(*write); }
   [[nodiscard]] bool is_first_undated() const {
     return revision->origin == Origin::undated_file && write->replaces.empty();
   }
 };
 
-// Oldest first. Among copies of one version, the one that is shown comes first: a person's before a file's.
+// Oldest first. Among copies of one version, the one that is shown comes first: one whose time has been
+// corrected, and then a person's before a file's.
 bool written_before(const Written& a, const Written& b) {
   if (a.version.stamp != b.version.stamp) return a.version.stamp < b.version.stamp;
   if (a.write->value != b.write->value) return a.write->value.ranks_below(b.write->value);
-  return std::pair{a.revision->origin, a.revision->id()} < std::pair{b.revision->origin, b.revision->id()};
+  return std::tuple{a.made(), a.revision->origin, a.revision->id()} <
+         std::tuple{b.made(), b.revision->origin, b.revision->id()};
+}
+
+// A restatement is shown as the edit that it repeats, whichever box noticed the need for it.
+const Revision* first_stated(const Written& written, const std::vector<Written>& writes) {
+  if (!written.revision->vouched || written.write->replaces.empty()) return written.revision;
+  const auto first = std::find_if(writes.begin(), writes.end(), [&](const Written& each) {
+    return each.version.hash == written.version.hash && each.made() == written.made() &&
+           each.revision->author == written.revision->author;
+  });
+  return first->revision;
 }
 
 bool any_among(const std::vector<Version>& names, const std::vector<Version>& sorted) {
@@ -53,7 +66,7 @@ std::vector<Merge::Head> heads_among(std::vector<Written>& writes) {
         continue;
       }
     }
-    heads.push_back({each.revision, each.write, {each.version}});
+    heads.push_back({first_stated(each, writes), each.write, {each.version}, each.made()});
   }
   std::erase_if(heads, [&](const Merge::Head& head) { return any_among(head.names, replaced); });
   const auto same_version = [](const Merge::Head& a, const Merge::Head& b) {
@@ -78,7 +91,7 @@ Merge::Merge(std::span<const Revision> revisions, Stamp until) {
   for (const Revision& revision : revisions) {
     id_ = revision.feature;
     for (const CellWrite& write : revision.cells)
-      if (write.stamp <= until) by_cell[write.name].push_back({&revision, &write, write.version()});
+      if (revision.made(write) <= until) by_cell[write.name].push_back({&revision, &write, write.version()});
     seen_by_deletions_.insert(seen_by_deletions_.end(), revision.seen.begin(), revision.seen.end());
   }
   std::sort(seen_by_deletions_.begin(), seen_by_deletions_.end());
@@ -89,7 +102,8 @@ Merge::Merge(std::span<const Revision> revisions, Stamp until) {
 Feature Merge::feature() const {
   Feature feature{id_, {}};
   for (const auto& [name, heads] : heads_)
-    feature.cells.push_back({std::string{name}, heads[0].write->value, heads[0].write->stamp, heads.size() > 1});
+    feature.cells.push_back({std::string{name}, heads[0].write->value, heads[0].write->stamp, heads.size() > 1,
+                             heads[0].write->stamp - heads[0].made});
   return feature;
 }
 
@@ -143,12 +157,34 @@ bool try_fast_forward(Feature& feature, const Revision& revision) {
   const bool is_new = feature.cells.empty();
   feature.cells.reserve(revision.cells.size());
   for (const CellWrite& write : revision.cells) {
+    const Stamp ahead = write.stamp - revision.made(write);
     if (is_new)
-      feature.cells.push_back({write.name, write.value, write.stamp});
+      feature.cells.push_back({write.name, write.value, write.stamp, false, ahead});
     else
-      feature.set({write.name, write.value, write.stamp});
+      feature.set({write.name, write.value, write.stamp, false, ahead});
   }
   return true;
+}
+
+Revision restatement(const Revision& revision, const CellWrite& write, Stamp made,
+                     const std::vector<Merge::Head>& standing) {
+  CellWrite again{
+      write.name, write.value, std::max(write.stamp, standing[0].write->stamp) + 1, write.automatic, {write.version()}};
+  // Not as a file's, which would count as that source's latest word.
+  return {.time = made, .author = revision.author, .cells = {std::move(again)}, .vouched = true};
+}
+
+std::vector<Revision> restatements_of_later_edits(const Merge& merge, Stamp now) {
+  std::vector<Revision> drafts;
+  for (const auto& [name, heads] : merge.heads()) {
+    if (heads[0].made == heads[0].write->stamp || name.starts_with(cell::attachment_prefix)) continue;
+    const Merge::Head* latest = heads.data();
+    for (const Merge::Head& head : heads)
+      if (head.made > latest->made && head.made <= now + clock_tolerance) latest = &head;
+    if (!latest->write->value.same_as(heads[0].write->value))
+      drafts.push_back(restatement(*latest->revision, *latest->write, latest->made, heads));
+  }
+  return drafts;
 }
 
 bool holds_version(std::span<const Revision> revisions, std::string_view cell_name, Version version) {

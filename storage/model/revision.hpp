@@ -48,7 +48,11 @@ struct Revision {
   std::vector<CellWrite> cells{};
   // In a deletion: the versions of other cells that the person deleting could see.
   std::vector<Version> seen{};
+  // Its cells were made at `time`, whatever their stamps. A stamp must beat the one that it replaces, so after one edit
+  // under a clock that ran ahead, all later stamps of that cell are in the future.
+  bool vouched = false;
 
+  [[nodiscard]] Stamp made(const CellWrite& write) const { return vouched ? std::min(time, write.stamp) : write.stamp; }
   [[nodiscard]] RevisionId id() const { return {writer->id, seq}; }
   [[nodiscard]] const CellWrite* find(std::string_view name) const;
   [[nodiscard]] std::size_t weight() const;
