@@ -3,6 +3,7 @@
 #include <nlohmann/json.hpp>
 
 #include "daemon/cli/client.hpp"
+#include "daemon/exchange/file_date.hpp"
 #include "daemon/formats/formats.hpp"
 #include "daemon/formats/shapefile/parts.hpp"
 #include "storage/base/charset.hpp"
@@ -86,12 +87,18 @@ std::string import_summary(const Json& report, bool dry_run) {
 int import_command(const Arguments& arguments) {
   Client client{arguments};
   const std::string name = Path{arguments.text("FILE")}.filename().string();
+  const auto modified = name == "-" ? std::nullopt : time_saved(arguments.text("FILE"));
   Request request{"POST", "/api/import" + query_string({{"name", name == "-"     ? ""
                                                                  : is_utf8(name) ? name
                                                                                  : decoded(name, "CP932").value_or("")},
                                                         {"layer", arguments.text("--layer")},
                                                         {"mode", arguments.text("--mode")},
                                                         {"key", arguments.text("--key")},
+                                                        {"source", arguments.text("--source")},
+                                                        {"left", arguments.text("--left")},
+                                                        {"newest", arguments.text("--newest")},
+                                                        {"accept_moved", arguments.text("--accept-moved")},
+                                                        {"modified", modified ? format_stamp(*modified) : ""},
                                                         {"columns", column_choices(arguments)},
                                                         {"encoding", arguments.text("--encoding")},
                                                         {"delimiter", arguments.text("--delimiter")},
@@ -218,6 +225,14 @@ Commands exchange_commands() {
         {"--layer", "ID", "An existing layer, or a new one made from the file's columns"},
         mode_option("Without it, a SIP4D-ZIP's testflg decides, and other files are live"),
         {"--key", "COLUMN", "The column that tells rows apart, so that a newer list updates them"},
+        {"--source", "NAME", "Who issues the list, where the file names no municipality or author"},
+        {"--left",
+         "WHAT",
+         "What becomes of rows that have left the list; the default is keep",
+         optional,
+         {"keep", "close", "remove"}},
+        {"--newest", "", "Take it as its source's newest list, whatever its date", flag},
+        {"--accept-moved", "", "Let a key turn into a plainly different place", flag},
         {"--dry-run", "", "Show the column matching and the counts, and write nothing", flag},
         {"--column", "NAME=FIELD",
          "Where a column goes: a field, + (new), - (nowhere), @lat, @lon, @x, @y, @latlon, @mgrs or @wkt", repeated},

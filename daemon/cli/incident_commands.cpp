@@ -108,6 +108,9 @@ void show_preview(const Json& preview, const std::vector<std::string>& exception
   print_result(
       fmt::format("A reset to {} {}", text_or_empty(preview, "to"),
                   rows.size() == 1 ? "changes nothing.\n" : "changes these features:\n" + table_text(rows, "  ")));
+  if (const std::uint64_t count = preview["unjudged"]["count"]; count > 0)
+    print_result(fmt::format("It leaves {} for a decision: a wrong clock hides when they were edited.\n",
+                             counted(count, "feature")));
 }
 
 void ask_to_go_on() {
@@ -144,6 +147,9 @@ int close_command(const Arguments& arguments) {
        text_or_empty(closed, "closed_at"), mode);
   if (arguments.has("--reset"))
     tell("The reset changed {}. `xics incident undo-reset{}` undoes it.", counted(closed["changed"], "feature"), mode);
+  if (const std::uint64_t count = closed.value("undecided", 0U); count > 0)
+    tell("{} to be kept or reset, with the conflicts in the app.",
+         counted(count, "feature") + (count == 1 ? " waits" : " wait"));
   return exit_done;
 }
 

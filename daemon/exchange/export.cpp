@@ -5,8 +5,10 @@
 #include "daemon/exchange/public_fields.hpp"
 #include "daemon/exchange/settings.hpp"
 #include "daemon/formats/formats.hpp"
+#include "daemon/node/log.hpp"
 #include "storage/base/error.hpp"
 #include "storage/base/text.hpp"
+#include "storage/lists/returned.hpp"
 
 namespace xics {
 namespace {
@@ -47,11 +49,21 @@ Selection selection_for(Node& node, Reader& reader, const ExportRequest& request
           .helper = helper_of(node)};
 }
 
+// Getting data out must work on a full disk too, and the note only sharpens a guess.
+void try_to_note_export(Node& node, const ExportRequest& request, const Holdings& held) {
+  try {
+    note_export(node.store, request.layer, request.format, held);
+  } catch (const Error& error) {
+    log(Severity::warning, "an export was not noted: {}", error.what());
+  }
+}
+
 }  // namespace
 
 ExportedFile export_layer(Node& node, const ExportRequest& request) {
   if (!request.model.empty()) check_writes_models(request.format);
   const Format& format = export_format_named(request.format);
+  const Holdings held = node.store.holdings();
   Snapshot snapshot = node.store.read();
   const Selection selection = selection_for(node, snapshot, request);
   auto file = std::make_shared<TempFile>(node.folder.scratch_folder());
@@ -59,6 +71,7 @@ ExportedFile export_layer(Node& node, const ExportRequest& request) {
     format.write(selection, *file);
   else
     format.write_model(selection, request.model, *file);
+  if (!request.at && request.format != export_format_names().front()) try_to_note_export(node, request, held);
   return {std::move(file), std::string{format.media_type}, std::string{split(format.output_endings, ' ').front()}};
 }
 

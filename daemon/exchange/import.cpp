@@ -1,8 +1,11 @@
 #include "daemon/exchange/import.hpp"
 
+#include <mutex>
 #include <nlohmann/json.hpp>
 
+#include "daemon/exchange/list_writer.hpp"
 #include "daemon/exchange/overlay.hpp"
+#include "daemon/exchange/pending.hpp"
 #include "daemon/exchange/pipeline.hpp"
 #include "daemon/exchange/preview.hpp"
 #include "daemon/exchange/row_converter.hpp"
@@ -12,7 +15,7 @@
 #include "storage/base/limits.hpp"
 #include "storage/base/text.hpp"
 #include "storage/edit/definitions.hpp"
-#include "storage/edit/foreign.hpp"
+#include "storage/edit/slices.hpp"
 
 namespace xics {
 namespace {
@@ -25,10 +28,20 @@ struct RowBatch {
   std::size_t weight = 0;
 };
 
+// Which list is the newest, and which feature a row is, must not change while one is being written.
+std::unique_lock<std::mutex> turn_at(const LayerKey& layer) {
+  static std::mutex guard;
+  static std::map<LayerKey, std::mutex> turns;
+  std::unique_lock finding{guard};
+  std::mutex& turn = turns[layer];
+  finding.unlock();
+  return std::unique_lock{turn};
+}
+
 class Importer {
  public:
-  Importer(Node& node, Source& source, const ImportRequest& request)
-      : node_{node}, source_{source}, request_{request} {}
+  Importer(Node& node, const File& file, Source& source, const ImportRequest& request)
+      : node_{node}, file_{file}, source_{source}, request_{request} {}
 
   ImportReport run() {
     const SourceInfo& info = source_.info();
@@ -36,11 +49,14 @@ class Importer {
       ask_for("mode", "its testflg does not say whether this is real or a drill; give --mode live or --mode drill");
     report_.layer.mode = request_.mode.value_or(info.mode.value_or(Mode::live));
     notes_ = info.warnings;
-    try {
-      node_.store.write([&](Transaction& transaction) { write(transaction); }, Store::Size::bulk);
-    } catch (const DryRunEnded&) {
-      // Doing it all and undoing it is what makes the counts those of the real thing.
-    }
+    matching_ = match_columns(*node_.store.catalogue(), info, request_.layer, request_.reading.columns);
+    if (record_layer::has(matching_.layer.id))
+      fail(Errc::invalid, "{} holds the command post's own records, which no file can write; give another --layer",
+           matching_.layer.id);
+    if (request_.dry_run) report_.preview = std::make_shared<ImportPreview>(info, matching_);
+    report_.layer.id = matching_.layer.id;
+    const auto turn = request_.dry_run ? std::unique_lock<std::mutex>{} : turn_at(report_.layer);
+    write();
     if (report_.rejected > most_listed)
       report_.warnings.push_back(fmt::format("{} more were rejected", grouped(report_.rejected - most_listed)));
     report_.warnings.insert(report_.warnings.end(), notes_.begin(), notes_.end());
@@ -106,50 +122,99 @@ class Importer {
     if (++report_.rejected <= most_listed) report_.warnings.push_back(std::move(message));
   }
 
-  void define(Transaction& transaction, const Matching& matching, const Actor& actor) {
-    if (std::exchange(defined_, true) || (!matching.is_new_layer && matching.added_fields.empty())) return;
-    define_layer(transaction, actor, matching.layer);
-    if (!matching.is_new_layer)
+  // Not before there is a row to keep, so that a file of nothing but faults leaves no trace.
+  void define(Transaction& transaction) {
+    if (std::exchange(defined_, true) || (!matching_.is_new_layer && matching_.added_fields.empty())) return;
+    // Someone may have changed the layer since the columns were matched.
+    Layer layer = transaction.catalogue().find(matching_.layer.id) != nullptr
+                      ? transaction.catalogue().get(matching_.layer.id)
+                      : matching_.layer;
+    for (const Field& field : matching_.layer.fields)
+      if (layer.field(field.name) == nullptr) layer.fields.push_back(field);
+    define_layer(transaction, node_.actor(request_.user), layer);
+    if (!matching_.is_new_layer && !std::exchange(told_of_fields_, true))
       notes_.push_back(fmt::format(
-          "{} that matched no field of {} {} added to it: {}", counted(matching.added_fields.size(), "column"),
-          matching.layer.id, matching.added_fields.size() == 1 ? "was" : "were", joined(matching.added_fields, ", ")));
+          "{} that matched no field of {} {} added to it: {}", counted(matching_.added_fields.size(), "column"),
+          layer.id, matching_.added_fields.size() == 1 ? "was" : "were", joined(matching_.added_fields, ", ")));
   }
 
-  void write(Transaction& transaction) {
+  void write() {
+    constexpr std::uint64_t most_rows_at_once = 1000;
     const SourceInfo& info = source_.info();
-    const Matching matching = match_columns(transaction.catalogue(), info, request_.layer, request_.reading.columns);
-    if (record_layer::has(matching.layer.id))
-      fail(Errc::invalid, "{} holds the command post's own records, which no file can write; give another --layer",
-           matching.layer.id);
-    if (request_.dry_run) report_.preview = std::make_shared<ImportPreview>(info, matching);
-    const std::string key = key_of(info);
-    report_.layer.id = matching.layer.id;
-    const Actor actor = node_.actor(request_.user);
-    const ForeignFile file{info.author.empty() ? actor.author : info.author, info.date, actor.now, !key.empty()};
-    RowConverter converter{info, matching, key, node_.zone_offset};
-    if (info.rows == 0) define(transaction, matching, actor);
-
-    Pipeline<RowBatch> rows{[&](const auto& emit) { read_rows(converter, emit); }};
-    while (auto batch = rows.next()) {
-      node_.check_running();
-      for (std::string& message : batch->rejections) reject(std::move(message));
-      // Not before there is a row to keep, so that a file of nothing but faults leaves no trace.
-      if (!batch->features.empty()) define(transaction, matching, actor);
-      for (ForeignFeature& feature : batch->features) merge(transaction, matching.layer, file, std::move(feature));
-      for (const Hash& sha256 : batch->files) transaction.mark_blob_held(sha256);
-      if (request_.progress)
-        request_.progress(report_.created + report_.updated + report_.unchanged + report_.rejected, info.rows);
+    ImportRequest settled = request_;
+    settled.key = key_of(info);
+    settled.mode = report_.layer.mode;
+    // With no daemon, nothing else is waiting to write.
+    const bool sliced = node_.network != nullptr && info.rows > most_rows_at_once &&
+                        (request_.dry_run || PendingImport::fits(node_, file_));
+    RowConverter converter{info, matching_, settled.key, request_.source, node_.zone_offset};
+    const Survey survey =
+        survey_file(node_, source_, converter, report_.layer, matching_.layer, request_, sliced && !request_.dry_run);
+    ListWriter writer{node_, file_, info, matching_, request_, survey, report_.layer};
+    std::optional<PendingImport> pending;
+    if (sliced && !request_.dry_run) pending.emplace(node_, file_, settled);
+    try {
+      Pipeline<RowBatch> rows{[&](const auto& emit) { read_rows(converter, emit); }};
+      commit([&](Transaction& transaction) { return write_next(transaction, rows, writer); }, writer, sliced);
+    } catch (const std::exception& error) {
+      if (!pending) throw;
+      fail(as_error(error).code(), "{}. Part of it is stored, and the rest follows when xics next starts",
+           error.what());
     }
+    if (pending) pending->finish();
     for (std::string& warning : converter.warnings()) notes_.push_back(std::move(warning));
     if (missing_files_ > 0)
       notes_.push_back(fmt::format("the file names {} that it does not carry", counted(missing_files_, "attachment")));
-    if (request_.dry_run) throw DryRunEnded{};
+    writer.report_to(report_, notes_);
   }
 
-  void merge(Transaction& transaction, const Layer& layer, const ForeignFile& file, ForeignFeature feature) {
+  void commit(const std::function<bool(Transaction&)>& step, ListWriter& writer, bool sliced) {
+    bool more = true;
+    const auto before_commit = [&](Transaction& transaction) {
+      if (request_.dry_run) throw DryRunEnded{};
+      more ? writer.note_written(transaction) : writer.record(transaction);
+    };
+    const auto all_at_once = [&](Transaction& transaction) {
+      while (more) more = step(transaction);
+      before_commit(transaction);
+    };
+    while (more) {
+      try {
+        if (sliced)
+          write_in_slices(
+              node_.store, [&](Transaction& transaction) { return more = step(transaction); }, before_commit);
+        else
+          node_.store.write(all_at_once, Store::Size::bulk);
+      } catch (const DryRunEnded&) {
+        // Doing it all and undoing it is what makes the counts those of the real thing.
+        defined_ = false;
+      }
+    }
+  }
+
+  // One row, or the change from one batch to the next. Returns false at the end.
+  bool write_next(Transaction& transaction, Pipeline<RowBatch>& rows, ListWriter& writer) {
+    if (next_in_batch_ < batch_.features.size()) {
+      define(transaction);
+      merge(transaction, writer, std::move(batch_.features[next_in_batch_++]));
+      return true;
+    }
+    for (const Hash& sha256 : std::exchange(batch_.files, {})) transaction.mark_blob_held(sha256);
+    if (request_.progress && !batch_.features.empty())
+      request_.progress(report_.created + report_.updated + report_.unchanged + report_.rejected, source_.info().rows);
+    node_.check_running();
+    auto next = rows.next();
+    batch_ = next ? std::move(*next) : RowBatch{};
+    next_in_batch_ = 0;
+    for (std::string& message : batch_.rejections) reject(std::move(message));
+    if (source_.info().rows == 0) define(transaction);
+    return next || writer.settle_left_row(transaction, report_.rejected > 0);
+  }
+
+  void merge(Transaction& transaction, ListWriter& writer, ForeignFeature feature) {
     const Uuid id = feature.id;
     try {
-      const Imported outcome = merge_foreign(transaction, report_.layer, layer, file, std::move(feature));
+      const Imported outcome = writer.merge(transaction, std::move(feature));
       ++(outcome == Imported::created   ? report_.created
          : outcome == Imported::updated ? report_.updated
                                         : report_.unchanged);
@@ -160,12 +225,17 @@ class Importer {
   }
 
   Node& node_;
+  const File& file_;
   Source& source_;
   const ImportRequest& request_;
+  Matching matching_;
+  RowBatch batch_;
+  std::size_t next_in_batch_ = 0;
   ImportReport report_;
   std::vector<std::string> notes_;
   std::uint64_t missing_files_ = 0;
   bool defined_ = false;
+  bool told_of_fields_ = false;
 };
 
 }  // namespace
@@ -180,6 +250,8 @@ Json to_json(const ImportReport& report) {
             {"mode", name_of(report.layer.mode)},
             {"warnings", report.warnings}};
   if (!report.overlay.empty()) json["overlay"] = report.overlay;
+  for (const LeftRow& row : report.left)
+    if (json["left"].size() < 1000) json["left"].push_back({{"id", row.id.text()}, {"name", row.name}});
   if (report.preview) json["preview"] = report.preview->to_json();
   return json;
 }
@@ -190,7 +262,9 @@ ImportReport import_file(Node& node, const File& file, const ImportRequest& requ
                                 helper_of(node)};
     if (const Format* picture = picture_format_of(file)) return import_overlay(node, *picture, file, request, options);
     const auto source = open_source(file, options);
-    return Importer{node, *source, request}.run();
+    ImportReport report = Importer{node, file, *source, request}.run();
+    if (!request.dry_run) node.reconcile();
+    return report;
   } catch (const Error& error) {
     throw error.at("cannot import " + (request.name.empty() ? "the file" : shown(request.name)));
   }

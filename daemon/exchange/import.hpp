@@ -6,6 +6,14 @@
 
 namespace xics {
 
+// What becomes of the features whose rows have left a keyed list.
+enum class LeftRows : std::uint8_t { keep, close, remove };
+
+struct LeftRow {
+  Uuid id;
+  std::string name;
+};
+
 struct ImportRequest {
   // As the user knows the file.
   std::string name;
@@ -19,6 +27,15 @@ struct ImportRequest {
   // Without `key`, the first of these columns that the file has.
   std::vector<std::string> possible_keys{};
   bool dry_run = false;
+  // Who issues the list, where the file does not say.
+  std::string source{};
+  // When the file was last saved.
+  std::optional<Stamp> modified{};
+  // Take it as its source's newest list, whatever its date.
+  bool newest = false;
+  // Let keyed rows turn into plainly different places.
+  bool accept_moved = false;
+  LeftRows left = LeftRows::keep;
 };
 
 class ImportPreview;
@@ -31,6 +48,8 @@ struct ImportReport {
   LayerKey layer;
   // The rejected rows come first, each with its place and cause.
   std::vector<std::string> warnings;
+  std::vector<LeftRow> left;
+  LeftRows left_became = LeftRows::keep;
   // The base map that a GeoTIFF became. There is then no layer.
   std::string overlay;
   // Set by a dry run.
@@ -38,7 +57,7 @@ struct ImportReport {
 };
 Json to_json(const ImportReport& report);
 
-// One transaction: every row that is not rejected is stored or, if this throws, nothing is.
+// Every row that is not rejected is stored or, if the file is refused, nothing is. See also PendingImport.
 ImportReport import_file(Node& node, const File& file, const ImportRequest& request);
 
 }  // namespace xics

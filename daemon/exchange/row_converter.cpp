@@ -6,6 +6,7 @@
 #include "storage/base/error.hpp"
 #include "storage/base/text.hpp"
 #include "storage/catalogue/field_value.hpp"
+#include "storage/lists/places.hpp"
 
 namespace xics {
 
@@ -28,15 +29,21 @@ bool RowConverter::SeenIds::add(Uuid id) {
 }
 
 RowConverter::RowConverter(const SourceInfo& source, const Matching& matching, const std::string& key,
-                           Stamp zone_offset)
+                           const std::string& issuer, Stamp zone_offset)
     : source_{source},
       matching_{matching},
       key_column_{key.empty() ? source.key_column : find_column(source, key)},
       key_scope_{matching.layer.id + '\n' + (key.empty() ? source.key_scope : "")},
+      issuer_{issuer.empty() && !key.empty() ? source.author : issuer},
       zone_offset_{zone_offset},
       seen_{source.rows + 1} {
+  const Field* municipality = municipality_field(matching.layer);
   const auto name_of_column = [&](std::size_t column) { return matching.layer.fields[matching.fields[column]].name; };
   for (std::size_t column = 0; column < source.columns.size(); ++column) {
+    // A format's own key is among its author's rows already.
+    if (!key.empty() && issuer.empty() && &matching.layer.fields[matching.fields[column]] == municipality &&
+        column != key_column_)
+      municipality_column_ = column;
     column_rank_.push_back(0);
     for (std::size_t other = 0; other < source.columns.size(); ++other)
       if (name_of_column(other) < name_of_column(column)) ++column_rank_.back();
@@ -64,7 +71,12 @@ std::vector<std::string> RowConverter::warnings() const {
   return all;
 }
 
+Uuid RowConverter::id_by_key(std::string_view source, std::string_view key) const {
+  return row_id_by_key(source.empty() ? key_scope_ : fmt::format("{}\n\n{}", matching_.layer.id, source), key);
+}
+
 Uuid RowConverter::identify(const SourceRow& row, const Value& geometry) {
+  naming_.by = row.id ? Naming::By::id : key_column_ ? Naming::By::key : Naming::By::content;
   if (row.id) {
     // With its own stamps a second row is just a later state. Without, one of the two would silently be lost.
     if (!seen_.add(*row.id) && !row.shape_stamp)
@@ -77,7 +89,12 @@ Uuid RowConverter::identify(const SourceRow& row, const Value& geometry) {
     const std::string key{trimmed(given != row.cells.end() ? given->value.canonical() : "")};
     const std::string& name = source_.columns[*key_column_].name;
     if (key.empty()) fail(Errc::invalid, "its key {} is empty", name);
-    const Uuid id = row_id_by_key(key_scope_, key);
+    const auto town =
+        std::ranges::find_if(row.cells, [&](const auto& each) { return each.column == municipality_column_; });
+    naming_.key = key;
+    naming_.source = town != row.cells.end() ? municipality_name(town->value) : "";
+    if (naming_.source.empty() && !issuer_.empty()) naming_.source = municipality_name(issuer_);
+    const Uuid id = id_by_key(naming_.source, key);
     if (!seen_.add(id)) fail(Errc::invalid, "an earlier row has the same key {} {}", name, shown(key));
     return id;
   }

@@ -10,11 +10,23 @@ namespace xics {
 // what is worth a warning.
 class RowConverter {
  public:
-  // `key` is the column that the user named, if any. The source and matching must outlive the converter.
-  RowConverter(const SourceInfo& source, const Matching& matching, const std::string& key, Stamp zone_offset);
+  // How the latest row got its id.
+  struct Naming {
+    enum class By : std::uint8_t { content, id, key };
+    By by = By::content;
+    std::string key{};
+    // Among whose rows the key tells it apart. Empty when nothing says.
+    std::string source{};
+  };
+
+  // `key` is the column that the user named, and `issuer` the source, if any. The source and matching must outlive it.
+  RowConverter(const SourceInfo& source, const Matching& matching, const std::string& key, const std::string& issuer,
+               Stamp zone_offset);
 
   // Throws for a row that must be rejected.
   ForeignFeature convert(SourceRow& row);
+  [[nodiscard]] const Naming& naming() const { return naming_; }
+  [[nodiscard]] Uuid id_by_key(std::string_view source, std::string_view key) const;
   [[nodiscard]] std::vector<std::string> warnings() const;
 
  private:
@@ -42,6 +54,9 @@ class RowConverter {
   const Matching& matching_;
   std::optional<std::size_t> key_column_;
   std::string key_scope_;
+  std::string issuer_;
+  std::optional<std::size_t> municipality_column_;
+  Naming naming_;
   Stamp zone_offset_;
   // The columns in the order of their fields' names, which is the order that a revision keeps.
   std::vector<std::size_t> column_rank_;

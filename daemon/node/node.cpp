@@ -5,6 +5,7 @@
 #include "storage/base/build_info.hpp"
 #include "storage/base/error.hpp"
 #include "storage/base/text.hpp"
+#include "storage/edit/definitions.hpp"
 #include "sync/secure/revocations.hpp"
 
 namespace xics {
@@ -82,6 +83,11 @@ void Node::save_clock() {
     if (const NodeClock::Reading reading = clock.read(); reading.fault == NodeClock::Fault::none)
       transaction.set_meta(last_write_setting, std::to_string(reading.time));
   });
+}
+
+void Node::reconcile() {
+  restore_personal_flags(store);
+  newest_lists.show();
 }
 
 SyncStatus Node::sync_status() {

@@ -10,6 +10,7 @@
 #include "daemon/node/part.hpp"
 #include "daemon/node/settings.hpp"
 #include "storage/incidents/late_edits.hpp"
+#include "storage/lists/newest.hpp"
 #include "storage/view/views.hpp"
 #include "sync/protocol/engine.hpp"
 
@@ -45,8 +46,11 @@ class Node {
   // Writes down a change of the clock's offset, if there has been one.
   void save_clock();
 
-  // See LateEdits::note_resets.
-  void note_resets() { late_edits.note_resets(identity.id(), actor(User::administrator())); }
+  // See LateEdits::note_incidents.
+  void note_incidents() { late_edits.note_incidents(identity.id(), actor(User::administrator())); }
+
+  // Writes what follows from revisions that other boxes made apart: the newest list's values, and personal flags.
+  void reconcile();
 
   SyncStatus sync_status();
   void learn(const CarriedReceipts& receipts);
@@ -76,6 +80,7 @@ class Node {
   Events events;
   Views views{store};
   LateEdits late_edits{store};
+  NewestLists newest_lists{store};
   // Set by the daemon before it takes requests.
   Network* network = nullptr;
   std::map<std::string, std::string> addresses;

@@ -5,6 +5,7 @@
 #include "storage/base/error.hpp"
 #include "storage/base/limits.hpp"
 #include "storage/base/text.hpp"
+#include "storage/catalogue/layer_json.hpp"
 #include "sync/message/set_aside.hpp"
 
 namespace xics {
@@ -36,6 +37,21 @@ void add_clock_notices(Json& notices, const SyncStatus& sync, const NodeClock::R
                              "both stay listed as a conflict",
                              peer.name, format_span(peer.clock_offset), peer.clock_offset > 0 ? "ahead of" : "behind"),
                  {{"peer", peer.name}, {"offset_ms", peer.clock_offset}});
+}
+
+void add_definition_notices(Json& notices, const Catalogue& catalogue) {
+  for (const Layer* layer : catalogue.all())
+    for (const Field& field : layer->fields) {
+      std::vector<std::string> types;
+      types.reserve(field.disputed_types.size());
+      for (const FieldType type : field.disputed_types) types.emplace_back(name_of(type));
+      if (!types.empty())
+        add_notice(notices, "field_types",
+                   fmt::format("The field {} of {} was made as {} on boxes that were apart. It takes the values of "
+                               "each. Choose one type with `xics layer define`",
+                               shown(field.name), layer->id, joined(types, " and as ")),
+                   {{"layer", layer->id}, {"field", field.name}, {"types", types}});
+    }
 }
 
 // Only the latest word about each address counts, and not for ever.
@@ -92,6 +108,7 @@ Json notices_of(const Node& node, const SyncStatus& sync, const NodeClock::Readi
                fmt::format("The disk has only {} free. Attachments are refused below {}, to keep room for records",
                            byte_size(free_bytes), byte_size(limits::disk_reserve_bytes)),
                {{"free_bytes", free_bytes}});
+  add_definition_notices(notices, *node.store.catalogue());
   for (const auto& part : node.parts) part->add_notices(notices);
   add_clock_notices(notices, sync, clock);
   add_refusal_notices(notices, sync, clock.time);

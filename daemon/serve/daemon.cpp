@@ -50,7 +50,8 @@ class Daemon final : public Network {
     node_.store.on_commit([this](std::shared_ptr<const Store::Commit> commit) { committed(std::move(commit)); });
     spawn(io_, accept_all(acceptor, [this](Tcp::socket socket) { links_.accept(std::move(socket), false); }));
     dialler_.dial(node_.peer_addresses());
-    note_resets();
+    note_incidents();
+    reconcile();
     for (const auto& part : node_.parts) part->start();
     spawn(io_, keep_house());
     spawn(io_, stop_on_signal(acceptor));
@@ -88,12 +89,25 @@ class Daemon final : public Network {
     return result.get();
   }
 
-  void note_resets() {
+  void note_incidents() {
     writes_.post([this] {
       try {
-        node_.note_resets();
+        node_.note_incidents();
       } catch (const std::exception& error) {
-        log(Severity::error, "a reset was not noted: {}", error.what());
+        log(Severity::error, "an incident was not noted: {}", error.what());
+      }
+    });
+  }
+
+  // Commits that come while one is waiting share it.
+  void reconcile() {
+    if (reconciling_due_.exchange(true)) return;
+    reconciler_.post([this] {
+      reconciling_due_ = false;
+      try {
+        node_.reconcile();
+      } catch (const std::exception& error) {
+        log(Severity::error, "lists and definitions were not reconciled: {}", error.what());
       }
     });
   }
@@ -105,7 +119,10 @@ class Daemon final : public Network {
     for (const auto& part : node_.parts) part->committed(commit->changes);
     if (std::ranges::any_of(commit->changes.layers,
                             [](const auto& each) { return each.first.id == record_layer::incident; }))
-      note_resets();
+      note_incidents();
+    if (std::any_of(commit->changes.added.begin(), commit->changes.added.end(),
+                    [&](const auto& each) { return each.first.process != node_.store.process(); }))
+      reconcile();
     if (!node_.events.has_subscribers()) return;
     announcer_.post([this, commit = std::move(commit)] {
       try {
@@ -143,7 +160,8 @@ class Daemon final : public Network {
     links_.shut_down();
     dialler_.dial({});
     const auto busy = [&] {
-      return !links_.engine().idle() || !reads_.idle() || !writes_.idle() || !sync_.idle() || !announcer_.idle();
+      return !links_.engine().idle() || !reads_.idle() || !writes_.idle() || !sync_.idle() || !announcer_.idle() ||
+             !reconciler_.idle();
     };
     // A client that will not take its answer is not waited for, but work on the store always is.
     const Instant patience = links_.instant() + 3s;
@@ -163,6 +181,8 @@ class Daemon final : public Network {
   Workers sync_{16};
   // One, so that events keep their order.
   Workers announcer_{1};
+  std::atomic<bool> reconciling_due_ = false;
+  Workers reconciler_{1};
   Links links_{io_, node_, sync_};
   Dialler dialler_{io_, links_};
   std::optional<HttpServer> http_;

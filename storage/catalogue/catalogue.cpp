@@ -6,6 +6,7 @@
 #include "storage/base/error.hpp"
 #include "storage/base/hash.hpp"
 #include "storage/base/text.hpp"
+#include "storage/catalogue/definitions_apart.hpp"
 #include "storage/catalogue/layer_json.hpp"
 #include "storage/model/merge.hpp"
 
@@ -16,7 +17,6 @@ EmbeddedFiles shipped_layer_files();
 namespace {
 
 constexpr std::string_view setting_prefix = "_set:";
-constexpr std::string_view field_prefix = "_field:";
 constexpr std::string_view choice_prefix = "_choice:";
 
 struct OrderedCell {
@@ -147,6 +147,8 @@ std::vector<const Layer*> Catalogue::all() const {
 }
 
 int Catalogue::sync_rank(const LayerKey& layer) const {
+  // Records of lists can be long, and mean nothing before their rows.
+  if (layer == fleet_layer::lists()) return 1 + static_cast<int>(Priority::normal);
   if (layer.mode == Mode::fleet) return layer == fleet_layer::revocations() ? 0 : 1;
   const Layer* known = find(layer.id);
   const Priority priority = known != nullptr ? known->priority.value_or(Priority::normal) : Priority::normal;
@@ -154,13 +156,15 @@ int Catalogue::sync_rank(const LayerKey& layer) const {
 }
 
 void Catalogue::learn(std::span<const Revision> revisions) {
-  const Feature definition = Merge{revisions}.feature();
+  const Merge merge{revisions};
+  const Feature definition = merge.feature();
   const std::string id = definition.text("id");
   if (!is_layer_id(id)) return;
   Layer layer = shipped()->get_or_bare(id);
   learn_settings(layer, definition);
-  learn_fields(layer, definition, field_prefix);
+  learn_fields(layer, definition, field_cell_prefix);
   learn_fields(layer, definition, choice_prefix);
+  reconcile_fields(layer, revisions, merge);
   layers_[id] = std::make_shared<const Layer>(std::move(layer));
 }
 
@@ -180,8 +184,9 @@ std::vector<std::pair<std::string, Value>> definition_cells(const Layer& wanted,
   for (const Field& field : wanted.fields) {
     const Field* known = base.field(field.name);
     if (Json json = field_without_choices(field); known == nullptr || field_without_choices(*known) != json) {
+      json.erase("disputed_types");
       json["order"] = known != nullptr ? static_cast<std::size_t>(known - base.fields.data()) : field_count++;
-      cells.emplace_back(std::string{field_prefix} + field.name, json_text(json));
+      cells.emplace_back(std::string{field_cell_prefix} + field.name, json_text(json));
     }
     std::size_t choice_count = known != nullptr ? known->choices.size() : 0;
     for (const Labels& choice : field.choices) {

@@ -123,6 +123,9 @@ std::optional<Value> converted_text(const Field& field, const std::string& typed
 Value entered_value(const Field& field, Value value) {
   if (value.is_null()) return value;
   check_text_size(field, value);
+  // A form that was filled in under either type must still go through.
+  if (!field.disputed_types.empty() && kind_of(field.type) == Value::Kind::text && value.geometry() == nullptr)
+    return value;
   const std::string* text = value.text();
   std::optional<Value> fitted;
   if (field.type == FieldType::integer || field.type == FieldType::number)

@@ -37,6 +37,8 @@ struct Field {
   std::string unit{};
   std::string checked{};
   std::vector<std::string> aliases{};
+  // When boxes gave it different types while apart: those types. `type` is then one that holds them all.
+  std::vector<FieldType> disputed_types{};
 
   [[nodiscard]] bool has_choice(std::string_view value) const;
   [[nodiscard]] std::vector<std::string> choice_values() const;
@@ -70,6 +72,7 @@ bool is_layer_id(std::string_view text);
 namespace fleet_layer {
 inline LayerKey definitions() { return {Mode::fleet, "_layers"}; }
 inline LayerKey accounts() { return {Mode::fleet, "_accounts"}; }
+inline LayerKey lists() { return {Mode::fleet, "_lists"}; }
 inline LayerKey revocations() { return {Mode::fleet, "_revocations"}; }
 }  // namespace fleet_layer
 

@@ -19,8 +19,9 @@ constexpr auto priority_names = std::to_array<std::string_view>({"alert", "rescu
 constexpr auto geometry_names = std::to_array<std::string_view>({"point", "line", "polygon", "none"});
 constexpr auto layer_members = std::to_array<std::string_view>(
     {"id", "title", "task", "preset", "geometry", "style_by", "priority", "personal", "sip4d", "fields"});
-constexpr auto field_members = std::to_array<std::string_view>(
-    {"name", "label", "type", "choices", "open", "required", "personal", "kept", "auto", "unit", "checked", "aliases"});
+constexpr auto field_members =
+    std::to_array<std::string_view>({"name", "label", "type", "choices", "open", "required", "personal", "kept", "auto",
+                                     "unit", "checked", "aliases", "disputed_types"});
 
 std::string listed(Names names) { return joined({names.begin(), names.end()}, ", "); }
 
@@ -85,7 +86,13 @@ Field field_from_json(const Json& json, Reading reading, const Layer* extending)
   Field field{required_text(json, "name")};
   const Field* known = extending != nullptr ? extending->field(field.name) : nullptr;
   if (known != nullptr) field = *known;
-  if (const auto type = index_of_member(json, "type", type_names, reading)) field.type = static_cast<FieldType>(*type);
+  if (const auto type = index_of_member(json, "type", type_names, reading)) {
+    // A definition that is sent back as it was shown settles nothing.
+    if (member(json, "disputed_types") == nullptr || field.type != static_cast<FieldType>(*type))
+      field.disputed_types.clear();
+    field.type = static_cast<FieldType>(*type);
+    if (known != nullptr && !known->disputed_types.empty() && field.type != FieldType::choice) field.choices.clear();
+  }
   if (const auto automatic = index_of_member(json, "auto", automatic_names, reading))
     field.automatic = static_cast<Automatic>(*automatic);
   for (auto& [language, text] : labels_member(json, "label")) field.label[language] = text;
@@ -129,6 +136,7 @@ Json to_json(const Field& field) {
   Json json{{"name", field.name}};
   put_unless_empty(json, "label", field.label);
   json["type"] = name_of(field.type);
+  for (const FieldType type : field.disputed_types) json["disputed_types"].push_back(name_of(type));
   put_unless_empty(json, "required", field.required);
   put_unless_empty(json, "personal", field.personal);
   put_unless_empty(json, "kept", field.kept);

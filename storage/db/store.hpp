@@ -72,6 +72,9 @@ class Store {
 
   // Set it while nothing else is writing. See LocalWriter::sound_time.
   void take_time_from(std::function<std::optional<Stamp>()> clock) { options_.writer.sound_time = std::move(clock); }
+  [[nodiscard]] std::optional<Stamp> sound_time() const {
+    return options_.writer.sound_time ? options_.writer.sound_time() : std::nullopt;
+  }
 
  private:
   friend class Snapshot;

@@ -99,6 +99,17 @@ RevisionId Transaction::next_id(const LayerKey& layer) {
   return {writer, next_seq(writer)};
 }
 
+void Transaction::judge_time(Revision& draft) {
+  if (!doubts_time_) doubts_time_ = local_.sound_time && !sound_time();
+  draft.doubted = *doubts_time_ && draft.origin != Origin::dated_file;
+  const auto has_stamp_after = [&](Stamp time) {
+    return std::any_of(draft.cells.begin(), draft.cells.end(),
+                       [&](const CellWrite& write) { return write.stamp > time + clock_tolerance; });
+  };
+  if (const auto now = has_stamp_after(draft.time) ? sound_time() : std::nullopt)
+    draft.vouched = draft.time <= *now + clock_tolerance && has_stamp_after(*now);
+}
+
 void Transaction::record(Slot& slot, Revision draft) {
   if (!is_sendable(slot.feature_, draft))
     fail(Errc::too_large, "the feature would have {} of values; the limit is {}",
@@ -111,11 +122,7 @@ void Transaction::record(Slot& slot, Revision draft) {
   draft.feature = slot.feature_.id;
   draft.sort_cells();
   const bool repeats = draft.vouched;
-  const auto is_pushed_ahead = [&](const CellWrite& write) { return write.stamp > draft.time + clock_tolerance; };
-  if (!draft.vouched && std::any_of(draft.cells.begin(), draft.cells.end(), is_pushed_ahead))
-    if (const auto now = sound_time(); now && draft.time <= *now + clock_tolerance)
-      draft.vouched = std::any_of(draft.cells.begin(), draft.cells.end(),
-                                  [&](const CellWrite& write) { return write.stamp > *now + clock_tolerance; });
+  if (!repeats) judge_time(draft);
   const Revision* only = &draft;
   merge_into(slot, {&only, 1});
   if (draft.origin != Origin::dated_file && !repeats) keep_latest(changes_.own_edit_time, draft.time);

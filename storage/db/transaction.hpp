@@ -18,8 +18,8 @@ struct LocalWriter {
   NodeId node{};
   std::string node_name;
   std::map<LayerKey, std::uint32_t> streams{};
-  // The node's time, or nothing while it has reason to doubt it.
-  std::function<std::optional<Stamp>()> sound_time = [] { return std::nullopt; };
+  // The node's time, or nothing while it has reason to doubt it. Empty for a store that is only being copied.
+  std::function<std::optional<Stamp>()> sound_time{};
 };
 
 // What one commit did, for those who watch the store.
@@ -82,7 +82,9 @@ class Transaction final : public Reader {
   RevisionId next_id(const LayerKey& layer);
   [[nodiscard]] const std::string& node_name() const { return local_.node_name; }
   [[nodiscard]] NodeId node() const { return local_.node; }
-  [[nodiscard]] std::optional<Stamp> sound_time() const { return local_.sound_time(); }
+  [[nodiscard]] std::optional<Stamp> sound_time() const {
+    return local_.sound_time ? local_.sound_time() : std::nullopt;
+  }
 
   // Takes in other nodes' revisions of one feature, in any order. Returns how many were not yet held.
   std::size_t apply(std::span<const Revision> revisions);
@@ -112,6 +114,7 @@ class Transaction final : public Reader {
   void append(Slot& slot, LayerTable& table, const Revision& revision);
   void register_files(const Revision& revision);
   void merge_into(Slot& slot, std::span<const Revision* const> revisions);
+  void judge_time(Revision& draft);
   void restate(Slot& slot, std::vector<Revision> drafts);
   void save(Slot& slot, LayerTable& table, const std::optional<Geometry>& old_geometry);
   void note(const Slot& slot, const Revision& latest, bool created);
@@ -122,6 +125,8 @@ class Transaction final : public Reader {
   Changes changes_;
   std::map<std::int64_t, Totals> totals_;
   ByteWriter body_;
+  // Asked once, since a bulk write would otherwise spend much of its time on the clock.
+  std::optional<bool> doubts_time_;
 };
 
 }  // namespace xics

@@ -3,6 +3,7 @@
 #include "storage/base/text.hpp"
 #include "storage/catalogue/field_value.hpp"
 #include "storage/edit/entry.hpp"
+#include "storage/model/merge.hpp"
 
 namespace xics {
 
@@ -31,6 +32,14 @@ bool record_position(Transaction& transaction, Mode mode, const Actor& actor, co
     });
     const bool moved = metres_between(last.geometry()->bounds().centre(), report.position) >= resting_metres;
     if (std::abs(actor.now - latest.front().time) < (moved ? minute_ms : 10 * minute_ms)) return false;
+  }
+  const Cell* shown = last.find(cell::geometry);
+  if (shown != nullptr && actor.now < shown->made() &&
+      shown->made() <= report.received.value_or(actor.now) + clock_tolerance) {
+    CellWrite earlier{values[0].first, values[0].second, actor.now, true};
+    if (holds_version(transaction.revisions_of(slot), earlier.name, earlier.version())) return false;
+    transaction.record(slot, {.time = actor.now, .author = actor.author, .cells = {std::move(earlier)}});
+    return true;
   }
   const auto set_if_changed = [&](std::string_view name, Value value) {
     if (last.value(name) != value) values.emplace_back(name, std::move(value));

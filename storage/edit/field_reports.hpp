@@ -13,10 +13,12 @@ struct PositionReport {
   Position position;
   // Empty to leave it as it is.
   std::string agency{};
+  // The node's time, which is later than the actor's for a report that has waited.
+  std::optional<Stamp> received{};
 };
 Uuid position_feature_of(std::string_view device);
 // Returns false for a report that was too soon after the last to be worth keeping. Three days of a device that never
-// rests are 4,320 revisions.
+// rests are 4,320 revisions. A report from before the one that is shown only joins the track.
 bool record_position(Transaction& transaction, Mode mode, const Actor& actor, const PositionReport& report);
 
 }  // namespace xics

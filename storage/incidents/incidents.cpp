@@ -38,6 +38,13 @@ void write_record(Transaction& transaction, Mode mode, Uuid id, const Actor& act
   transaction.record(slot, std::move(draft));
 }
 
+// A time that was written down under a clock that ran ahead is no later than when that was really done.
+std::optional<Stamp> time_in(const Feature& record, std::string_view name) {
+  const auto time = parse_rfc3339(record.text(name));
+  if (!time || record.find(name)->ahead == 0 || *time < record.find(name)->made() + 10 * minute_ms) return time;
+  return record.find(name)->made();
+}
+
 void refuse_if_one_is_open(Reader& reader, Mode mode) {
   if (const auto open = incident_at(reader, mode))
     fail(Errc::conflict, "the incident {} is open in {}; close it first", shown(open->name), name_of(mode));
@@ -55,9 +62,8 @@ std::vector<Incident> incidents_of(Reader& reader, Mode mode) {
   std::vector<Incident> all;
   for (const auto& [id, record] : records)
     if (!is_merged(records, id))
-      all.push_back({mode, record, record.text("name"),
-                     parse_rfc3339(record.text("opened_at")).value_or(record.updated()),
-                     parse_rfc3339(record.text("closed_at")), parse_rfc3339(record.text("reset_to"))});
+      all.push_back({mode, record, record.text("name"), time_in(record, "opened_at").value_or(record.updated()),
+                     time_in(record, "closed_at"), parse_rfc3339(record.text("reset_to"))});
   std::ranges::stable_sort(all, {}, &Incident::opened);
 
   std::vector<Incident> distinct;
@@ -99,7 +105,9 @@ Uuid open_incident(Transaction& transaction, Mode mode, const std::string& name,
   write_record(transaction, mode, id, actor,
                {{"name", name},
                 {"opened_at", format_time(actor.now)},
-                {std::string{incident_cell::held_at_opening}, mark_of(held)}});
+                {std::string{incident_cell::held_at_opening}, mark_of(held)},
+                {cell_of_node(incident_cell::before_opening_prefix, transaction.node()), mark_of({})},
+                {std::string{incident_cell::doubted_clock}, transaction.sound_time() ? Value{} : Value{true}}});
   return id;
 }
 
@@ -121,9 +129,15 @@ void keep_incident(Transaction& transaction, const Incident& incident, const Act
     kept.namesakes.insert(kept.namesakes.end(), other.namesakes.begin(), other.namesakes.end());
   }
   Values earliest;
-  if (const Incident& first = open.front(); first.id() != incident.id())
-    earliest = {{"opened_at", format_time(first.opened)},
-                {std::string{incident_cell::held_at_opening}, first.record.value(incident_cell::held_at_opening)}};
+  if (const Incident& first = open.front(); first.id() != incident.id()) {
+    std::set<std::string> of_opening{std::string{incident_cell::held_at_opening},
+                                     std::string{incident_cell::doubted_clock}};
+    for (const Feature* record : {&first.record, &incident.record})
+      for (const Cell& each : record->cells)
+        if (each.name.starts_with(incident_cell::before_opening_prefix)) of_opening.insert(each.name);
+    earliest = {{"opened_at", format_time(first.opened)}};
+    for (const std::string& name : of_opening) earliest.emplace_back(name, first.record.value(name));
+  }
   change_incident(transaction, kept, actor, std::move(earliest));
 }
 

@@ -13,6 +13,12 @@ constexpr std::string_view held_at_closing = "_held:closed";
 constexpr std::string_view reset_prefix = "_reset:";
 // Followed by a node, and holding the time of its last edit before it heard of the reset.
 constexpr std::string_view unaware_prefix = "_unaware:";
+// Each is followed by a node, and holds a mark of what that node had written beyond the two above when it heard of the
+// opening, or of the reset. A node writes one only where clocks could not tell.
+constexpr std::string_view before_opening_prefix = "_before:";
+constexpr std::string_view before_reset_prefix = "_heard:";
+// The opening node doubted its time.
+constexpr std::string_view doubted_clock = "_clock:doubted";
 // Followed by LAYER or LAYER/UUID.
 constexpr std::string_view exception_prefix = "_except:";
 }  // namespace incident_cell
@@ -28,6 +34,10 @@ struct Incident {
   // Other records that are this same incident, opened under the same name on other boxes.
   std::vector<Uuid> namesakes{};
 
+  // Whether a reset to this time is one to the opening, whose time may have been corrected since it was written down.
+  [[nodiscard]] bool opens_at(Stamp time) const {
+    return time == opened || time == parse_rfc3339(record.text("opened_at"));
+  }
   [[nodiscard]] Uuid id() const { return record.id; }
 };
 

@@ -7,22 +7,23 @@
 
 namespace xics {
 
-// Edits from a box that was away while the map was reset, made before it heard of that. They stand
-// until someone decides. Every tablet asks at every change, so each revision is looked at once. Safe on any thread.
+// What a reset could not deal with: edits from a box that was away, made before it heard of the reset, and edits of
+// which it could not tell whether they came before the opening. They stand until someone decides. Every tablet asks at
+// every change, so each revision is looked at once. Safe on any thread.
 class LateEdits {
  public:
   explicit LateEdits(Store& store) : store_{store} {}
 
-  // Call when incidents have arrived. If this node went on editing after a reset that it hears of only now, it says
-  // so in the incident, because no other node could tell those edits from the next day's work.
-  void note_resets(NodeId self, const Actor& actor);
+  // Call when incidents have arrived, and at each start. This node notes in an incident what it had written before it
+  // heard of the opening or the reset, wherever no other node could tell that from the times.
+  void note_incidents(NodeId self, const Actor& actor);
 
   struct Undecided {
     Uuid incident;
-    std::vector<Reversion> features;
+    Reversion reversion;
   };
-  // For the latest reset; an earlier one's late edits were reset along with the rest, or kept by a choice.
-  Undecided undecided(Mode mode);
+  // Each feature once, under the latest reset that missed it.
+  std::vector<Undecided> undecided(Mode mode);
 
  private:
   struct Search {
@@ -30,14 +31,19 @@ class LateEdits {
     Holdings looked_at;
     std::set<std::pair<LayerKey, Uuid>> found;
   };
+  void note_openings(Mode mode, NodeId self, const Actor& actor);
+  void note_resets(Mode mode, NodeId self, const Actor& actor);
 
   Store& store_;
   std::mutex mutex_;
-  std::map<Mode, Search> searches_;
+  std::map<std::pair<Mode, Uuid>, Search> searches_;
 };
 
 enum class Decision : bool { keep, reset };
 void decide_late_edit(Transaction& transaction, const Incident& incident, const LayerKey& layer, Uuid id,
                       Decision decision, const Actor& actor);
+
+// A setting of this node alone.
+void note_hearing_of_reset(Transaction& transaction, const Incident& incident);
 
 }  // namespace xics

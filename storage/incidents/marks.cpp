@@ -1,5 +1,7 @@
 #include "storage/incidents/marks.hpp"
 
+#include <charconv>
+
 #include "storage/base/error.hpp"
 
 namespace xics {
@@ -33,6 +35,24 @@ void scan_map_revisions(Reader& reader, Mode mode, const IdSet& ids,
       return true;
     });
   }
+}
+
+std::map<NodeId, Holdings> marks_by_node(const Feature& record, std::string_view prefix) {
+  std::map<NodeId, Holdings> marks;
+  for (const Cell& each : record.cells) {
+    std::uint64_t node = 0;
+    if (!each.name.starts_with(prefix) || each.value.is_null()) continue;
+    std::from_chars(each.name.data() + prefix.size(), each.name.data() + each.name.size(), node, 16);
+    marks.emplace(NodeId{node}, read_mark(each.value));
+  }
+  return marks;
+}
+
+IdSet own_map_revisions(Reader& reader, Mode mode, NodeId self, const IdSet& ids) {
+  return ids.revisions().where([&](WriterId id) {
+    const auto writer = reader.writer(id);
+    return writer && writer->node == self && writer->layer.mode == mode && is_map_layer(writer->layer.id);
+  });
 }
 
 }  // namespace xics

@@ -17,4 +17,10 @@ void scan_map_revisions(Reader& reader, Mode mode, const IdSet& ids,
 // False for the post's records and for devices' positions, which say nothing about the disaster.
 bool is_map_layer(std::string_view id);
 
+inline std::string cell_of_node(std::string_view prefix, NodeId node) { return std::string{prefix} + to_hex(node); }
+// The marks in a record's cells that have this prefix, by their nodes.
+std::map<NodeId, Holdings> marks_by_node(const Feature& record, std::string_view prefix);
+// Those of `ids` that this node wrote on the map in this mode.
+IdSet own_map_revisions(Reader& reader, Mode mode, NodeId self, const IdSet& ids);
+
 }  // namespace xics

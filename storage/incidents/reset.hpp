@@ -5,7 +5,7 @@
 #include "storage/incidents/incidents.hpp"
 #include "storage/incidents/reversion.hpp"
 
-// Closing an incident, and putting the map back. `held` is always all that the node holds.
+// What it takes to put the map back.
 namespace xics {
 
 struct Reset {
@@ -16,31 +16,32 @@ struct Reset {
   [[nodiscard]] bool excepts(const LayerKey& layer, Uuid id) const;
 };
 
-// Visits every change that a reset to that time would make with no exceptions, layer by layer. The result names the
-// plan: it is another once anything in it has changed.
-std::string plan_reset(Reader& reader, const Incident& incident, Stamp to,
-                       const std::function<void(const Reversion&)>& visit);
+using VisitReversion = std::function<void(const Reversion&)>;
 
-struct Closing {
-  std::optional<Reset> reset{};
-  // The plan that the person saw, if they saw one. Any other is Errc::conflict.
-  std::string plan{};
+// Visits every change that a reset to that time would make with no exceptions, layer by layer. `unjudged` may be empty,
+// and is given what the reset leaves because it cannot tell when that was done. The result names the plan: it is
+// another once anything in it has changed.
+std::string plan_reset(Reader& reader, const Incident& incident, Stamp to, Stamp now, const VisitReversion& visit,
+                       const VisitReversion& unjudged = {});
+
+// The reset that a closed incident records.
+Reset reset_of(const Incident& incident);
+
+std::string reset_cell_of(WriterId writer);
+// Tells the revisions that the standing resets of a mode wrote.
+class ResetRevisions {
+ public:
+  ResetRevisions(Reader& reader, Mode mode);
+  [[nodiscard]] bool has(const Revision& revision) const {
+    return writes_.contains({reset_cell_of(revision.writer->id), revision.time});
+  }
+  [[nodiscard]] bool any() const { return !writes_.empty(); }
+  // Also those that were undone, so that it never goes down.
+  [[nodiscard]] std::int64_t resets() const { return resets_; }
+
+ private:
+  std::set<std::pair<std::string, Stamp>> writes_;
+  std::int64_t resets_ = 0;
 };
-// Returns how many features the reset changed. Throws Errc::conflict unless this incident, and no other, is open.
-std::uint64_t close_incident(Transaction& transaction, const Incident& incident, const Closing& closing,
-                             const Actor& actor, const Holdings& held);
-
-// Brings back what the reset changed, except where someone has edited since. Returns how many features.
-std::uint64_t undo_reset(Transaction& transaction, const Incident& incident, const Actor& actor, const Holdings& held);
-
-// Whether it was made before the closing, or on a box that had not yet heard of it.
-bool is_unaware_of_reset(const Incident& incident, const Revision& revision);
-std::string unaware_cell_of(NodeId node);
-// A setting of this node alone.
-bool has_heard_of_reset(Reader& reader, const Incident& incident);
-void note_hearing_of_reset(Transaction& transaction, const Incident& incident);
-
-// What the reset would have done to this feature, had it known of such edits.
-std::optional<Reversion> missed_by_reset(Reader& reader, const Incident& incident, const LayerKey& layer, Uuid id);
 
 }  // namespace xics

@@ -6,15 +6,12 @@
 #include "storage/edit/entry.hpp"
 
 namespace xics {
-namespace {
 
 bool is_revertible(const Layer& layer, std::string_view name) {
   if (cell::is_list_item(name)) return name.starts_with(cell::attachment_prefix);
   const Field* field = layer.field(name);
   return name != cell::deleted && (field == nullptr || (!field->kept && field->automatic == Automatic::no));
 }
-
-}  // namespace
 
 std::optional<Reversion> reversion_to(const Feature& earlier, const Feature& current, const LayerKey& key,
                                       const Layer& layer, const std::function<bool(const Cell&)>& may_change) {

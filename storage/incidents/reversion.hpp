@@ -14,6 +14,9 @@ struct Reversion {
   Values values{};
 };
 
+// False for the cells that outlast a reset.
+bool is_revertible(const Layer& layer, std::string_view name);
+
 // Nothing when the two already agree. `earlier` has no cells if the feature did not exist. Only cells for which
 // `may_change` holds are taken, and never kept or automatic fields, or acknowledgements.
 std::optional<Reversion> reversion_to(const Feature& earlier, const Feature& current, const LayerKey& key,

@@ -13,9 +13,10 @@ enum CellFlag : std::uint8_t { is_automatic = 1, has_own_stamp = 2, has_replaces
 // Edits step a millisecond past the stamp that they replace, so stamps may pass the last one that can be shown.
 constexpr Stamp stamp_bound = 2 * latest_stamp;
 
-// The flag travels as a last version seen, which names nothing. Release 0.1.0 ignores that and passes it on, whereas it
+// A flag travels as a last version seen, which names nothing. Release 0.1.0 ignores that and passes it on, whereas it
 // would drop a new flag or refuse a new origin.
-Version vouching_for(const Revision& revision) { return {revision.time, 0x564F5543}; }
+constexpr std::uint32_t vouched_mark = 0x564F5543;
+constexpr std::uint32_t doubted_mark = 0x444F5542;
 
 Stamp read_stamp(ByteReader& in, Stamp base) {
   const std::int64_t difference = in.signed_number();
@@ -58,9 +59,9 @@ void Revision::sort_cells() {
 
 void RevisionEncoder::write(ByteWriter& out, const Revision& revision) const {
   out.signed_number(revision.time).byte(static_cast<std::uint8_t>(revision.origin)).text(revision.author);
-  if (revision.vouched) {
+  if (revision.vouched || revision.doubted) {
     std::vector<Version> seen = revision.seen;
-    seen.push_back(vouching_for(revision));
+    seen.push_back({revision.time, revision.vouched ? vouched_mark : doubted_mark});
     write_versions(out, seen, revision.time);
   } else {
     write_versions(out, revision.seen, revision.time);
@@ -84,8 +85,9 @@ void RevisionDecoder::read(ByteReader& in, Revision& revision) const {
   if (revision.origin > Origin::undated_file) fail(Errc::invalid, "a revision has an unknown origin");
   revision.author = trust == Value::Trust::trusted ? std::string{in.text()} : in.utf8();
   revision.seen = read_versions(in, revision.time);
-  revision.vouched = !revision.seen.empty() && revision.seen.back() == vouching_for(revision);
-  if (revision.vouched) revision.seen.pop_back();
+  revision.vouched = !revision.seen.empty() && revision.seen.back() == Version{revision.time, vouched_mark};
+  revision.doubted = !revision.seen.empty() && revision.seen.back() == Version{revision.time, doubted_mark};
+  if (revision.vouched || revision.doubted) revision.seen.pop_back();
   const std::size_t count = in.count();
   if (count == 0) fail(Errc::invalid, "a revision sets no cell");
   revision.cells.reserve(std::min<std::size_t>(count, 64));

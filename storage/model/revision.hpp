@@ -51,6 +51,8 @@ struct Revision {
   // Its cells were made at `time`, whatever their stamps. A stamp must beat the one that it replaces, so after one edit
   // under a clock that ran ahead, all later stamps of that cell are in the future.
   bool vouched = false;
+  // The node had reason to doubt its time.
+  bool doubted = false;
 
   [[nodiscard]] Stamp made(const CellWrite& write) const { return vouched ? std::min(time, write.stamp) : write.stamp; }
   [[nodiscard]] RevisionId id() const { return {writer->id, seq}; }

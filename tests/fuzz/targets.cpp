@@ -50,7 +50,7 @@ void read_as_import(std::string_view bytes, const std::string& name) {
   file.write(bytes);
   const auto source = open_source(file, {name, folder.path});
   const Matching matching = match_columns(*Catalogue::shipped(), source->info(), "");
-  RowConverter converter{source->info(), matching, "", japan_offset};
+  RowConverter converter{source->info(), matching, "", "", japan_offset};
   source->read([&](SourceRow& row) { accepted([&] { converter.convert(row); }); });
 }
 

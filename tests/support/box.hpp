@@ -2,7 +2,7 @@
 
 #include "storage/db/store.hpp"
 #include "storage/edit/entry.hpp"
-#include "storage/edit/foreign.hpp"
+#include "storage/lists/foreign.hpp"
 #include "storage/model/merge.hpp"
 #include "sync/secure/keys.hpp"
 

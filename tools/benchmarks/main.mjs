@@ -9,10 +9,11 @@ import { Bench } from "./measure.mjs";
 import { prepare } from "./places.mjs";
 import { post } from "./post.mjs";
 import { postgis } from "./postgis.mjs";
+import { urgent } from "./urgent.mjs";
 
 // Loaded late: with Playwright in the heap, this process's garbage collection would show in the other groups' times.
 const tablet = async (bench) => (await import("./tablet.mjs")).tablet(bench);
-const groups = { bulk, edits, load, growth, writers, history, hub, links, tablet, post, postgis };
+const groups = { bulk, edits, urgent, load, growth, writers, history, hub, links, tablet, post, postgis };
 const text = { type: "string" };
 const { values, positionals } = parseArgs({
   allowPositionals: true,

@@ -2,7 +2,7 @@
 
 #include "daemon/api/command_post/routes.hpp"
 #include "storage/base/text.hpp"
-#include "storage/incidents/marks.hpp"
+#include "storage/incidents/closing.hpp"
 #include "storage/model/value_json.hpp"
 
 namespace xics {
@@ -103,7 +103,12 @@ Response preview_reset(Node& node, Request& request) {
   const Incident incident = incident_in(snapshot, request);
   const Stamp to = request.query_time("to").value_or(incident.opened);
   Json layers = Json::array();
-  const std::string plan = plan_reset(snapshot, incident, to, [&](const Reversion& each) {
+  Json unjudged{{"count", 0}, {"features", Json::array()}};
+  const auto add_unjudged = [&](const Reversion& each) {
+    unjudged["count"] = unjudged["count"].get<std::uint64_t>() + 1;
+    if (unjudged["features"].size() < most_previewed) unjudged["features"].push_back(reversion_json(each));
+  };
+  const auto add_change = [&](const Reversion& each) {
     node.check_running();
     if (layers.empty() || layers.back()["id"] != each.layer.id)
       layers.push_back(
@@ -112,8 +117,10 @@ Response preview_reset(Node& node, Request& request) {
     count = count.get<std::uint64_t>() + 1;
     if (Json& listed = layers.back()["features"]; listed.size() < most_previewed)
       listed.push_back(reversion_json(each));
-  });
-  return json_response({{"to", format_stamp(to)}, {"plan", plan}, {"layers", std::move(layers)}});
+  };
+  const std::string plan = plan_reset(snapshot, incident, to, node.clock.now(), add_change, add_unjudged);
+  return json_response(
+      {{"to", format_stamp(to)}, {"plan", plan}, {"layers", std::move(layers)}, {"unjudged", std::move(unjudged)}});
 }
 
 // A mistyped exception would reset the very thing that it was meant to save.
@@ -150,16 +157,20 @@ Closing closing_from(Reader& reader, const Incident& incident, const Json& body)
 }
 
 Response post_close(Node& node, Request& request) {
-  return answer_change(node, request, [&](Transaction& transaction, const Incident& incident, const Actor& actor) {
-    const Closing closing = closing_from(transaction, incident, request.json());
-    return Json{{"changed", close_incident(transaction, incident, closing, actor, node.store.holdings())}};
-  });
+  const Closing closing = [&] {
+    Snapshot snapshot = node.store.read();
+    return closing_from(snapshot, incident_in(snapshot, request), request.json());
+  }();
+  const std::uint64_t changed =
+      close_incident(node.store, mode_in(request), feature_in(request), closing, node.actor(request.user));
+  Json more{{"changed", changed}};
+  if (closing.reset) more["undecided"] = node.late_edits.undecided(mode_in(request)).size();
+  return incident_response(node, mode_in(request), feature_in(request), more);
 }
 
 Response post_undo_reset(Node& node, Request& request) {
-  return answer_change(node, request, [&](Transaction& transaction, const Incident& incident, const Actor& actor) {
-    return Json{{"changed", undo_reset(transaction, incident, actor, node.store.holdings())}};
-  });
+  const std::uint64_t changed = undo_reset(node.store, mode_in(request), feature_in(request), node.actor(request.user));
+  return incident_response(node, mode_in(request), feature_in(request), {{"changed", changed}});
 }
 
 template <void (*step)(Transaction&, const Incident&, const Actor&)>
@@ -171,21 +182,26 @@ Response post_step(Node& node, Request& request) {
 }
 
 Response list_late_edits(Node& node, Request& request) {
-  const LateEdits::Undecided late = node.late_edits.undecided(mode_in(request));
+  const std::vector<LateEdits::Undecided> late = node.late_edits.undecided(mode_in(request));
   Json features = Json::array();
-  for (const Reversion& each : late.features)
-    if (features.size() < most_previewed) features.push_back(reversion_json(each));
-  return json_response({{"count", late.features.size()}, {"features", std::move(features)}});
+  for (const LateEdits::Undecided& each : late)
+    if (features.size() < most_previewed) features.push_back(reversion_json(each.reversion));
+  return json_response({{"count", late.size()}, {"features", std::move(features)}});
 }
 
 Response post_decision(Node& node, Request& request) {
   const std::string word = required_text(request.json(), "decision");
   if (word != "keep" && word != "reset") throw Error{Errc::invalid, "decision is keep or reset", "decision"};
   const LayerKey layer = layer_in(node, request);
-  const LateEdits::Undecided late = node.late_edits.undecided(layer.mode);
-  if (late.features.empty()) fail(Errc::not_found, "no late edit is waiting for a decision");
+  const std::vector<LateEdits::Undecided> late = node.late_edits.undecided(layer.mode);
+  if (late.empty()) fail(Errc::not_found, "no late edit is waiting for a decision");
+  const Uuid id = feature_in(request);
+  const auto found = std::ranges::find_if(
+      late, [&](const auto& each) { return each.reversion.layer == layer && each.reversion.current.id == id; });
+  if (found == late.end())
+    fail(Errc::not_found, "the feature {} of {} has no late edit to decide on", id.text(), layer.id);
   node.store.write([&](Transaction& transaction) {
-    decide_late_edit(transaction, find_incident(transaction, layer.mode, late.incident), layer, feature_in(request),
+    decide_late_edit(transaction, find_incident(transaction, layer.mode, found->incident), layer, id,
                      word == "keep" ? Decision::keep : Decision::reset, node.actor(request.user));
   });
   return {204};

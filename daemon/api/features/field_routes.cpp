@@ -40,7 +40,8 @@ Response put_position(Node& node, Request& request) {
     throw Error{Errc::invalid, "coordinates must be [LONGITUDE, LATITUDE]", "coordinates"};
   const PositionReport report{request.parameters.at("device"),
                               {(*place)[0].get<double>(), (*place)[1].get<double>()},
-                              text_member(body, "agency").value_or("")};
+                              text_member(body, "agency").value_or(""),
+                              node.clock.now()};
   const Actor actor = actor_in(node, request, body);
   bool recorded = false;
   node.store.write(

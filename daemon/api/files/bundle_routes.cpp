@@ -40,7 +40,8 @@ Response get_bundle(Node& node, Request& request) {
 Response post_bundle(Node& node, Request& request) {
   const UnpackReport report = unpack(node.store, node.identity, *request.upload);
   node.learn(report.receipts);
-  node.note_resets();
+  node.note_incidents();
+  node.reconcile();
   std::vector<std::string> warnings = report.faults;
   if (report.skipped > 0)
     warnings.push_back(

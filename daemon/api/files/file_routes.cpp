@@ -32,11 +32,24 @@ ReadOptions read_options_in(const Request& request) {
   return options;
 }
 
+LeftRows left_rows_in(const Request& request) {
+  const std::string choice = request.query_text("left");
+  if (choice.empty() || choice == "keep") return LeftRows::keep;
+  if (choice != "close" && choice != "remove") ask_for("left", "left is keep, close or remove, not {}", shown(choice));
+  return choice == "close" ? LeftRows::close : LeftRows::remove;
+}
+
 Response post_import(Node& node, Request& request) {
   ImportRequest wanted{request.query_text("name"), request.query_text("layer"), std::nullopt, request.query_text("key"),
                        request.user};
   wanted.reading = read_options_in(request);
   wanted.dry_run = request.query_flag("dry_run");
+  wanted.source = request.query_text("source");
+  if (!wanted.source.empty()) check_name(wanted.source, "a source's name");
+  wanted.modified = request.query_time("modified");
+  wanted.newest = request.query_flag("newest");
+  wanted.accept_moved = request.query_flag("accept_moved");
+  wanted.left = left_rows_in(request);
   if (request.query.contains("mode")) wanted.mode = mode_named(request.query_text("mode"));
   if (!request.query_flag("progress")) return json_response(to_json(import_file(node, *request.upload, wanted)));
 

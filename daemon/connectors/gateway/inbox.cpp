@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "daemon/exchange/file_date.hpp"
 #include "daemon/exchange/import.hpp"
 #include "daemon/formats/shapefile/parts.hpp"
 #include "daemon/node/log.hpp"
@@ -33,7 +34,9 @@ ImportReport import_arrival(Node& node, const Path& path, std::optional<Mode> mo
   if (!mode && (ascii_lower(name).find("drill") != SIZE_MAX || name.find("訓練") != SIZE_MAX) && !is_sip4d_zip(*file))
     fail(Errc::invalid, "its name suggests a drill. Put it in the folder {}/, or rename it if it is real",
          drill_subfolder);
-  return import_file(node, *file, {.name = name, .mode = mode, .user = {"", "inbox"}, .possible_keys = keys});
+  return import_file(
+      node, *file,
+      {.name = name, .mode = mode, .user = {"", "inbox"}, .possible_keys = keys, .modified = time_saved(path)});
 }
 
 }  // namespace

@@ -1,22 +1,10 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { agree, fleetFor, must, rescueCase, rescues, until } from "../support/fleet.mjs";
+import { fakeClock } from "../support/apart.mjs";
+import { agree, fleetFor, rescueCase, rescues, until } from "../support/fleet.mjs";
 
 const hour = 3_600_000;
 const year = 365 * 24 * hour;
-
-/** Gives the node a system clock that is `offset` ms wrong. Returns a function that changes it while the node runs. */
-function fakeClock(fleet, node, offset) {
-  const set = (ms) => fleet.file(`${node.name}.time`, `${ms < 0 ? "" : "+"}${Math.round(ms / 1000)}\n`);
-  node.env = {
-    LD_PRELOAD: must("faketime", ["-m", "-f", "+0", "printenv", "LD_PRELOAD"]).out.trim(),
-    FAKETIME_TIMESTAMP_FILE: set(offset),
-    FAKETIME_CACHE_DURATION: "1",
-    FAKETIME_DONT_FAKE_MONOTONIC: "1",
-    ASAN_OPTIONS: "verify_asan_link_order=0",
-  };
-  return set;
-}
 
 const errorOf = async (node) => Date.parse((await node.status()).time) - Date.now();
 const isRight = async (node) => Math.abs(await errorOf(node)) < 30_000;

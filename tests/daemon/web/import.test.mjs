@@ -87,3 +87,29 @@ scenario("a loose shapefile asks for its zone, and a GeoTIFF lies over the map",
   await eventually(() => admin.colourAt(0, 0), "#c80064");
   assert.notEqual(await admin.colourAt(0, -220), "#c80064");
 });
+
+scenario("another town's list is named, and rows that have left it are closed", async ({ box, tablet, fleet }) => {
+  const post = await box();
+  const listOf = (...rows) => `番号,施設名称,開設状況,緯度,経度\n${rows.join("\n")}\n`;
+  const keyed = ["--layer", "shelter", "--key", "番号"];
+  post.import(fleet.file("a.csv", listOf("1,輪島中学校,開設,37.39,136.9")), ...keyed);
+  post.import(
+    fleet.file("b.csv", listOf("1,飯田小学校,開設,37.44,137.26", "2,宝立小学校,開設,37.41,137.24")),
+    ...keyed,
+    "--source",
+    "珠洲市",
+  );
+  const admin = await (await tablet(post)).signIn("admin", "指揮所", importPage);
+  await drop(admin, { "一覧.csv": Buffer.from(listOf("1,飯田小学校,開設,37.44,137.26")) });
+  await admin.choose("レイヤ", "shelter");
+  await admin.choose("同じものを見分ける列", "番号");
+  await admin.sees("まったく別の場所");
+  await admin.page.getByLabel("この一覧を出した所").fill("珠洲市");
+  await admin.tap("別の所の一覧として読む");
+  await admin.sees('1 件が一覧からなくなりました: "宝立小学校"');
+  await admin.page.getByText("閉鎖・解除にする").click();
+  await admin.tap("この内容で取り込む");
+  await admin.page.locator(".import-drop").waitFor();
+  const statuses = rowsOf(post, "shelter").map((row) => `${row.name} ${row.status}`);
+  assert.deepEqual(statuses, ["宝立小学校 閉鎖", "輪島中学校 開設", "飯田小学校 開設"]);
+});

@@ -104,6 +104,7 @@ export interface Notice {
   peer?: string;
   offset_ms?: number;
   free_bytes?: number;
+  field?: string;
   count?: number;
 }
 

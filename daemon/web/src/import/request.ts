@@ -34,6 +34,8 @@ export interface Report {
   layers: string[];
   mode: Mode;
   warnings: string[];
+  /** The rows that have left a keyed list, if any have. */
+  left?: { id: string; name: string }[];
   overlay?: string;
   preview?: Preview;
 }
@@ -47,6 +49,10 @@ export interface Progress {
 export const NO_SETTINGS = {
   layer: "",
   key: "",
+  source: "",
+  left: "",
+  newest: false,
+  accept_moved: false,
   mode: "",
   encoding: "",
   header_row: "",
@@ -62,6 +68,7 @@ function urlFor(file: File, { columns, ...settings }: Settings, more: Record<str
     ...settings,
     ...more,
     name: file.name,
+    modified: file.lastModified > 0 && new Date(file.lastModified).toISOString(),
     columns: Object.keys(columns).length > 0 && JSON.stringify(columns),
     // In live mode the file's own test flag decides, so that a drill file never lands among real cases.
     mode: mode.value === "drill" ? "drill" : settings.mode,

@@ -10,6 +10,7 @@ import { loadBasemaps } from "../map/basemap";
 import { Button, Failure, Note, type Option, Select } from "../ui/controls";
 import { DrillBadge } from "../ui/dialog";
 import { ColumnMatching } from "./columns";
+import { ListChoices } from "./list-choices";
 import { PreviewMap } from "./preview-map";
 import { ReadingSettings } from "./reading";
 import { type Column, NO_SETTINGS, type Progress, type Report, runImport, type Settings, tryImport } from "./request";
@@ -56,7 +57,7 @@ export function Review({ file, onEnd }: { file: File; onEnd: (report: Report | n
   const reread = (changed: Partial<Settings>) => {
     const sameColumns = "crs" in changed || "axes" in changed || "mode" in changed;
     if (!sameColumns) known.columns.clear();
-    change(sameColumns ? changed : { ...changed, columns: {}, key: "" });
+    change(sameColumns ? changed : { ...changed, columns: {}, key: "", left: "" });
   };
   const confirm = async () => {
     const report = await runImport(file, settings, setProgress);
@@ -113,7 +114,7 @@ export function Review({ file, onEnd }: { file: File; onEnd: (report: Report | n
             label={t("import.key")}
             options={[["", t("import.noKey")], ...keys.map(({ name, label }): Option<string> => [name, label || name])]}
             value={settings.key}
-            onChange={(key) => change({ key })}
+            onChange={(key) => change({ key, left: "" })}
           />
           <h3>{t("import.matching")}</h3>
           <ColumnMatching
@@ -126,6 +127,7 @@ export function Review({ file, onEnd }: { file: File; onEnd: (report: Report | n
         </>
       )}
       {report && !tried.error && <Outcome report={report} />}
+      <ListChoices settings={settings} report={report} asked={asked} onChange={change} />
       {action.busy && progress?.total ? (
         <progress max={progress.total} value={progress.done} />
       ) : (

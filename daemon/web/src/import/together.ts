@@ -33,5 +33,5 @@ export async function asOneFile(files: File[]): Promise<File> {
     members = new Blob([members, "PK\x03\x04", facts, name, file]);
   }
   const end = words(0, 0, files.length, files.length, ...long(directory.size), ...long(members.size), 0);
-  return new File([members, directory, "PK\x05\x06", end], main?.name ?? "");
+  return new File([members, directory, "PK\x05\x06", end], main?.name ?? "", { lastModified: main?.lastModified });
 }

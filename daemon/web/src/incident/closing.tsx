@@ -12,7 +12,7 @@ import { ACTIONS, type Incident, incidentUrl, type Reversion } from "./data";
 import { ReversionText } from "./reversion";
 
 type LayerPreview = Record<Reversion["action"], number> & { id: string; features: Reversion[] };
-type Preview = { to: string; plan: string; layers: LayerPreview[] };
+type Preview = { to: string; plan: string; layers: LayerPreview[]; unjudged: { count: number } };
 
 function LayerChanges({
   layer,
@@ -92,6 +92,11 @@ export function Closing({ incident }: { incident: Incident }) {
       {to && preview.stale && <progress />}
       <Failure error={preview.error} />
       {shown && <Note>{t(shown.layers.length > 0 ? "reset.explain" : "reset.nothing")}</Note>}
+      {shown && shown.unjudged.count > 0 && (
+        <Note tone="caution" icon="warning">
+          {t("reset.unjudged", { n: shown.unjudged.count })}
+        </Note>
+      )}
       {shown?.layers.map((layer) => (
         <LayerChanges key={layer.id} layer={layer} except={except} onExcept={setExcept} />
       ))}

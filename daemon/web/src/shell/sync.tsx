@@ -15,6 +15,7 @@ import type { IconName } from "../ui/icons";
 function noticeText(notice: Notice): string {
   const values = {
     peer: notice.peer ?? "",
+    field: notice.field ?? "",
     n: notice.count ?? 0,
     span: formatDuration(Math.abs(notice.offset_ms ?? 0)),
     space: formatBytes(notice.free_bytes ?? 0),

@@ -1,22 +1,13 @@
-#include "storage/edit/foreign.hpp"
+#include "storage/lists/foreign.hpp"
 
 #include <algorithm>
 
 #include "storage/edit/automatic.hpp"
+#include "storage/lists/unstamped.hpp"
 #include "storage/model/merge.hpp"
 
 namespace xics {
 namespace {
-
-// What the cell's latest file said, even if someone has edited it since.
-const CellWrite* last_imported(const std::vector<Revision>& revisions, std::string_view name) {
-  const CellWrite* latest = nullptr;
-  for (const Revision& revision : revisions) {
-    const CellWrite* write = revision.origin != Origin::edit ? revision.find(name) : nullptr;
-    if (write != nullptr && (latest == nullptr || write->stamp > latest->stamp)) latest = write;
-  }
-  return latest;
-}
 
 // A file with its own stamp for the cell is taken as a peer's edit would be.
 std::optional<CellWrite> stamped_write(Transaction& transaction, Slot& slot, ForeignFeature::Cell&& cell) {
@@ -26,51 +17,6 @@ std::optional<CellWrite> stamped_write(Transaction& transaction, Slot& slot, For
   if (current->value.same_as(write.value) || holds_version(transaction.revisions_of(slot), write.name, write.version()))
     return std::nullopt;
   return write;
-}
-
-// Without one, only what the source itself has changed counts, so an old list does not undo a newer edit.
-std::optional<CellWrite> unstamped_write(Transaction& transaction, Slot& slot, const ForeignFile& file,
-                                         ForeignFeature::Cell&& cell) {
-  CellWrite write{std::move(cell.name), std::move(cell.value), file.date.value_or(file.now)};
-  const Cell* current = slot.feature().find(write.name);
-  if (current == nullptr) {
-    // An export shows a cell that was never set as null, or as false for the publish flag.
-    const bool unset = write.value.is_null() || (write.name == cell::published && !write.value.same_as(true));
-    return unset ? std::nullopt : std::optional{std::move(write)};
-  }
-  // A spreadsheet cannot tell empty text from none.
-  if (current->value.same_as(write.value) || (write.value.is_null() && current->value.canonical().empty()))
-    return std::nullopt;
-  const std::vector<Revision>& revisions = transaction.revisions_of(slot);
-  const CellWrite* before = last_imported(revisions, write.name);
-  const bool says_nothing = write.value.canonical().empty();
-  if (before != nullptr ? before->value.same_as(write.value) : says_nothing) return std::nullopt;
-  if (file.date)
-    return holds_version(revisions, write.name, write.version()) ? std::nullopt : std::optional{std::move(write)};
-  // It wins, since it is being entered now. A person's value that it overrides stays listed as a conflict.
-  write.stamp = std::max(write.stamp, current->stamp + 1);
-  if (before != nullptr) {
-    write.stamp = std::max(write.stamp, before->stamp + 1);
-    write.replaces.push_back(before->version());
-  }
-  return write;
-}
-
-// A list that has caught up with someone's edit changes nothing, yet what it now says must be kept. Otherwise the next
-// list, saying the same, would count as a change and undo a later edit.
-void record_agreement(Transaction& transaction, Slot& slot, const ForeignFile& file, const ForeignFeature& row) {
-  const std::vector<Revision>& revisions = transaction.revisions_of(slot);
-  Revision draft{.time = file.now, .author = file.source, .origin = Origin::undated_file};
-  for (const ForeignFeature::Cell& each : row.cells) {
-    const Cell* current = slot.feature().find(each.name);
-    if (each.stamp || current == nullptr || !current->value.same_as(each.value)) continue;
-    const CellWrite* before = last_imported(revisions, each.name);
-    if (before != nullptr ? before->value.same_as(each.value) : each.value.is_null()) continue;
-    // The same version again, so that it wins and loses exactly as that edit does.
-    draft.cells.push_back({each.name, current->value, current->stamp});
-    if (before != nullptr) draft.cells.back().replaces.push_back(before->version());
-  }
-  if (!draft.cells.empty()) transaction.record(slot, std::move(draft));
 }
 
 // The outbox turns unpublishing into a deletion, and a photo into a copy without EXIF. The other side may send either
@@ -115,12 +61,13 @@ void record_foreign(Transaction& transaction, Slot& slot, Revision draft) {
 }  // namespace
 
 Imported merge_foreign(Transaction& transaction, const LayerKey& key, const Layer& layer, const ForeignFile& file,
-                       ForeignFeature feature) {
+                       ForeignFeature feature, ForeignFindings* findings) {
   Slot slot = transaction.open(key, feature.id);
   const bool existed = slot.exists();
+  UnstampedRow row{transaction, slot, file};
   if (existed) {
     std::erase_if(feature.cells, [&](const auto& each) { return is_own_echo(transaction, slot, each); });
-    if (file.keyed && !file.date) record_agreement(transaction, slot, file, feature);
+    row.prepare(layer, feature, findings);
   }
   const bool has_automatic = std::any_of(layer.fields.begin(), layer.fields.end(),
                                          [](const Field& field) { return field.automatic != Automatic::no; });
@@ -137,8 +84,8 @@ Imported merge_foreign(Transaction& transaction, const LayerKey& key, const Laye
   draft.cells.reserve(feature.cells.size());
   std::vector<CellWrite> attachments;
   for (ForeignFeature::Cell& each : feature.cells) {
-    auto write = each.stamp ? stamped_write(transaction, slot, std::move(each))
-                            : unstamped_write(transaction, slot, file, std::move(each));
+    const Stamp time = each.stamp.value_or(file.date.value_or(file.now));
+    auto write = each.stamp ? stamped_write(transaction, slot, std::move(each)) : row.write_of(std::move(each));
     if (!write) continue;
     const Field* field = has_automatic ? layer.field(write->name) : nullptr;
     write->automatic = (field != nullptr && field->automatic != Automatic::no) ||
@@ -148,7 +95,7 @@ Imported merge_foreign(Transaction& transaction, const LayerKey& key, const Laye
       attachments.push_back(std::move(*write));
       continue;
     }
-    draft.time = std::max(draft.time, write->stamp);
+    draft.time = std::max(draft.time, time);
     draft.cells.push_back(std::move(*write));
   }
   if (draft.cells.empty() && !existed) {
@@ -161,7 +108,7 @@ Imported merge_foreign(Transaction& transaction, const LayerKey& key, const Laye
   record_foreign(transaction, slot, std::move(draft));
   for (CellWrite& write : attachments)
     record_foreign(transaction, slot, {.time = write.stamp, .author = file.source, .origin = origin, .cells = {write}});
-  return existed ? Imported::updated : Imported::created;
+  return existed && !row.returns() ? Imported::updated : Imported::created;
 }
 
 }  // namespace xics

@@ -1,0 +1,64 @@
+#include "daemon/exchange/file_date.hpp"
+
+#include <fmt/core.h>
+#include <sys/stat.h>
+
+#include <vector>
+
+#include "storage/base/text.hpp"
+
+namespace xics {
+namespace {
+
+struct DigitRun {
+  std::string digits;
+  // What follows, up to the next.
+  std::string rest{};
+};
+
+std::vector<DigitRun> digit_runs(std::string_view text) {
+  std::vector<DigitRun> runs;
+  for (const char c : text)
+    if (c < '0' || c > '9') {
+      if (!runs.empty()) runs.back().rest += c;
+    } else if (runs.empty() || !runs.back().rest.empty()) {
+      runs.push_back({{c}});
+    } else {
+      runs.back().digits += c;
+    }
+  return runs;
+}
+
+}  // namespace
+
+std::optional<Stamp> date_in_name(std::string_view name, Stamp zone_offset) {
+  const std::vector<DigitRun> runs = digit_runs(width_folded(name));
+  for (auto run = runs.begin(); run != runs.end(); ++run) {
+    std::string digits = run->digits;
+    if (!digits.starts_with("20") || digits.size() < 4) continue;
+    // Each later run is a month, day, hour or minute, or a whole time of day.
+    for (auto next = run + 1; next != runs.end() && digits.size() < 12; ++next) {
+      const std::size_t size = next->digits.size();
+      const bool is_hour =
+          next->rest.starts_with("時") || (size == 2 && next + 1 != runs.end() && next[1].digits.size() == 2);
+      if (digits.size() == 8 ? !(size == 4 || size == 6 || (size <= 2 && is_hour)) : size > 2) break;
+      digits += size == 1 ? '0' + next->digits : next->digits;
+    }
+    if (digits.size() < 8 || digits.size() > 14 || digits.size() % 2 != 0) continue;
+    digits.resize(14, '0');
+    const auto part = [&](std::size_t at) { return digits.substr(at, 2); };
+    if (const auto time = parse_time(
+            fmt::format("20{}-{}-{}T{}:{}:{}", part(2), part(4), part(6), part(8), part(10), part(12)), zone_offset))
+      return time;
+  }
+  return std::nullopt;
+}
+
+std::optional<Stamp> time_saved(const Path& file) {
+  struct stat status {};
+  if (::stat(file.c_str(), &status) != 0 || !S_ISREG(status.st_mode)) return std::nullopt;
+  const Stamp time = Stamp{status.st_mtim.tv_sec} * second_ms + status.st_mtim.tv_nsec / 1'000'000;
+  return time > 0 && time < latest_stamp ? std::optional{time} : std::nullopt;
+}
+
+}  // namespace xics

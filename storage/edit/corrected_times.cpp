@@ -1,0 +1,71 @@
+#include "storage/edit/corrected_times.hpp"
+
+#include <algorithm>
+
+#include "storage/edit/slices.hpp"
+#include "storage/model/merge.hpp"
+
+namespace xics {
+namespace {
+
+void correct_time(Transaction& transaction, RevisionId id, Stamp shift, Stamp now) {
+  std::optional<Revision> copy;
+  Ranges only;
+  only.add({id.seq, id.seq});
+  transaction.scan_revisions(id.writer, only, [&](Revision&& revision, bool) {
+    copy = std::move(revision);
+    return false;
+  });
+  if (!copy) return;
+  Slot slot = transaction.open(copy->writer->layer, copy->feature);
+  const auto corrects_it = [&](const Revision& other) {
+    return other.vouched && other.time <= now && other.cells == copy->cells;
+  };
+  if (std::ranges::any_of(transaction.revisions_of(slot), corrects_it)) return;
+  copy->time = std::min(copy->time + shift, now);
+  copy->vouched = true;
+  copy->doubted = false;
+  transaction.record(slot, std::move(*copy));
+}
+
+}  // namespace
+
+FutureRevisions revisions_after(Reader& reader, const IdSet& ids, Stamp now) {
+  FutureRevisions found;
+  for (const auto& [writer, seqs] : ids.revisions())
+    reader.scan_revisions(writer, seqs, [&](Revision&& revision, bool) {
+      if (revision.origin == Origin::dated_file || revision.time <= now) return true;
+      found.ids.add(revision.id());
+      found.latest = std::max(found.latest, revision.time);
+      return true;
+    });
+  return found;
+}
+
+void correct_times(Store& store, const IdSet& ids, Stamp shift, Stamp now) {
+  std::vector<RevisionId> waiting;
+  ids.for_each([&](RevisionId id) { waiting.push_back(id); });
+  if (waiting.empty()) return;
+  auto next = waiting.begin();
+  write_in_slices(store, [&](Transaction& transaction) {
+    correct_time(transaction, *next, shift, now);
+    return ++next != waiting.end();
+  });
+}
+
+void correct_own_times(Store& store, NodeId self, Stamp step, Stamp now) {
+  FutureRevisions future;
+  {
+    const IdSet held = store.holdings().ids({}).revisions();
+    Snapshot snapshot = store.read();
+    const IdSet own = held.where([&](WriterId id) {
+      const auto writer = snapshot.writer(id);
+      return writer && writer->node == self;
+    });
+    future = revisions_after(snapshot, own, now + clock_tolerance);
+  }
+  // Without the step, all that is known is that the last of them has been made by now.
+  correct_times(store, future.ids, step < 0 ? step : now - future.latest, now);
+}
+
+}  // namespace xics
