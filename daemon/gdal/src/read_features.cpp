@@ -84,7 +84,7 @@ constexpr std::string_view kml_drawing_hint = "kml drawing ";
 
 // GDAL gives a placemark's own parts ordinary names, which would swallow the file's columns of those names.
 void rename_kml_parts() {
-  for (const std::string_view part : split("ALTITUDEMODE TESSELLATE EXTRUDE VISIBILITY DRAWORDER ICON", ' '))
+  for (const std::string_view part : split("ID ALTITUDEMODE TESSELLATE EXTRUDE VISIBILITY DRAWORDER ICON", ' '))
     CPLSetConfigOption(fmt::format("LIBKML_{}_FIELD", part).c_str(),
                        fmt::format("{}{}", kml_drawing_hint, part).c_str());
   for (const std::string_view part : split("TIMESTAMP BEGIN END", ' '))

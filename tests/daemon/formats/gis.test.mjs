@@ -102,6 +102,16 @@ test("GeoPackage, KML, KMZ and GeoJSON in any system or encoding give the same f
   assert.equal(node.import(files[0], "--sheet", "旧", "--layer", "old").created, 2);
 });
 
+test("a KML file's column named id is read, and a placemark's own id is not", (t) => {
+  const fleet = fleetFor(t);
+  const node = fleet.node("post");
+  const kml = `<kml xmlns="http://www.opengis.net/kml/2.2"><Document><Placemark id="drawn.1"><name>a</name>
+    <ExtendedData><Data name="id"><value>A-7</value></Data></ExtendedData>
+    <Point><coordinates>137,37</coordinates></Point></Placemark></Document></kml>`;
+  node.import(fleet.file("map.kml", kml));
+  assert.deepEqual(rowsOf(node, "map", "Name"), [{ Name: "a", id: "A-7", at: [137, 37] }]);
+});
+
 test("a GPX file's waypoints and tracks, and a KML file's folders, are one layer", (t) => {
   const fleet = fleetFor(t);
   const node = fleet.node("post");
@@ -189,7 +199,7 @@ test("only the helper links GDAL, and it opens no other format and no socket", (
     must("sh", ["-c", 'strace -f -e trace=socket "$@" 2>&1; true', "sh", `${program}-gdal`, ...args]).out;
   assert.match(
     traced("read", "GeoJSON", fleet.geojson("places.geojson", places)),
-    /not recognized as a supported file format/,
+    /not recognized as (being in )?a supported file format/,
   );
   const calls = traced("read", "GPKG", "/vsicurl/http://127.0.0.1:9/a.gpkg").match(/^.*socket\(.*$/gm);
   assert.ok(calls.length > 0);
