@@ -4,6 +4,7 @@ source tools/lib/packages.sh
 
 # Sets architecture, preset, shlibs and, for ARM, sysroot and qemu. Installs the compiler and makes the sysroot.
 choose_architecture() {
+  local compiler
   architecture=$1
   need_debian "$0"
   if [[ $architecture == "$(dpkg --print-architecture)" ]]; then
@@ -14,10 +15,11 @@ choose_architecture() {
     return
   fi
   case $architecture in
-    arm64) need_packages g++-aarch64-linux-gnu qemu-user && qemu="qemu-aarch64" ;;
-    armhf) need_packages g++-arm-linux-gnueabihf qemu-user && qemu="qemu-arm" ;;
+    arm64) compiler=g++-aarch64-linux-gnu qemu=qemu-aarch64 ;;
+    armhf) compiler=g++-arm-linux-gnueabihf qemu=qemu-arm ;;
     *) sed -n '2,3s/^# //p' "$0" >&2 && exit 2 ;;
   esac
+  need_packages "$compiler" qemu-user
   preset=$architecture
   sysroot=$PWD/build/sysroot-$architecture
   cross/sysroot "$architecture"

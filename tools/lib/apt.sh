@@ -52,7 +52,7 @@ uses_default_boost() {
 }
 
 gdal_library_package() {
-  LC_ALL=C apt-cache "${apt_options[@]}" depends libgdal-dev | grep -m 1 -oE 'libgdal[0-9].*' ||
+  LC_ALL=C apt-cache "${apt_options[@]}" depends --important libgdal-dev | grep -oE 'libgdal[0-9].*' ||
     { echo "apt offers no libgdal-dev on $(os_release PRETTY_NAME)." >&2 && return 1; }
 }
 
@@ -79,7 +79,7 @@ install_packages() {
   "${as_root[@]}" apt-get update -qq >&2 || return
   for package in "$@"; do names+=("$(name_here "$package")") || return; done
   "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
-    apt-get install -y -qq --no-install-recommends -o Dpkg::Use-Pty=0 "${names[@]}" >&2
+    apt-get install -y -qq --no-install-recommends -o Dpkg::Use-Pty=0 -o DPkg::Lock::Timeout=600 "${names[@]}" >&2
 }
 
 # use_private_apt FOLDER ARCHITECTURE fetches lists for an apt that has nothing installed, and needs no root.
