@@ -25,7 +25,7 @@ test("the helper starts with all its libraries, and refuses to work under qemu-u
   const arm = fleet.adopt("arm");
   arm.program = process.env.XICS_EMULATED.split(" ");
   arm.cli(["init", "--name", "arm", "--fleet", fleet.key]);
-  const { status, err } = arm.attempt(["export", "shelter", "--format", "gpkg", "-o", fleet.path("a.gpkg")]);
+  const { status, err } = arm.attempt(["export", "--layer", "shelter", "--format", "gpkg", "-o", fleet.path("a.gpkg")]);
   assert.notEqual(status, 0);
   assert.match(err, /xics-gdal cannot shut itself off from the network/);
 });
