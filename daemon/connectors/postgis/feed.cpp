@@ -108,7 +108,8 @@ std::string postgis_status_text(const Json& status) {
   const Json* postgis = member(status, "postgis");
   if (postgis == nullptr) return {};
   const Json& waiting = (*postgis)["waiting"];
-  return fmt::format("PostGIS {}\n", waiting == 0 ? "is current" : "lacks up to " + counted(waiting, "edit"));
+  if (waiting != 0) return fmt::format("PostGIS lacks up to {}\n", counted(waiting, "edit"));
+  return (*postgis)["connected"] == true ? "PostGIS is current\n" : "PostGIS is not connected\n";
 }
 
 }  // namespace

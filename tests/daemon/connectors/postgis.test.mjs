@@ -224,3 +224,15 @@ test("a malformed connection string is refused without being quoted, and another
   await warned(hub, /"live_search_rescue" already exists/);
   assert.equal(database.run("SELECT * FROM live_search_rescue"), "1");
 });
+
+test("the status calls a database current only while it is reached, even with nothing to feed", async (t) => {
+  const fleet = fleetFor(t);
+  const lost = await feed(fleet.node("lost"), { conninfo: `host=${fleet.path("no-server")}` });
+  await warned(lost, /PostGIS is not being kept current/);
+  assert.deepEqual((await lost.status()).postgis, { connected: false, waiting: 0 });
+  assert.match(lost.cli(["status"]).out, /^PostGIS is not connected$/m);
+
+  const hub = await feed(fleet.node("hub"), server.database());
+  await fed(hub);
+  assert.match(hub.cli(["status"]).out, /^PostGIS is current$/m);
+});
