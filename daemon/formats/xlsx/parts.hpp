@@ -10,7 +10,10 @@ namespace xics::xlsx {
 // the same names for other things. Returns false if there is no such member.
 bool read_part(const ZipReader& zip, const std::string& member, const xml::Visitor& visitor);
 
-// What xl/workbook.xml and its relationships say.
+// The member that is the workbook's main part. Empty for a ZIP that is no xlsx workbook.
+std::string workbook_member_of(const ZipReader& zip);
+
+// What the main part and its relationships say. Members are named as the ZIP spells them.
 struct Contents {
   struct Tab {
     std::string name;
@@ -20,13 +23,12 @@ struct Contents {
 
   explicit Contents(const ZipReader& zip);
 
+  std::string workbook;
   std::vector<Tab> tabs;
   // Members, or empty.
   std::string shared_strings;
   std::string styles;
   bool counts_from_1904 = false;
 };
-
-constexpr const char* workbook_member = "xl/workbook.xml";
 
 }  // namespace xics::xlsx

@@ -63,10 +63,12 @@ struct CellAddress {
   std::size_t column = 0;
   std::uint64_t row = 0;
 
-  // "B12"; columns count from 0 and rows from 1.
-  explicit CellAddress(std::string_view text) {
-    for (; !text.empty() && text[0] >= 'A' && text[0] <= 'Z'; text.remove_prefix(1))
-      column = 26 * column + static_cast<std::size_t>(text[0] - 'A' + 1);
+  // "B12" or "b12"; columns count from 0 and rows from 1.
+  explicit CellAddress(std::string_view address) {
+    const std::string lower = ascii_lower(address);
+    std::string_view text = lower;
+    for (; !text.empty() && text[0] >= 'a' && text[0] <= 'z'; text.remove_prefix(1))
+      column = 26 * column + static_cast<std::size_t>(text[0] - 'a' + 1);
     --column;
     row = static_cast<std::uint64_t>(parse_integer(text).value_or(0));
   }

@@ -17,7 +17,13 @@ using ValueOf = std::function<Value(std::string_view)>;
 // A part with some ranges replaced, in order, and every other byte as it is.
 class Splice {
  public:
-  explicit Splice(std::string_view part) : part_{part} {}
+  explicit Splice(std::string_view part) : part_{part} {
+    // What is spliced in is UTF-8, whatever the part said of itself.
+    const std::string_view declared = xml::declared_encoding(part);
+    if (declared.empty() || ascii_lower(declared) == "utf-8") return;
+    const auto begin = static_cast<std::size_t>(declared.data() - part.data());
+    replace(begin, begin + declared.size(), "UTF-8");
+  }
 
   void replace(std::size_t begin, std::size_t end, std::string_view with) {
     if (begin < done_) fail(Errc::invalid, "the workbook is damaged: it has a cell within a cell");
@@ -48,22 +54,20 @@ struct TemplateCell {
 
 class TemplateFiller {
  public:
-  TemplateFiller(std::string_view workbook, const ValueOf& value_of) : zip_{workbook}, value_of_{value_of} {
-    std::uint64_t room = limits::template_expanded_bytes;
-    for (const ZipReader::Member& member : zip_.members())
-      room -= parts_.emplace_back(member.name, zip_.read(member, room)).second.size();
-    if (part(workbook_member).empty()) fail(Errc::invalid, "it is a ZIP, but no xlsx workbook");
+  TemplateFiller(std::string_view workbook, const ValueOf& value_of)
+      : zip_{workbook}, value_of_{value_of}, parts_{parts_of(zip_)}, contents_{zip_} {
     read_shared_text();
   }
 
   std::string run() {
     ZipWriter zip;
     for (const auto& [name, bytes] : parts_) {
-      const bool is_sheet = name.starts_with("xl/worksheets/") && name.ends_with(".xml");
+      // Boxes hold templates whose sheets have only their place to show for it.
+      const bool is_sheet = tab_of(name) != nullptr || (name.starts_with("xl/worksheets/") && name.ends_with(".xml"));
       zip.add(name,
-              is_sheet                  ? filled_sheet(name)
-              : name == workbook_member ? recalculating_workbook()
-                                        : bytes,
+              is_sheet                     ? filled_sheet(name)
+              : name == contents_.workbook ? recalculating_workbook()
+                                           : bytes,
               ZipWriter::Packing::deflated);
     }
     if (filled_ == 0) fail(Errc::invalid, "no cell of it has a placeholder, such as {{{{incident}}}}");
@@ -71,9 +75,21 @@ class TemplateFiller {
   }
 
  private:
+  using Parts = std::vector<std::pair<std::string, std::string>>;
+
+  static Parts parts_of(const ZipReader& zip) {
+    Parts parts;
+    std::uint64_t room = limits::template_expanded_bytes;
+    for (const ZipReader::Member& member : zip.members())
+      room -= parts.emplace_back(member.name, zip.read(member, room)).second.size();
+    return parts;
+  }
+
+  // Without the NULs that some writers pad it with.
   [[nodiscard]] std::string_view part(std::string_view name) const {
     const auto found = std::ranges::find(parts_, name, [](const auto& each) { return std::string_view{each.first}; });
-    return found != parts_.end() ? found->second : std::string_view{};
+    if (found == parts_.end()) return {};
+    return std::string_view{found->second}.substr(0, found->second.find_last_not_of('\0') + 1);
   }
 
   // What is spliced in is UTF-8, so the rest must be too.
@@ -85,7 +101,7 @@ class TemplateFiller {
   }
 
   void read_shared_text() {
-    const std::string member = "xl/sharedStrings.xml";
+    const std::string& member = contents_.shared_strings;
     const std::string_view bytes = part(member);
     std::optional<CellText> text;
     std::int64_t index = 0;
@@ -107,16 +123,20 @@ class TemplateFiller {
     read_to_change(member, {open, close});
   }
 
+  [[nodiscard]] const Contents::Tab* tab_of(const std::string& member) const {
+    const auto found = std::ranges::find(contents_.tabs, member, &Contents::Tab::member);
+    return found != contents_.tabs.end() ? &*found : nullptr;
+  }
+
   [[nodiscard]] std::string sheet_name(const std::string& member) const {
-    for (const Contents::Tab& tab : Contents{zip_}.tabs)
-      if (tab.member == member) return tab.name;
-    return member;
+    const Contents::Tab* tab = tab_of(member);
+    return tab != nullptr ? tab->name : member;
   }
 
   [[nodiscard]] std::string recalculating_workbook() const {
-    const std::string_view bytes = part(workbook_member);
+    const std::string_view bytes = part(contents_.workbook);
     Splice out{bytes};
-    read_to_change(workbook_member, {[&](const xml::Tag& tag) {
+    read_to_change(contents_.workbook, {[&](const xml::Tag& tag) {
                      if (tag.name != "calcPr" || !tag.attribute("fullCalcOnLoad").empty()) return;
                      const std::size_t after_name = tag.begin + 1 + tag.prefix.size() + tag.name.size();
                      out.replace(after_name, after_name, R"( fullCalcOnLoad="1")");
@@ -190,7 +210,9 @@ class TemplateFiller {
 
   ZipReader zip_;
   const ValueOf& value_of_;
-  std::vector<std::pair<std::string, std::string>> parts_;
+  // Before `contents_`, so that a template that is too large is refused unparsed.
+  Parts parts_;
+  Contents contents_;
   // By their index, and only those that have a placeholder.
   std::map<std::int64_t, CellText> shared_;
   std::size_t filled_ = 0;

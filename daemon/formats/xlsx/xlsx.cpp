@@ -4,6 +4,7 @@
 #include "daemon/formats/common/lists/helper_source.hpp"
 #include "daemon/formats/common/lists/spreadsheet_rows.hpp"
 #include "daemon/formats/common/text/vocabulary.hpp"
+#include "daemon/formats/xlsx/parts.hpp"
 #include "daemon/formats/xlsx/worksheet_text.hpp"
 #include "storage/base/text.hpp"
 
@@ -13,7 +14,7 @@ std::unique_ptr<Source> read_source(const Input& input, const SourceOptions& opt
   if (input.kind == Input::Kind::bytes && input.content.starts_with("\xD0\xCF\x11\xE0"))
     fail(Errc::invalid, "this is an old .xls workbook, or has a password. Save it as .xlsx or CSV, without one");
   if (input.kind != Input::Kind::zip) return nullptr;
-  if (input.zip->find("xl/workbook.xml") != nullptr)
+  if (!workbook_member_of(*input.zip).empty())
     return open_with_helper(input.file, "XLSX", "file.xlsx", "xlsx", options);
   if (input.zip->find("xl/workbook.bin") != nullptr || input.zip->find("content.xml") != nullptr)
     fail(Errc::invalid, "this kind of spreadsheet is not read. Save it as .xlsx or CSV");

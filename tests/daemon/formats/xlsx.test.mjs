@@ -17,7 +17,15 @@ const extension = 'xmlns:x15="http://schemas.microsoft.com/office/spreadsheetml/
 const compatibility = 'xmlns:mc="http://schemas.openxmlformats.org/markup-compatibility/2006"';
 
 /** In the parts, `~` stands for the prefix, and shared text may have another. */
-function book({ spaces = transitional, prefix = "", sharedPrefix = prefix, settings = "", styles = "", shared, rows }) {
+function partsOf({
+  spaces = transitional,
+  prefix = "",
+  sharedPrefix = prefix,
+  settings = "",
+  styles = "",
+  shared,
+  rows,
+}) {
   const part = (root, content, name = prefix) =>
     `<~${root} xmlns${name && `:${name}`}="${spaces.main}" xmlns:to="${spaces.relations}" ${extension} ${compatibility}>${content}</~${root}>`.replaceAll(
       "~",
@@ -25,7 +33,7 @@ function book({ spaces = transitional, prefix = "", sharedPrefix = prefix, setti
     );
   const relation = (id, type, target) =>
     `<Relationship Id="${id}" Type="${spaces.relations}/${type}" Target="${target}"/>`;
-  return zip({
+  return {
     "xl/workbook.xml": part("workbook", `<~sheets><~sheet name="日報" sheetId="1" to:id="s"/></~sheets>${settings}`),
     "xl/_rels/workbook.xml.rels": `<Relationships xmlns="http://schemas.openxmlformats.org/package/2006/relationships">${relation("s", "worksheet", "worksheets/sheet1.xml")}${relation("t", "sharedStrings", "sharedStrings.xml")}${relation("f", "styles", "styles.xml")}</Relationships>`,
     "xl/styles.xml": part("styleSheet", `<~cellXfs><~xf numFmtId="0"/>${styles}</~cellXfs>`),
@@ -34,8 +42,9 @@ function book({ spaces = transitional, prefix = "", sharedPrefix = prefix, setti
       "worksheet",
       `<~sheetData>${rows.map((row) => `<~row>${row}</~row>`).join("")}</~sheetData>`,
     ),
-  });
+  };
 }
+const book = (options) => zip(partsOf(options));
 
 const text = (index) => `<~c r="${"AB"[index % 2]}${(index >> 1) + 1}" t="s"><~v>${index}</~v></~c>`;
 const list = (day, style = 1) => ({
@@ -92,4 +101,57 @@ test("a template's cells are filled whatever their prefixes, and nothing else is
     assert.ok(unzipped(file, "xl/worksheets/sheet1.xml").includes(lookalikes.replaceAll("~", prefix && `${prefix}:`)));
     assert.match(unzipped(file, "xl/workbook.xml").toString(), /calcPr fullCalcOnLoad="1" calcId="1">/);
   }
+});
+
+const SHEET = "xl/worksheets/sheet1.xml";
+const LINKS = "xl/_rels/workbook.xml.rels";
+const inEach = (change) => (parts) =>
+  Object.fromEntries(Object.entries(parts).map(([name, content]) => [name, change(content)]));
+const edited = (name, from, to) => (parts) => ({ ...parts, [name]: parts[name].replaceAll(from, to) });
+const moved =
+  (from, to) =>
+  ({ [from]: content, ...others }) => ({ ...others, [to]: content });
+const mainPartAt = (target) => (parts) => ({
+  ...parts,
+  "_rels/.rels": `<Relationships><Relationship Id="m" Type="${transitional.relations}/officeDocument" Target="${target}"/></Relationships>`,
+});
+const quirks = {
+  misnamed_encoding: [inEach((part) => `<?xml version="1.0" encoding="utf8"?>${part}`)],
+  blank_first_line: [inEach((part) => `\r\n<?xml version="1.0"?>${part}`)],
+  bare_doctype: [edited(SHEET, "<worksheet", "<!DOCTYPE worksheet><worksheet")],
+  padded: [inEach((part) => `${part}\0\0`)],
+  strings_renamed: [moved("xl/sharedStrings.xml", "xl/text.xml"), edited(LINKS, "sharedStrings.xml", "text.xml")],
+  other_case: [moved("xl/sharedStrings.xml", "xl/SharedStrings.xml"), moved(SHEET, "XL/Worksheets/Sheet1.XML")],
+  dotted_targets: [edited(LINKS, 'Target="', 'Target="../xl/./')],
+  sheet_elsewhere: [moved(SHEET, "day 1.xml"), edited(LINKS, "worksheets/sheet1.xml", "/day%201.xml")],
+  book_renamed: [
+    moved("xl/workbook.xml", "xl/book.xml"),
+    moved(LINKS, "xl/_rels/book.xml.rels"),
+    mainPartAt("xl/book.xml"),
+  ],
+  main_part_misnamed: [mainPartAt("xl/absent.xml")],
+  small_addresses: [edited(SHEET, / r="\w+"/g, (address) => address.toLowerCase())],
+};
+
+test("a workbook is read and filled wherever its parts lie, and however carelessly they were written", async (t) => {
+  const fleet = fleetFor(t);
+  const post = await fleet.start("post");
+  const plain = partsOf({ shared: ["名称", "備考", "𠮷田", "{{node}}"], rows: [text(0) + text(1), text(2) + text(3)] });
+  for (const [name, changes] of Object.entries(quirks)) {
+    const workbook = zip(changes.reduce((parts, change) => change(parts), plain));
+    post.import(fleet.file(`${name}.xlsx`, workbook));
+    assert.deepEqual(rowsOf(post, name), [{ 名称: "𠮷田", 備考: "{{node}}", at: null }], name);
+
+    const { id } = (await post.call("POST", `/api/live/reports?name=${name}`, workbook)).json;
+    const filled = await post.call("POST", `/api/live/reports/${id}/fill`, { answers: {} });
+    post.import(fleet.file(`filled_${name}.xlsx`, filled.bytes));
+    assert.deepEqual(rowsOf(post, `filled_${name}`), [{ 名称: "𠮷田", 備考: "post", at: null }], name);
+  }
+  assert.match(unzipped(fleet.path("filled_misnamed_encoding.xlsx"), SHEET).toString(), /^<\?xml [^>]*"UTF-8"/);
+  assert.match(unzipped(fleet.path("filled_padded.xlsx"), SHEET).toString(), />$/);
+
+  const withEntity = edited(SHEET, "<worksheet", '<!DOCTYPE worksheet [<!ENTITY e "x">]><worksheet')(plain);
+  assertRefused(post, fleet.file("entity.xlsx", zip(withEntity)), [], /has a DTD/);
+  const letter = mainPartAt("word/document.xml")({ "word/document.xml": "<document/>" });
+  assertRefused(post, fleet.file("letter.docx", zip(letter)), [], /holds no list or map/);
 });

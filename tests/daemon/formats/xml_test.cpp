@@ -51,6 +51,35 @@ TEST_CASE("XML that is damaged, nests without end or has a DTD is refused, with 
   CHECK_REFUSED("nest more than 256 deep", names_in(deep));
 }
 
+TEST_CASE("a DOCTYPE is borne only when it is a name and nothing more") {
+  CHECK(names_in("<!DOCTYPE a><a/>") == Texts{"{}a"});
+  CHECK_REFUSED("has a DTD", names_in("<!DOCTYPE a []><a/>"));
+  CHECK_REFUSED("has a DTD", names_in(R"(<!DOCTYPE a SYSTEM "a.dtd"><a/>)"));
+  CHECK_REFUSED("has a DTD", names_in(R"(<!DOCTYPE a PUBLIC "a" "a.dtd"><a/>)"));
+  CHECK_REFUSED("damaged", names_in(R"(<!DOCTYPE a><!ENTITY e "x"><a>&e;</a>)"));
+  CHECK_REFUSED("undefined entity", names_in("<!DOCTYPE a><a>&e;</a>"));
+}
+
+TEST_CASE("NULs are borne after the end of XML, and nowhere else") {
+  for (const std::size_t count : {1U, 2U, 300'000U}) {
+    const std::string padding(count, '\0');
+    CHECK(names_in("<a/>\r\n" + padding) == Texts{"{}a"});
+    CHECK_REFUSED("damaged", names_in("<a/>" + padding + "<b/>"));
+    CHECK_REFUSED("damaged", names_in("<a><b/>" + padding));
+  }
+}
+
+TEST_CASE("XML in UTF-8 or UTF-16 is read by its bytes, whatever it declares") {
+  using namespace std::string_view_literals;
+  const auto declaring = [](std::string_view name, std::string_view root) {
+    return names_in(fmt::format(R"(<?xml version="1.0" encoding="{}"?><{}/>)", name, root));
+  };
+  for (const char* name : {"utf8", "UTF-16", "Shift_JIS"}) CHECK(declaring(name, "避難") == Texts{"{}避難"});
+  CHECK(declaring("ISO-8859-1", "\xE9") == Texts{"{}é"});
+  CHECK(names_in("\xFF\xFE<\0z\0/\0>\0"sv) == Texts{"{}z"});
+  CHECK_REFUSED(R"(is in "Shift_JIS", which is not read)", declaring("Shift_JIS", "\x94\xF0"));
+}
+
 TEST_CASE("escaped text comes back as it was, in an element and in an attribute") {
   const std::string text = "<a href=\"x\">&amp;\t一行目\r\n二行目]]>";
   Texts seen;

@@ -4,8 +4,11 @@
 
 #include <map>
 #include <memory>
+#include <optional>
+#include <utility>
 
 #include "storage/base/error.hpp"
+#include "storage/base/text.hpp"
 
 namespace xics::xml {
 namespace {
@@ -35,6 +38,8 @@ class Scopes {
     declared_before_.pop_back();
   }
 
+  [[nodiscard]] bool is_outside() const { return declared_before_.empty(); }
+
   [[nodiscard]] std::string_view space_of(std::string_view prefix) const {
     const auto found = spaces_.find(prefix);
     return found != spaces_.end() ? found->second.back() : std::string_view{};
@@ -62,16 +67,46 @@ class Reading {
 
   // An empty piece is the end.
   void feed(std::string_view piece) {
-    const auto status = XML_Parse(parser_.get(), piece.data(), static_cast<int>(piece.size()), piece.empty() ? 1 : 0);
+    const bool is_end = piece.empty();
+    if (std::exchange(is_first_, false)) piece = begin_with(piece);
+    if (const std::size_t last = piece.find_last_not_of('\0'); last != std::string_view::npos)
+      content_end_ = fed_ + last + 1;
+    fed_ += piece.size();
+    if (!padding_begin_) parse(piece, is_end);
+    if (padding_begin_ && content_end_ > *padding_begin_) refuse_damage();
+  }
+
+ private:
+  // Returns what expat is to see of the first piece.
+  std::string_view begin_with(std::string_view piece) {
+    if (const std::size_t first = piece.find_first_not_of(" \t\r\n");
+        first != std::string_view::npos && piece.substr(first).starts_with("<?xml"))
+      skipped_ = first;
+    declared_ = declared_encoding(piece);
+    // Expat still knows UTF-16 by its bytes, and refuses bytes that are not UTF-8.
+    if (ascii_lower(declared_) != "iso-8859-1") XML_SetEncoding(parser_.get(), "UTF-8");
+    return piece.substr(skipped_);
+  }
+
+  void parse(std::string_view piece, bool is_end) {
+    const auto status = XML_Parse(parser_.get(), piece.data(), static_cast<int>(piece.size()), is_end ? 1 : 0);
     if (failure_) std::rethrow_exception(failure_);
     if (status == XML_STATUS_OK) return;
     const XML_Error error = XML_GetErrorCode(parser_.get());
     if (error == XML_ERROR_NO_MEMORY) throw std::bad_alloc{};
+    if (!root_is_closed_ || error != XML_ERROR_INVALID_TOKEN) refuse_damage();
+    padding_begin_ = static_cast<std::uint64_t>(XML_GetCurrentByteIndex(parser_.get()));
+  }
+
+  [[noreturn]] void refuse_damage() const {
+    const XML_Error error = XML_GetErrorCode(parser_.get());
+    const std::string name = ascii_lower(declared_);
+    if (error == XML_ERROR_INVALID_TOKEN && !name.empty() && !name.starts_with("utf") && name != "iso-8859-1")
+      fail(Errc::invalid, "its XML is in {}, which is not read. Save it as UTF-8", shown(declared_));
     fail(Errc::invalid, "its XML is damaged at line {}: {}", XML_GetCurrentLineNumber(parser_.get()),
          XML_ErrorString(error));
   }
 
- private:
   // An exception must not pass through expat.
   template <auto step, typename... Args>
   static void guarded(void* state, Args... args) {
@@ -86,7 +121,7 @@ class Reading {
 
   [[nodiscard]] Tag tag_named(std::string_view name) const {
     const std::string_view prefix = prefix_of(name);
-    const auto begin = static_cast<std::size_t>(XML_GetCurrentByteIndex(parser_.get()));
+    const auto begin = skipped_ + static_cast<std::size_t>(XML_GetCurrentByteIndex(parser_.get()));
     return {scopes_.space_of(prefix),
             name.substr(prefix.size()),
             prefix,
@@ -119,12 +154,14 @@ class Reading {
     if (visitor_.close) visitor_.close(tag_named(name), text_);
     text_.clear();
     scopes_.leave();
+    root_is_closed_ = scopes_.is_outside();
   }
 
   void add_text(const char* text, int size) { text_.append(text, static_cast<std::size_t>(size)); }
 
   // Its entities could name files and addresses, or expand without end.
-  void refuse_dtd(const char* /*name*/, const char* /*system_id*/, const char* /*public_id*/, int /*has_subset*/) {
+  void refuse_dtd(const char* /*name*/, const char* system_id, const char* public_id, int has_subset) {
+    if (system_id == nullptr && public_id == nullptr && has_subset == 0) return;
     fail(Errc::invalid, "its XML has a DTD at line {}, which is not read", XML_GetCurrentLineNumber(parser_.get()));
   }
 
@@ -134,6 +171,14 @@ class Reading {
   std::vector<Attribute> attributes_;
   std::string text_;
   std::exception_ptr failure_;
+  bool is_first_ = true;
+  bool root_is_closed_ = false;
+  std::string declared_;
+  std::size_t skipped_ = 0;
+  // These count the bytes after the skipped ones. Only NULs follow `content_end_`.
+  std::uint64_t fed_ = 0;
+  std::uint64_t content_end_ = 0;
+  std::optional<std::uint64_t> padding_begin_;
 };
 
 }  // namespace
@@ -142,6 +187,16 @@ std::string_view Tag::attribute(std::string_view wanted, std::string_view in_spa
   for (const Attribute& each : attributes)
     if (each.name == wanted && each.space == in_space) return each.value;
   return {};
+}
+
+std::string_view declared_encoding(std::string_view start) {
+  if (start.starts_with("\uFEFF")) start.remove_prefix(3);
+  start = trimmed(start);
+  const std::string_view declaration = start.starts_with("<?xml") ? start.substr(0, start.find("?>")) : "";
+  const std::size_t key = declaration.find("encoding");
+  const std::size_t open = declaration.find_first_of("\"'", key);
+  if (open == std::string_view::npos) return {};
+  return declaration.substr(open + 1, declaration.find(declaration[open], open + 1) - open - 1);
 }
 
 void read(const ByteSource& document, const Visitor& visitor) {

@@ -37,7 +37,12 @@ struct Visitor {
   std::function<void(const Tag&, const std::string& text)> close{};
 };
 
+// What `encoding="…"` says, as a view of `start`. Empty if the text is not XML or has none.
+std::string_view declared_encoding(std::string_view start);
+
 // Streams a document. Throws Errc::invalid, with the line, for one that is malformed or has a DTD.
+// It bears what careless writers do and boxes hold templates of: blank lines before the declaration, a wrong name for
+// the encoding, a DOCTYPE that is only a name, and NULs after the end.
 void read(const ByteSource& document, const Visitor& visitor);
 
 // For text and for attributes. A character that XML cannot hold becomes U+FFFD.
