@@ -145,6 +145,9 @@ int export_command(const Arguments& arguments) {
   write_output(output, [&](const ByteSink& sink) {
     client.call({"GET", fmt::format("/api/{}/collections/{}/export{}", mode, layer, query)}, sink);
   });
+  if (!arguments.has("--format") && by_ending == nullptr && output != "-")
+    tell("Note: {} is a SIP4D-ZIP, since its ending names no format that xics writes. --format takes {}.",
+         shown(Path{output}.filename().string()), joined(export_format_names(), ", "));
   return exit_done;
 }
 

@@ -4,6 +4,7 @@
 #include "daemon/formats/common/gzip.hpp"
 #include "daemon/formats/common/text/encoding.hpp"
 #include "daemon/formats/common/text/mapped_file.hpp"
+#include "daemon/formats/common/text/xml.hpp"
 #include "daemon/formats/formats.hpp"
 #include "storage/base/error.hpp"
 #include "storage/base/limits.hpp"
@@ -61,15 +62,6 @@ bool has_binary_bytes(std::string_view text) {
   return 100 * count > std::ssize(text);
 }
 
-// What `encoding="…"` says, if the text is XML and has that.
-std::string declared_encoding(std::string_view start) {
-  const std::string_view declaration = start.starts_with("<?xml") ? start.substr(0, start.find("?>")) : "";
-  const std::size_t key = declaration.find("encoding");
-  const std::size_t open = declaration.find_first_of("\"'", key);
-  if (open == std::string_view::npos) return {};
-  return std::string{declaration.substr(open + 1, declaration.find(declaration[open], open + 1) - open - 1)};
-}
-
 bool is_all_utf8(const File& file) {
   const std::uint64_t size = file.size();
   for (std::uint64_t offset = 0; offset < size;) {
@@ -118,7 +110,7 @@ std::unique_ptr<Source> open_text(const File& file, std::string_view start, cons
   }
   std::string encoding = options.reading.encoding;
   // Editors save a file again without changing what it declares, so UTF-8 and UTF-16 are left to the bytes.
-  if (const std::string declared = declared_encoding(start);
+  if (const std::string declared{start.starts_with("<?xml") ? xml::declared_encoding(start) : ""};
       encoding.empty() && !declared.empty() && !charset_named(declared).starts_with("UTF") && !is_all_utf8(file)) {
     if (charset_named(declared).empty())
       ask_for("encoding", "it says that it is in {}, which is not read. Save it as UTF-8, or give --encoding",
@@ -135,18 +127,19 @@ std::vector<const ZipReader::Member*> whole_files_in(const ZipReader& zip) {
   std::vector<std::string> endings;
   for (const Format& format : formats())
     if (!format.member_endings.empty()) endings.emplace_back(format.member_endings);
-  const auto found = members_ending(zip, joined(endings, " "));
-  // These are as often a note beside the list as the list.
-  return found.empty() ? members_ending(zip, ".json .txt") : found;
+  return members_ending(zip, joined(endings, " "));
 }
 
 std::unique_ptr<Source> open_archive(const File& file, const SourceOptions& options) {
   const ZipReader zip{file};
-  const auto others = whole_files_in(zip);
+  const auto whole_files = whole_files_in(zip);
+  // These are as often a note beside the list as the list.
+  const auto others = whole_files.empty() ? members_ending(zip, ".json .txt") : whole_files;
   const auto named = std::find_if(others.begin(), others.end(), [&](const ZipReader::Member* member) {
     return label_key(Path{member->name}.filename().string()) == label_key(options.reading.sheet);
   });
-  if (auto source = offer({Input::Kind::zip, file, {}, &zip, named != others.end()}, options)) return source;
+  if (auto source = offer({Input::Kind::zip, file, {}, &zip, named != others.end(), whole_files}, options))
+    return source;
   if (others.empty())
     refuse_format(fmt::format("this ZIP is not a SIP4D-ZIP, since it has no {}, and holds no list or map either",
                               sip4d::meta_member));
@@ -156,8 +149,10 @@ std::unique_ptr<Source> open_archive(const File& file, const SourceOptions& opti
     for (const ZipReader::Member* member : others) names.push_back(shown(Path{member->name}.filename().string()));
     ask_for("sheet", "the ZIP holds several files: {}. Choose one with --sheet NAME", joined(names, ", "));
   }
-  // Its other members would say whether this is a drill, and what its list keys mean.
-  if (std::ranges::any_of(zip.members(), [](const auto& each) { return each.name.ends_with("_columns.json"); }))
+  // Its other members would say whether this is a drill, and what its list keys mean. A shapefile that xics wrote has
+  // such a member too.
+  if (members_ending(zip, ".shp").empty() &&
+      std::ranges::any_of(zip.members(), [](const auto& each) { return each.name.ends_with("_columns.json"); }))
     fail(Errc::invalid, "this ZIP is not a whole SIP4D-ZIP: it has no {}", sip4d::meta_member);
 
   const ZipReader::Member& member = named != others.end() ? **named : *others[0];

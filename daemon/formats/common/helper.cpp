@@ -11,6 +11,7 @@
 #include <mutex>
 #include <thread>
 
+#include "storage/base/build_info.hpp"
 #include "storage/base/error.hpp"
 #include "storage/base/limits.hpp"
 #include "storage/base/text.hpp"
@@ -97,6 +98,11 @@ void check_helper_ending(int status, const std::string& said, std::string_view j
   const int code = WIFEXITED(status) ? WEXITSTATUS(status) : -1;
   if (code == 0) return;
   if (code == helper_exit::bad_input) fail(Errc::invalid, "{}", said);
+  if (code == helper_exit::failed && said.starts_with(helper_version_refusal))
+    fail(Errc::unavailable,
+         "to {0}, xics {1} needs its helper of the same version, and {2} is of another. Install version {1} of the "
+         "package xics-gdal; from source, run tools/build",
+         job, program_version(), program.string());
   if (code == helper_exit::failed) fail(Errc::unavailable, "{}", said);
   if (WIFSIGNALED(status) && WTERMSIG(status) == SIGXFSZ)
     fail(Errc::too_large, "the disk has too little room to {}. Nothing changed", job);
@@ -124,7 +130,7 @@ File Helper::run(std::string_view job, const TempFolder& folder, std::vector<std
   const TempFile output{folder.path()};
   const TempFile errors{folder.path()};
   const Path program = helper_program(settings);
-  arguments.insert(arguments.begin(), program.string());
+  arguments.insert(arguments.begin(), {program.string(), "--for", std::string{program_version()}});
   HelperProcess process{std::move(arguments), folder.path(), settings, output, errors};
   const auto deadline = std::chrono::steady_clock::now() + std::chrono::seconds{settings.seconds};
   while (!process.status()) {

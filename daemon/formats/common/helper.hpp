@@ -20,6 +20,10 @@ constexpr int failed = 3;
 constexpr int out_of_memory = 4;
 }  // namespace helper_exit
 
+// xics begins the helper's command line with `--for VERSION`. A helper of another version begins its answer like this,
+// and so does that of 0.1.0, which does not know the flag.
+constexpr std::string_view helper_version_refusal = "xics-gdal is run by xics of the same version";
+
 // Runs xics-gdal within limits on memory, time and disk, so that no file can take the daemon down with it.
 struct Helper {
   HelperSettings settings{};

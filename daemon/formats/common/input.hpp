@@ -1,5 +1,7 @@
 #pragma once
 
+#include <span>
+
 #include "daemon/formats/common/source.hpp"
 #include "sync/sip4d/zip.hpp"
 
@@ -20,6 +22,8 @@ struct Input {
   const ZipReader* zip = nullptr;
   // The user has asked for one of the ZIP's members that is a whole file by itself.
   bool member_is_chosen = false;
+  // The members that could be chosen so, for a reader that leaves them unread to name. Only for the call.
+  std::span<const ZipReader::Member* const> whole_files{};
 };
 
 // Those whose names end in one of `endings`, which are in lower case with spaces between: ".csv .tsv".

@@ -5,15 +5,27 @@
 #include "daemon/formats/common/helper.hpp"
 #include "daemon/formats/gdal/session.hpp"
 #include "daemon/formats/xlsx/read_sheets.hpp"
+#include "storage/base/build_info.hpp"
 
 namespace xics::gdal {
 namespace {
 
-void run_command(const std::vector<std::string>& words) {
+[[noreturn]] void refuse_command() {
+  fail(Errc::unavailable, "{}, which is {}. Use `xics import` and `xics export`", helper_version_refusal,
+       program_version());
+}
+
+void run_command(std::vector<std::string> words) {
   const auto is = [&](std::string_view command, std::size_t arguments) {
     return words.size() == arguments + 1 && words[0] == command;
   };
   start();
+  // Another version may read the same file differently, and nothing would show it. xics 0.1.0 names none, and is
+  // served.
+  if (words.size() > 1 && words[0] == "--for") {
+    if (words[1] != program_version()) refuse_command();
+    words.erase(words.begin(), words.begin() + 2);
+  }
   const File out{STDOUT_FILENO, "the output"};
   if (words.size() > 2 && words[0] == "read") {
     SpoolWriter spool{out};
@@ -27,7 +39,7 @@ void run_command(const std::vector<std::string>& words) {
   } else if (is("tiles", 4)) {
     make_tiles(words[1], words[2], words[3], words[4]);
   } else {
-    fail(Errc::unavailable, "xics-gdal is run by xics of the same version. Use `xics import` and `xics export`");
+    refuse_command();
   }
   check();
 }

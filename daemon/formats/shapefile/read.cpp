@@ -105,8 +105,20 @@ void restore_columns(Sheet& sheet, const Json& names) {
   };
 }
 
-std::unique_ptr<Source> open_shapefiles(const ZipReader& zip, const std::vector<const ZipReader::Member*>& members,
+void warn_of_other_files(const Input& input, const SourceOptions& options, Spool& spool) {
+  const bool has_chosen = !options.reading.sheet.empty() && options.reading.sheet != "*";
+  if (has_chosen || input.whole_files.empty()) return;
+  std::vector<std::string> names;
+  names.reserve(input.whole_files.size());
+  for (const ZipReader::Member* member : input.whole_files)
+    names.push_back(shown(Path{member->name}.filename().string()));
+  spool.warnings.push_back(fmt::format(
+      "only the shapefile in the ZIP was read, and not {}; --sheet NAME chooses another file", joined(names, ", ")));
+}
+
+std::unique_ptr<Source> open_shapefiles(const Input& input, const std::vector<const ZipReader::Member*>& members,
                                         const SourceOptions& options) {
+  const ZipReader& zip = *input.zip;
   const TempFolder folder{options.temp_folder};
   std::vector<std::string> command{"read", "ESRI Shapefile"};
   std::vector<std::string> declared;
@@ -129,6 +141,7 @@ std::unique_ptr<Source> open_shapefiles(const ZipReader& zip, const std::vector<
       restore_columns(sheet, json.value("columns", Json::object()));
     }
   }
+  warn_of_other_files(input, options, spool);
   return open_table_source(choose_sheets(std::move(spool), options), {"Shapefile"}, options);
 }
 
@@ -142,7 +155,7 @@ std::unique_ptr<Source> read_source(const Input& input, const SourceOptions& opt
          "this is one part of a shapefile. Give its .shp, .shx, .dbf and .prj together, or a ZIP of them");
   if (input.kind != Input::Kind::zip || input.member_is_chosen) return nullptr;
   const auto members = members_ending(*input.zip, ".shp");
-  return members.empty() ? nullptr : open_shapefiles(*input.zip, members, options);
+  return members.empty() ? nullptr : open_shapefiles(input, members, options);
 }
 
 }  // namespace xics::shapefile

@@ -1,7 +1,7 @@
 // GIS files, written by GDAL's own tools, and the helper that reads them.
 import assert from "node:assert/strict";
 import { chmodSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { dirname, join, resolve } from "node:path";
 import { test } from "node:test";
 import { assertNear, assertRefused, encoded, rowsOf } from "../support/files.mjs";
 import { feature, fleetFor, must, point, program } from "../support/fleet.mjs";
@@ -172,6 +172,66 @@ test("a helper that is missing, crashes, hangs or runs out of memory costs only 
     assert.equal(node.import(fleet.file("a.csv", "名称,緯度,経度\na,37,137\n")).read, 1);
     assert.equal(await node.stop(), 0);
   }
+});
+
+test("a helper of another version is refused, with what to install", (t) => {
+  const fleet = fleetFor(t);
+  const node = fleet.node("post");
+  const file = converted(fleet, "a.gpkg");
+  const version = must(program, ["--version"]).out.trim().split(" ")[1];
+  const helpers = {
+    // 0.1.0 looks only at the command, and would carry out one that it knows.
+    first: `case $1 in read | write | transform | tiles) exit 0 ;; esac
+      echo 'xics-gdal is run by xics of the same version. Use xics import' >&2; exit 3`,
+    // The real one, as it answers an xics that is not of its version.
+    other: `shift 2; exec "${resolve(dirname(program), "xics-gdal")}" --for 0.0.1 "$@"`,
+  };
+  for (const [name, body] of Object.entries(helpers)) {
+    chmodSync(fleet.file(name, `#!/bin/sh\n${body}\n`), 0o700);
+    fleet.file("post/xics.toml", `[helper]\nprogram = "${fleet.path(name)}"\n`);
+    assertRefused(node, file, [], new RegExp(`is of another. Install version ${version} of the package xics-gdal`));
+  }
+});
+
+test("a list zipped with a shapefile is named in a warning, and can be chosen", (t) => {
+  const fleet = fleetFor(t);
+  const node = fleet.node("post");
+  converted(fleet, "wells.shp", "-lco", "ENCODING=UTF-8");
+  const shapefile = {
+    ...Object.fromEntries(
+      ["shp", "shx", "dbf", "prj", "cpg"].map((end) => [`wells.${end}`, readFileSync(fleet.path(`wells.${end}`))]),
+    ),
+    "xics_columns.json": { version: 1, columns: {} },
+    "readme.txt": "A note",
+  };
+  const imported = (members, layer, ...flags) => {
+    const { read, warnings } = node.import(fleet.file("both.zip", zip(members)), "--layer", layer, ...flags);
+    return [read, warnings.filter((warning) => warning.includes("--sheet"))];
+  };
+  const both = { ...shapefile, "other.csv": "名称,緯度,経度\na,37,137\n" };
+  assert.deepEqual(imported(both, "wells"), [
+    2,
+    ['only the shapefile in the ZIP was read, and not "other.csv"; --sheet NAME chooses another file'],
+  ]);
+  assertPlaces(node, "wells");
+  assert.deepEqual(imported(both, "other", "--sheet", "other.csv"), [1, []]);
+  assert.deepEqual(imported(both, "wells", "--sheet", "wells"), [2, []]);
+  assert.deepEqual(imported(shapefile, "wells"), [2, []]);
+});
+
+test("an export says so when its file's ending names no format", (t) => {
+  const fleet = fleetFor(t);
+  const node = fleet.node("post");
+  const said = (...flags) => node.cli(["export", "--layer", "shelter", ...flags]).err;
+  for (const name of ["o.xls", "o.tsv", "o.kmz", "o.gpx", "o.txt", "o"]) {
+    assert.match(
+      said("-o", fleet.path(name)),
+      /is a SIP4D-ZIP.*--format takes sip4d, geojson, csv, xlsx, kml, shp, gpkg/,
+    );
+    assert.match(must(program, ["validate", fleet.path(name)]).out, /is a valid SIP4D-ZIP/);
+  }
+  for (const output of ["-", fleet.path("o.ZIP"), fleet.path("o.csv")]) assert.equal(said("-o", output), "");
+  assert.equal(said("-o", fleet.path("o.txt"), "--format", "csv"), "");
 });
 
 test("a KML file too large for the helper is not called damaged", { skip: /\/[at]san\//.test(program) }, (t) => {
