@@ -43,6 +43,13 @@ for (const [language, path] of Object.entries(PAGES)) {
       const walk = new Walk(station, browser);
       await walk.follow(page.steps);
 
+      const [key, spareKey] = [station.stick, station.spareStick].map((stick) =>
+        readFileSync(join(stick, "fleet.key")),
+      );
+      assert.deepEqual(spareKey, key);
+      const toExcel = "sudo xics export --data /var/lib/xics --layer shelter --format xlsx -o -";
+      for (const box of BOXES) assert.match(typeLine(station, box, toExcel), /^PK/);
+
       const casesOn = (box) => {
         const line = "sudo xics export --data /var/lib/xics --mode drill --layer search_rescue --format geojson -o -";
         return JSON.parse(typeLine(station, box, `${line} 2>/dev/null`)).features;
@@ -99,11 +106,19 @@ test("each mistake that the pages foresee gives the words they quote, and the re
   await provoke("cannot read /mnt/fleet.key", "unit-1", enrolUnit);
   const enrolAlone = enrolUnit.replace(/ --fleet \S+/, "");
   await provoke("the first of a new fleet", "unit-1", enrolAlone);
-  type("unit-1", remedy("/fleet.key"), enrolAlone, line("cp "), line("systemctl"), addPeer, wrongAddress(addPeer));
+  type(
+    "unit-1",
+    remedy("/fleet.key"),
+    enrolAlone,
+    line("xics.toml"),
+    line("systemctl"),
+    addPeer,
+    wrongAddress(addPeer),
+  );
   await provoke("Connection refused", "unit-1", status);
   await provoke("No route to host", "unit-1", status);
   type("unit-1", wrongAddress(remedy("peer remove")));
-  type("post", line("cp "), line("systemctl"));
+  type("post", line("xics.toml"), line("systemctl"));
   await provoke("belongs to another fleet", "unit-1", status);
 
   type("unit-1", remedy("/node.key"), line("mount /dev"), enrolUnit, line("systemctl"));

@@ -1,4 +1,4 @@
-// The room of the first-day walk: bare boxes and a Wi-Fi router, each in namespaces of its own, and a USB stick.
+// The room of the first-day walk: bare boxes and a Wi-Fi router, each in namespaces of its own, and two USB sticks.
 // Commands run in a box as they are written. The exceptions are `sudo`, below, and the three programs in stand-ins/.
 import assert from "node:assert/strict";
 import { spawn } from "node:child_process";
@@ -28,6 +28,7 @@ export function whyNoBoxes() {
 export class Station {
   folder = mkdtempSync(join(tmpdir(), "xics-station-"));
   stick = join(this.folder, "stick");
+  spareStick = join(this.folder, "spare-stick");
   #holders = [];
   #boxes = new Map();
   #router;
@@ -35,7 +36,8 @@ export class Station {
   /** `addresses` has the address of each box, by its name. All are in one /24, where the tablets are .254. */
   async open(addresses) {
     mkdirSync(this.stick);
-    writeFileSync(join(this.stick, "xics_0.2.0+debian13_arm64.deb"), "");
+    mkdirSync(this.spareStick);
+    for (const name of ["xics", "xics-gdal"]) writeFileSync(join(this.stick, `${name}_0.2.0+debian13_arm64.deb`), "");
     this.#router = await this.#hold("--net", "sh", "-c", "echo ready; exec cat");
     const tablets = Object.values(addresses)[0].replace(/\d+$/, "254");
     this.#ip(this.#router, "link add wifi type bridge");
@@ -65,7 +67,13 @@ export class Station {
       ],
       {
         input,
-        env: { PATH: `/usr/local/stand-ins:${SYSTEM_PATH}`, XICS: resolve(program), CHECKOUT: root, STICK: this.stick },
+        env: {
+          PATH: `/usr/local/stand-ins:${SYSTEM_PATH}`,
+          XICS: resolve(program),
+          CHECKOUT: root,
+          STICK: this.stick,
+          SPARE_STICK: this.spareStick,
+        },
       },
     );
     return { status, out };
