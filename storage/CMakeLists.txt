@@ -1,4 +1,4 @@
-pkg_check_modules(STORAGE_LIBS REQUIRED IMPORTED_TARGET sqlite3 libsodium libutf8proc geographiclib fmt nlohmann_json)
+pkg_check_modules(STORAGE_LIBS REQUIRED IMPORTED_TARGET sqlite3 libsodium libutf8proc geographiclib fmt nlohmann_json zlib)
 
 xics_library(xics_storage)
 target_link_libraries(xics_storage PUBLIC PkgConfig::STORAGE_LIBS Threads::Threads)

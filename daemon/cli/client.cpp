@@ -55,6 +55,9 @@ Response Client::answer(Request& request, const ByteSink& sink) {
   const OwnerRights rights{folder_.path()};
   request.local = true;
   Response response = respond(Assembly::shipped().routes(), *node_, request);
+  if (const auto found = node_->store.damage().pending(); !found.features.empty() || !found.structure.empty())
+    if (request.path() != "/api/check")
+      tell("Warning: some stored data is damaged, and was not used. Start the daemon or run `xics check --repair`.");
   if (response.status >= 300) return response;
   sink(response.body);
   if (response.file) copy_stream(response.file->source(), sink);

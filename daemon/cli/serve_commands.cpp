@@ -9,6 +9,7 @@
 #include "daemon/serve/caretaker.hpp"
 #include "daemon/serve/daemon.hpp"
 #include "daemon/serve/socket_client.hpp"
+#include "storage/db/schema.hpp"
 
 namespace xics {
 namespace {
@@ -55,6 +56,14 @@ File wait_for_lock(const DataFolder& folder) {
   }
 }
 
+std::unique_ptr<Node> open_to_serve(const DataFolder& folder, const Settings& settings) {
+  File lock = wait_for_lock(folder);
+  std::unique_ptr<Node> node;
+  const auto open = [&] { node = Assembly::shipped().open_node(folder, std::move(lock), settings); };
+  may_need_migration(Store::database_file(folder.path())) ? keep_systemd_waiting(open) : open();
+  return node;
+}
+
 int serve(const Arguments& arguments) {
   check_flags(arguments);
   const DataFolder folder{arguments.text("--data")};
@@ -62,7 +71,7 @@ int serve(const Arguments& arguments) {
   const OwnerRights rights{folder.path()};
   for (bool just_repaired = false;; just_repaired = true) {
     try {
-      const auto node = Assembly::shipped().open_node(folder, wait_for_lock(folder), settings);
+      const auto node = open_to_serve(folder, settings);
       if (run_daemon(*node) == Stopped::as_asked) return exit_done;
     } catch (const Error& error) {
       if (error.code() != Errc::damaged || just_repaired) throw;

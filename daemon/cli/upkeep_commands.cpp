@@ -50,6 +50,7 @@ int check_command(const Arguments& arguments) {
   if (report["faults"].empty()) {
     print_result(fmt::format("No faults in the database file, {} or {}.\n", counted(report["revisions"], "edit"),
                              counted(report["attachments"], "attachment")));
+    if (arguments.has("--dismiss")) Client{arguments}.call("DELETE", "/api/rot");
     return exit_done;
   }
   if (!arguments.has("--repair"))
@@ -59,8 +60,7 @@ int check_command(const Arguments& arguments) {
   const OwnerRights rights{folder.path()};
   const auto lock = folder.try_lock();
   if (!lock) fail(Errc::conflict, "{} is in use. Stop the daemon to repair it", folder.path().string());
-  set_aside_bad_attachments(folder);
-  tell("Repaired: {}.", repair_database(folder));
+  tell("Repaired: {}.", repair_folder(folder));
   return exit_done;
 }
 
@@ -82,7 +82,9 @@ Commands upkeep_commands() {
       {"check",
        "Verify the database file, the attachments, and that the revisions give the tables",
        "check --data post\ncheck --data post --repair",
-       {data_option(), {"--repair", "", "Set aside what is damaged, and save all that can be read", flag}},
+       {data_option(),
+        {"--repair", "", "Set aside what is damaged, and save all that can be read", flag},
+        {"--dismiss", "", "If all is sound, end the warning about damage that was found earlier", flag}},
        &check_command},
   };
 }

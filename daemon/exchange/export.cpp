@@ -41,7 +41,10 @@ Selection selection_for(Node& node, Reader& reader, const ExportRequest& request
           .layer = layer,
           .sender = std::move(sender),
           .features = features,
-          .file_of = [&node](const Hash& sha256) { return node.store.blobs().path_of(sha256); },
+          .file_of =
+              [&node](const Hash& sha256) {
+                return node.store.blobs().has_sound(sha256) ? node.store.blobs().path_of(sha256) : Path{};
+              },
           .zone_offset = node.zone_offset,
           .temp_folder = node.folder.temp_folder(),
           .helper = helper_of(node)};

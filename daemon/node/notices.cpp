@@ -2,6 +2,7 @@
 
 #include <nlohmann/json.hpp>
 
+#include "daemon/node/rot_notices.hpp"
 #include "storage/base/error.hpp"
 #include "storage/base/limits.hpp"
 #include "storage/base/text.hpp"
@@ -64,7 +65,7 @@ void add_notice(Json& notices, const char* code, const std::string& text) {
   add_notice(notices, code, text, Json::object());
 }
 
-Json notices_of(const Node& node, const SyncStatus& sync, const NodeClock::Reading& clock, std::uint64_t free_bytes) {
+Json notices_of(Node& node, const SyncStatus& sync, const NodeClock::Reading& clock, std::uint64_t free_bytes) {
   Json notices = Json::array();
   if (sync.revoked.contains(node.identity.id()))
     add_notice(notices, "revoked",
@@ -87,6 +88,7 @@ Json notices_of(const Node& node, const SyncStatus& sync, const NodeClock::Readi
                            "rest. The old one is in {}. "
                            "Replace the card, and move that folder away to end this warning",
                            node.folder.damaged_folder().string()));
+  add_rot_notices(notices, node.store);
   if (free_bytes < 2 * limits::disk_reserve_bytes)
     add_notice(notices, "disk_low",
                fmt::format("The disk has only {} free. Attachments are refused below {}, to keep room for records",

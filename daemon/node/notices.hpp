@@ -10,6 +10,6 @@ void add_notice(Json& notices, const char* code, const std::string& text, const 
 void add_notice(Json& notices, const char* code, const std::string& text);
 
 // What a person should know about this node now: a list of `{"code", "text"}` with each one's particulars.
-Json notices_of(const Node& node, const SyncStatus& sync, const NodeClock::Reading& clock, std::uint64_t free_bytes);
+Json notices_of(Node& node, const SyncStatus& sync, const NodeClock::Reading& clock, std::uint64_t free_bytes);
 
 }  // namespace xics

@@ -32,6 +32,7 @@ void Caretaker::make_round(bool busy) {
   ++rounds_;
   feed_watchdog();
   look_for_damage();
+  look_for_rot();
   give_back_memory(busy);
 }
 
@@ -57,7 +58,17 @@ void Caretaker::look_for_damage() {
   start(checking_, [this] {
     const Faults faults = check_file(Store::database_file(node_.folder.path()), Thoroughness::quick);
     if (!faults.empty()) log(Severity::error, "the database is damaged: {}", faults[0].substr(0, faults[0].find('\n')));
-    damaged_ = !faults.empty();
+    if (!faults.empty()) damaged_ = true;
+  });
+}
+
+void Caretaker::look_for_rot() {
+  start(watching_, [this] {
+    if (const auto reason = rot_watch_.reason_to_rebuild()) {
+      if (!damaged_.exchange(true)) log(Severity::error, "the database is damaged: {}", *reason);
+      return;
+    }
+    rot_watch_.make_round();
   });
 }
 

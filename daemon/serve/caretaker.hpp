@@ -3,6 +3,7 @@
 #include <atomic>
 
 #include "daemon/node/node.hpp"
+#include "daemon/node/upkeep/rot.hpp"
 
 namespace xics {
 
@@ -23,12 +24,15 @@ class Caretaker {
  private:
   void feed_watchdog();
   void look_for_damage();
+  void look_for_rot();
   void give_back_memory(bool busy);
   // One at a time for each flag. A job that throws is logged.
   void start(std::atomic<bool>& running, std::function<void()> job);
 
   Node& node_;
   std::function<void(std::function<void()>)> in_background_;
+  RotWatch rot_watch_{node_.store};
+  std::atomic<bool> watching_ = false;
   std::atomic<bool> probing_ = false;
   std::atomic<bool> checking_ = false;
   std::atomic<bool> trimming_ = false;

@@ -2,10 +2,9 @@
 
 #include <sqlite3.h>
 
-#include <algorithm>
-
 #include "storage/base/error.hpp"
 #include "storage/db/spatialite_blob.hpp"
+#include "storage/model/merge.hpp"
 
 namespace xics {
 namespace {
@@ -20,19 +19,28 @@ void sql_touches(sqlite3_context* context, int /*count*/, sqlite3_value** argume
     const Box bounds = spatialite_bounds(blob);
     const bool inside = box.contains({bounds.west, bounds.south}) && box.contains({bounds.east, bounds.north});
     sqlite3_result_int(context, inside || from_spatialite(blob).shape().touches(box) ? 1 : 0);
-  } catch (const std::exception& error) {
-    sqlite3_result_error(context, error.what(), -1);
+  } catch (const std::exception&) {
+    // A damaged row must not fail the query. Reading it finds the damage.
+    sqlite3_result_int(context, 1);
   }
+}
+
+Connection::Entry entry_in(std::string_view record) {
+  ByteReader in{record};
+  in.fixed<std::int64_t>();
+  return {ByteReader{in.text()}.fixed<Uuid>(), in.fixed<std::int64_t>(), in.fixed<std::int64_t>()};
 }
 
 }  // namespace
 
-Connection::Connection(const Path& file, Database::Access access) : database_{file, access} {
+Connection::Connection(const Path& file, Database::Access access, DamageLog* damage)
+    : database_{file, access}, inspector_{damage} {
   sqlite3_create_function(database_.handle(), "xics_touches", 5, SQLITE_UTF8 | SQLITE_DETERMINISTIC, nullptr,
                           &sql_touches, nullptr, nullptr);
 }
 
 void Connection::begin_reading() {
+  inspector_.take_findings();
   database_.run("BEGIN");
   const std::int64_t version = database_.integer("PRAGMA schema_version");
   if (version != schema_version_) forget();
@@ -56,7 +64,7 @@ LayerTable* Connection::find_table(const LayerKey& layer) {
 
 LayerTable& Connection::table(std::int64_t key) {
   if (const auto known = tables_.find(key); known != tables_.end()) return *known->second;
-  LayerTable& loaded = *tables_.emplace(key, std::make_unique<LayerTable>(database_, key)).first->second;
+  LayerTable& loaded = *tables_.emplace(key, std::make_unique<LayerTable>(database_, inspector_, key)).first->second;
   tables_by_layer_[loaded.layer()] = &loaded;
   return loaded;
 }
@@ -70,12 +78,16 @@ const Connection::StoredWriter* Connection::find_writer(WriterId id) {
 
 const Connection::StoredWriter& Connection::writer(std::int64_t key) {
   if (const auto known = writers_.find(key); known != writers_.end()) return known->second;
-  Statement row =
-      database_.query("SELECT process, stream, layer, node, node_name FROM xics_writers WHERE key = ?", key);
+  Statement row = database_.query(
+      "SELECT key, process, stream, layer, node, node_name, checksum FROM xics_writers WHERE key = ?", key);
   if (!row.step()) fail(Errc::damaged, "the database has lost its writer number {}", key);
-  LayerTable& layer = table(row.integer(2));
-  auto loaded = std::make_shared<const Writer>(
-      Writer{writer_in(row, 0), layer.layer(), row.text(4), static_cast<NodeId>(row.integer(3))});
+  const std::string record = inspector_.require(row, 6, "xics_writers");
+  ByteReader in{record};
+  if (in.fixed<std::int64_t>() != key) fail(Errc::damaged, "the database has lost its writer number {}", key);
+  const WriterId id = writer_in(in);
+  LayerTable& layer = table(in.fixed<std::int64_t>());
+  const auto node = in.fixed<NodeId>();
+  auto loaded = std::make_shared<const Writer>(Writer{id, layer.layer(), std::string{in.text()}, node});
   const StoredWriter& stored = writers_[key] = {key, std::move(loaded), &layer};
   writers_by_id_[stored.writer->id] = &stored;
   return stored;
@@ -86,40 +98,40 @@ const Connection::StoredWriter& Connection::writer_of_revision(std::int64_t revi
 }
 
 Connection::Entry Connection::entry(const LayerTable& table, Uuid id) {
-  Statement row = database_.query("SELECT fid, last_revision FROM xics_features WHERE layer = ? AND uuid = ?",
-                                  table.key(), blob_view(id));
-  return row.step() ? Entry{row.integer(0), row.integer(1)} : Entry{};
+  Statement row = database_.query(
+      "SELECT layer, uuid, fid, last_revision, checksum FROM xics_features WHERE layer = ? AND uuid = ?", table.key(),
+      blob_view(id));
+  if (!row.step()) return {id};
+  const Entry found = entry_in(inspector_.require(row, 4, "xics_features"));
+  return found.id == id ? found : Entry{id};
 }
 
-Revision Connection::decode_revision(const Statement& row) {
-  const StoredWriter& stored = writer_of_revision(row.integer(0));
-  Revision revision{stored.writer, static_cast<Seq>(row.integer(0)) & last_seq, uuid_in(row, 1)};
-  ByteReader body{row.bytes(3)};
-  try {
-    RevisionDecoder{[&](ByteReader& in) { return stored.table->read_name(in); }, Value::Trust::trusted}.read(body,
-                                                                                                             revision);
-  } catch (const Error& error) {
-    fail(Errc::damaged, "a stored revision of {} is damaged: {}", revision.feature.text(), error.what());
-  }
-  return revision;
+void Connection::scan_entries(const LayerTable& table, std::optional<Uuid> after,
+                              const std::function<bool(const Entry&)>& visit) {
+  Statement row = database_.query_once(
+      "SELECT layer, uuid, fid, last_revision, checksum FROM xics_features WHERE layer = ? AND uuid > ? ORDER BY uuid");
+  row.bind(table.key()).bind(after ? blob_view(*after) : BlobView{});
+  while (row.step())
+    if (const auto record = inspector_.open_structure(row, 4, "xics_features"); record && !visit(entry_in(*record)))
+      return;
 }
 
-void Connection::walk_revisions(std::int64_t last_revision, const std::function<bool(const Statement&)>& visit) {
-  for (std::int64_t key = last_revision; key != 0;) {
-    Statement row = database_.query("SELECT key, uuid, previous, body FROM xics_revisions WHERE key = ?", key);
-    if (!row.step()) fail(Errc::damaged, "the database has lost its revision number {}", key);
-    key = visit(row) ? row.integer(2) : 0;
-  }
+std::optional<Feature> Connection::row(LayerTable& table, const Entry& entry) {
+  std::optional<Feature> found = table.read(entry.fid);
+  if (found && found->id == entry.id) return found;
+  inspector_.found_in_feature(table.layer(), entry.id, "its row is not what its revisions give");
+  return std::nullopt;
 }
 
-std::vector<Revision> Connection::revisions(std::int64_t last_revision) {
-  std::vector<Revision> all;
-  walk_revisions(last_revision, [&](const Statement& row) {
-    all.push_back(decode_revision(row));
-    return true;
-  });
-  std::reverse(all.begin(), all.end());
-  return all;
+Feature Connection::feature(LayerTable& table, const Entry& entry, std::optional<Stamp> at) {
+  if (entry.fid != 0)
+    if (std::optional<Feature> current = row(table, entry); current && (!at || current->updated() <= *at))
+      return std::move(*current);
+  const std::uint64_t findings = inspector_.count();
+  Feature merged = Merge{revisions(table, entry), at.value_or(INT64_MAX)}.feature();
+  // The revision that deleted it may be the one that is damaged.
+  if (entry.fid == 0 && !at && inspector_.count() != findings && !merged.deleted()) merged.cells.clear();
+  return merged;
 }
 
 }  // namespace xics

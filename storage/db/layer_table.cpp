@@ -6,6 +6,7 @@
 #include "storage/base/error.hpp"
 #include "storage/base/limits.hpp"
 #include "storage/base/text.hpp"
+#include "storage/db/guards.hpp"
 #include "storage/db/schema.hpp"
 #include "storage/db/spatialite_blob.hpp"
 
@@ -48,13 +49,32 @@ Value column_value(const Statement& row, int column, Value::Kind kind) {
   }
 }
 
+// A row's checksum is of its UUID, its stamps, and each column that is not null, as that column's kind.
+void seal_column(ByteWriter& out, std::size_t ordinal, const Statement& row, int column, Value::Kind kind) {
+  out.number(ordinal);
+  if (kind == Value::Kind::flag || kind == Value::Kind::integer)
+    out.fixed(row.integer(column));
+  else if (kind == Value::Kind::number)
+    out.fixed(row.number(column));
+  else
+    out.text(row.bytes(column));
+}
+
+void seal_column(ByteWriter& out, std::size_t ordinal, const Value& value) {
+  out.number(ordinal);
+  if (value.text() != nullptr) out.text(*value.text());
+  if (value.flag() != nullptr) out.fixed(std::int64_t{*value.flag() ? 1 : 0});
+  if (value.integer() != nullptr) out.fixed(*value.integer());
+  if (value.number() != nullptr) out.fixed(*value.number());
+}
+
 }  // namespace
 
 std::int64_t LayerTable::create(Database& database, const LayerKey& layer) {
   std::string wanted = ascii_lower(fmt::format("{}_{}", name_of(layer.mode), layer.id));
   std::replace(wanted.begin(), wanted.end(), '-', '_');
   const std::string name = free_name(wanted, [&](const std::string& candidate) {
-    return database.integer("SELECT count(*) FROM xics_layers WHERE table_name = ?", candidate) > 0;
+    return database.integer("SELECT count(*) FROM sqlite_schema WHERE lower(name) = ?", candidate) > 0;
   });
   database.execute(
       fmt::format("CREATE TABLE {} (fid INTEGER PRIMARY KEY, uuid TEXT NOT NULL, _stamps BLOB NOT NULL, geometry "
@@ -65,26 +85,59 @@ std::int64_t LayerTable::create(Database& database, const LayerKey& layer) {
                                  sql_identifier("idx_" + name + "_geometry")));
     register_geometry(database, name);
   }
-  database.run("INSERT INTO xics_layers (mode, id, table_name) VALUES (?, ?, ?)", static_cast<std::int64_t>(layer.mode),
-               layer.id, name);
-  return database.last_row_id();
+  const std::int64_t key = database.integer("SELECT max(key) FROM xics_layers") + 1;
+  run_sealed(database, "INSERT INTO xics_layers (key, mode, id, table_name, checksum) VALUES (?, ?, ?, ?, ?)", key,
+             static_cast<std::int64_t>(layer.mode), layer.id, name);
+  guard_table(database, name);
+  return key;
 }
 
-LayerTable::LayerTable(Database& database, std::int64_t key) : database_{database}, key_{key} {
-  Statement layer = database.query("SELECT mode, id, table_name FROM xics_layers WHERE key = ?", key);
+LayerTable::LayerTable(Database& database, Inspector& inspector, std::int64_t key) : database_{database}, key_{key} {
+  Statement layer = database.query("SELECT key, mode, id, table_name, checksum FROM xics_layers WHERE key = ?", key);
   if (!layer.step()) fail(Errc::damaged, "the database has lost its layer number {}", key);
-  layer_ = {static_cast<Mode>(layer.integer(0)), layer.text(1)};
-  table_ = sql_identifier(layer.text(2));
-  unquoted_index_ = "idx_" + layer.text(2) + "_geometry";
+  const std::string record = inspector.require(layer, 4, "xics_layers");
+  ByteReader in{record};
+  if (in.fixed<std::int64_t>() != key) fail(Errc::damaged, "the database has lost its layer number {}", key);
+  layer_ = {static_cast<Mode>(in.fixed<std::int64_t>()), std::string{in.text()}};
+  unquoted_table_ = in.text();
+  table_ = sql_identifier(unquoted_table_);
+  unquoted_index_ = "idx_" + unquoted_table_ + "_geometry";
   index_ = sql_identifier(unquoted_index_);
-  columns_ = {{std::string{cell::geometry}, "geometry", Value::Kind::geometry},
-              {std::string{cell::published}, "_pub", Value::Kind::flag}};
-  Statement fields =
-      database.query("SELECT name, column_name, kind FROM xics_fields WHERE layer = ? ORDER BY ordinal", key);
-  while (fields.step())
-    columns_.push_back({fields.text(0), fields.text(1), static_cast<Value::Kind>(fields.integer(2))});
+  load_columns(inspector);
   describe_columns();
 }
+
+// A field that is lost leaves a column of no kind, so that only the revisions that name it are lost with it.
+void LayerTable::load_columns(Inspector& inspector) {
+  columns_ = {{std::string{cell::geometry}, "geometry", Value::Kind::geometry},
+              {std::string{cell::published}, "_pub", Value::Kind::flag}};
+  Statement fields = database_.query(
+      "SELECT layer, ordinal, name, column_name, kind, checksum FROM xics_fields WHERE layer = ?", key_);
+  while (fields.step()) {
+    const std::optional<std::string> record = inspector.open_structure(fields, 5, "xics_fields");
+    if (!record) continue;
+    ByteReader in{*record};
+    const auto layer = in.fixed<std::int64_t>();
+    const auto ordinal = static_cast<std::size_t>(in.fixed<std::int64_t>());
+    if (layer != key_ || ordinal < built_in_columns || ordinal >= built_in_columns + limits::fields_per_layer) continue;
+    columns_.resize(std::max(columns_.size(), ordinal + 1), {{}, "fid", Value::Kind::null});
+    columns_[ordinal] = {std::string{in.text()}, std::string{in.text()},
+                         static_cast<Value::Kind>(in.fixed<std::int64_t>())};
+  }
+}
+
+bool LayerTable::has_its_columns() const {
+  std::vector<std::string> expected{"fid", "uuid", "_stamps"};
+  for (const Column& each : columns_) expected.push_back(each.sql_name);
+  std::vector<std::string> found;
+  for (Statement row = database_.query("SELECT name FROM pragma_table_info(?)", unquoted_table_); row.step();)
+    found.push_back(row.text(0));
+  return found == expected &&
+         (layer_.mode == Mode::fleet ||
+          database_.integer("SELECT count(*) FROM sqlite_schema WHERE name = ?", unquoted_index_) == 1);
+}
+
+int LayerTable::selection_size() const { return first_selected_cell + static_cast<int>(columns_.size()); }
 
 void LayerTable::describe_columns() {
   std::string names;
@@ -131,8 +184,8 @@ bool LayerTable::add_column(const std::string& cell_name, Value::Kind kind) {
                        [&](const Column& each) { return ascii_lower(each.sql_name) == candidate; });
   });
   database_.execute(fmt::format("ALTER TABLE {} ADD COLUMN {} {}", table_, sql_identifier(name), sql_type(kind)));
-  database_.run("INSERT INTO xics_fields VALUES (?, ?, ?, ?, ?)", key_, static_cast<std::int64_t>(columns_.size()),
-                cell_name, name, static_cast<std::int64_t>(kind));
+  run_sealed(database_, "INSERT INTO xics_fields VALUES (?, ?, ?, ?, ?, ?)", key_,
+             static_cast<std::int64_t>(columns_.size()), cell_name, name, static_cast<std::int64_t>(kind));
   columns_.push_back({cell_name, name, kind});
   describe_columns();
   return true;
@@ -148,7 +201,9 @@ void LayerTable::write_name(ByteWriter& out, const std::string& cell_name) const
 
 std::string LayerTable::read_name(ByteReader& in) const {
   const std::uint64_t number = in.number();
-  if (number > columns_.size()) fail(Errc::damaged, "the database has lost a field of {}", layer_.id);
+  if (number > columns_.size() ||
+      (number > 0 && columns_[static_cast<std::size_t>(number - 1)].kind == Value::Kind::null))
+    fail(Errc::damaged, "the database has lost a field of {}", layer_.id);
   return number == 0 ? std::string{in.text()} : columns_[static_cast<std::size_t>(number - 1)].cell_name;
 }
 
@@ -157,11 +212,11 @@ Statement LayerTable::use(sqlite3_stmt*& prepared, const std::string& sql) {
   return Statement{prepared, false};
 }
 
-Feature LayerTable::read_row(const Statement& row) const {
+Feature LayerTable::decode_row(const Statement& row, std::string_view stamps) const {
   Feature feature{Uuid::parse(row.bytes(0)).value_or(Uuid{}), {}};
   feature.cells.reserve(columns_.size());
   Stamp stamp = 0;
-  for (ByteReader in{row.bytes(1)}; !in.done();) {
+  for (ByteReader in{stamps}; !in.done();) {
     const auto ordinal = static_cast<std::size_t>(ByteReader{in}.number() - 1);
     std::string name = read_name(in);
     const std::uint8_t flags = in.byte();
@@ -175,10 +230,33 @@ Feature LayerTable::read_row(const Statement& row) const {
   return feature;
 }
 
-Feature LayerTable::read(std::int64_t fid) {
+std::optional<Feature> LayerTable::read_row(const Statement& row) {
+  std::string_view stamps = row.bytes(1);
+  if (stamps.size() < sizeof(std::uint32_t)) return std::nullopt;
+  const auto checksum = ByteReader{stamps.substr(stamps.size() - sizeof(std::uint32_t))}.fixed<std::uint32_t>();
+  stamps.remove_suffix(sizeof checksum);
+  sealed_.clear();
+  sealed_.text(row.bytes(0)).text(stamps);
+  for (std::size_t ordinal = 0; ordinal < columns_.size(); ++ordinal)
+    if (const int column = first_selected_cell + static_cast<int>(ordinal); !row.is_null(column))
+      seal_column(sealed_, ordinal, row, column, columns_[ordinal].kind);
+  const bool sound = checksum_of(sealed_.bytes()) == checksum;
+  return sound ? std::optional{decode_row(row, stamps)} : std::nullopt;
+}
+
+std::optional<Feature> LayerTable::read(std::int64_t fid) {
   Statement row = use(select_, select_sql_);
-  if (!row.bind(fid).step()) fail(Errc::damaged, "the database has lost row {} of {}", fid, table_);
-  return read_row(row);
+  return row.bind(fid).step() ? read_row(row) : std::nullopt;
+}
+
+std::optional<Feature> LayerTable::read_unsealed(std::int64_t fid) {
+  Statement row = use(select_, select_sql_);
+  if (!row.bind(fid).step()) return std::nullopt;
+  try {
+    return decode_row(row, row.bytes(1));
+  } catch (const std::exception&) {
+    return std::nullopt;
+  }
 }
 
 std::int64_t LayerTable::write(std::int64_t fid, const Feature& feature) {
@@ -206,6 +284,13 @@ std::int64_t LayerTable::write(std::int64_t fid, const Feature& feature) {
 
   const std::string uuid = feature.id.text();
   const std::string geometry = row_[0] != nullptr ? to_spatialite(*row_[0]->geometry()) : std::string{};
+  sealed_.clear();
+  sealed_.text(uuid).text(stamps_.bytes());
+  if (!geometry.empty()) sealed_.number(0).text(geometry);
+  for (std::size_t ordinal = 1; ordinal < row_.size(); ++ordinal)
+    if (row_[ordinal] != nullptr) seal_column(sealed_, ordinal, *row_[ordinal]);
+  stamps_.fixed(checksum_of(sealed_.bytes()));
+
   Statement insert = use(write_, write_sql_);
   (fid != 0 ? insert.bind(fid) : insert.bind(nullptr)).bind(uuid).bind(BlobView{stamps_.bytes()});
   geometry.empty() ? insert.bind(nullptr) : insert.bind(BlobView{geometry});
@@ -241,6 +326,20 @@ void LayerTable::reindex(std::int64_t fid, const Geometry* geometry) {
 
 void LayerTable::write_index(std::int64_t fid, const Box& box) {
   use(write_index_, index_sql_).bind(fid).bind(box.west).bind(box.east).bind(box.south).bind(box.north).step();
+}
+
+bool LayerTable::is_indexed(std::int64_t fid, const Geometry* geometry) {
+  if (layer_.mode == Mode::fleet) return true;
+  flush_index();
+  Statement entry = database_.query(fmt::format("SELECT xmin, ymin, xmax, ymax FROM {} WHERE pkid = ?", index_), fid);
+  if (!entry.step()) return geometry == nullptr;
+  if (geometry == nullptr) return false;
+  const Box indexed{entry.number(0), entry.number(1), entry.number(2), entry.number(3)};
+  const Box bounds = geometry->bounds();
+  // The index keeps floats, which cannot tell the tiniest numbers from zero.
+  constexpr double slack = 1e-9;
+  return indexed.west <= bounds.west + slack && indexed.south <= bounds.south + slack &&
+         indexed.east >= bounds.east - slack && indexed.north >= bounds.north - slack;
 }
 
 void LayerTable::remove(std::int64_t fid) {

@@ -4,6 +4,7 @@
 
 #include "storage/catalogue/layer.hpp"
 #include "storage/db/rtree_loader.hpp"
+#include "storage/db/seal.hpp"
 
 namespace xics {
 
@@ -18,7 +19,7 @@ class LayerTable {
     Value::Kind kind;
   };
 
-  LayerTable(Database& database, std::int64_t key);
+  LayerTable(Database& database, Inspector& inspector, std::int64_t key);
   // Returns the new layer's key.
   static std::int64_t create(Database& database, const LayerKey& layer);
 
@@ -38,8 +39,12 @@ class LayerTable {
 
   // The columns that read_row needs, of the table under the name `t`.
   [[nodiscard]] const std::string& selection() const { return selection_; }
-  [[nodiscard]] Feature read_row(const Statement& row) const;
-  [[nodiscard]] Feature read(std::int64_t fid);
+  [[nodiscard]] int selection_size() const;
+  // Each gives nothing when the row is missing, or does not match the checksum at the end of its `_stamps`.
+  [[nodiscard]] std::optional<Feature> read_row(const Statement& row);
+  [[nodiscard]] std::optional<Feature> read(std::int64_t fid);
+  // A row of schema 1, which has no checksum. Nothing when it cannot be read.
+  [[nodiscard]] std::optional<Feature> read_unsealed(std::int64_t fid);
   // `fid` is 0 for a new row. Returns the row's.
   std::int64_t write(std::int64_t fid, const Feature& feature);
   // For a row that the index does not have. It may wait, with others, for flush_index().
@@ -49,7 +54,13 @@ class LayerTable {
   void flush_index();
   void remove(std::int64_t fid);
 
+  [[nodiscard]] bool is_indexed(std::int64_t fid, const Geometry* geometry);
+  // False when another program has altered or dropped the table.
+  [[nodiscard]] bool has_its_columns() const;
+
  private:
+  void load_columns(Inspector& inspector);
+  [[nodiscard]] Feature decode_row(const Statement& row, std::string_view stamps) const;
   void describe_columns();
   void write_index(std::int64_t fid, const Box& box);
   [[nodiscard]] std::size_t ordinal_of(const std::string& cell_name) const;
@@ -58,6 +69,7 @@ class LayerTable {
   Database& database_;
   std::int64_t key_;
   LayerKey layer_;
+  std::string unquoted_table_;
   std::string table_;
   std::string unquoted_index_;
   std::string index_;
@@ -73,6 +85,7 @@ class LayerTable {
   sqlite3_stmt* write_ = nullptr;
   sqlite3_stmt* write_index_ = nullptr;
   ByteWriter stamps_;
+  ByteWriter sealed_;
   std::vector<const Value*> row_;
 };
 

@@ -3,7 +3,6 @@
 #include "storage/base/error.hpp"
 #include "storage/db/connection.hpp"
 #include "storage/db/reader.hpp"
-#include "storage/model/merge.hpp"
 
 namespace xics {
 namespace {
@@ -58,14 +57,17 @@ Statement select_in_sql(Database& database, LayerTable& table, const Query& quer
   if (query.box) table.flush_index();
   const bool by_index = query.box && (want == Want::count || index_narrows(database, table, *query.box));
   const bool by_uuid = want == Want::rows && !by_index;
-  std::string sql = fmt::format("SELECT {} FROM ", want == Want::count ? "count(*)" : table.selection());
+  // After the row come its number and, if it was found by that, the UUID that it should have.
+  std::string sql = want == Want::count
+                        ? "SELECT count(*) FROM "
+                        : fmt::format("SELECT {}, t.fid, {} FROM ", table.selection(), by_uuid ? "f.uuid" : "NULL");
   if (by_index)
     sql += fmt::format(
         "{} i CROSS JOIN {} t ON t.fid = i.pkid WHERE i.xmax >= ?1 AND i.ymax >= ?2 AND i.xmin <= ?3 AND i.ymin <= ?4",
         table.index_name(), table.table_name());
   else if (by_uuid)
-    sql += fmt::format("xics_features f CROSS JOIN {} t ON t.fid = f.fid WHERE f.layer = {}", table.table_name(),
-                       table.key());
+    sql += fmt::format("xics_features f LEFT JOIN {} t ON t.fid = f.fid WHERE f.layer = {} AND f.fid <> 0",
+                       table.table_name(), table.key());
   else
     sql += table.table_name() + " t WHERE 1";
   if (query.box) sql += " AND t.geometry IS NOT NULL AND xics_touches(t.geometry, ?1, ?2, ?3, ?4)";
@@ -82,6 +84,21 @@ Statement select_in_sql(Database& database, LayerTable& table, const Query& quer
   return statement;
 }
 
+// For a row of select_in_sql that is damaged or is another feature's. With no cells when it belongs to none.
+Feature in_place_of_row(Connection& connection, LayerTable& table, const Statement& row) {
+  const int fid = table.selection_size();
+  std::string id = row.text(fid + 1);
+  if (id.empty())
+    if (Statement owner = connection.database().query("SELECT uuid FROM xics_features WHERE layer = ? AND fid = ?",
+                                                      table.key(), row.integer(fid));
+        owner.step())
+      id = owner.text(0);
+  if (id.size() == sizeof(Uuid))
+    return connection.feature(table, connection.entry(table, ByteReader{id}.fixed<Uuid>()));
+  connection.inspector().found_in_structure(fmt::format("a row of {} belongs to no feature", table.table_name()));
+  return {};
+}
+
 }  // namespace
 
 void Reader::scan(const LayerKey& layer, const Query& query, const std::function<bool(Feature&&)>& visit) {
@@ -91,21 +108,22 @@ void Reader::scan(const LayerKey& layer, const Query& query, const std::function
   if (answerable_in_sql(*table, query)) {
     const std::string after = query.after ? query.after->text() : "";
     Statement row = select_in_sql(database, *table, query, Want::rows, after);
-    while (row.step())
-      if (!visit(table->read_row(row))) return;
+    while (row.step()) {
+      std::optional<Feature> feature = table->read_row(row);
+      const std::string_view expected = row.bytes(table->selection_size() + 1);
+      if (!feature || (!expected.empty() && expected != view_of(feature->id.bytes))) {
+        feature = in_place_of_row(connection_, *table, row);
+        if (feature->cells.empty() || !satisfies(*feature, query)) continue;
+      }
+      if (!visit(std::move(*feature))) return;
+    }
     return;
   }
-  Statement entry =
-      database.query_once("SELECT fid, last_revision FROM xics_features WHERE layer = ? AND uuid > ? ORDER BY uuid");
-  entry.bind(table->key()).bind(query.after ? blob_view(*query.after) : BlobView{});
-  while (entry.step()) {
-    const std::int64_t fid = entry.integer(0);
-    if (!query.at && query.show == (fid == 0 ? Query::Show::present : Query::Show::deleted)) continue;
-    Feature feature = fid != 0 ? table->read(fid) : Feature{};
-    if (fid == 0 || (query.at && feature.updated() > *query.at))
-      feature = Merge{connection_.revisions(entry.integer(1)), query.at.value_or(INT64_MAX)}.feature();
-    if (!feature.cells.empty() && satisfies(feature, query) && !visit(std::move(feature))) return;
-  }
+  connection_.scan_entries(*table, query.after, [&](const Connection::Entry& entry) {
+    if (!query.at && query.show == (entry.fid == 0 ? Query::Show::present : Query::Show::deleted)) return true;
+    Feature feature = connection_.feature(*table, entry, query.at);
+    return feature.cells.empty() || !satisfies(feature, query) || visit(std::move(feature));
+  });
 }
 
 std::uint64_t Reader::count(const LayerKey& layer, const Query& query) {

@@ -1,11 +1,22 @@
 #include "storage/db/reader.hpp"
 
 #include <algorithm>
+#include <set>
 
 #include "storage/db/connection.hpp"
-#include "storage/model/merge.hpp"
 
 namespace xics {
+namespace {
+
+// From a row of all the columns of xics_files.
+std::pair<RevisionId, Blob> file_in(Inspector& inspector, const Statement& row) {
+  const std::string record = inspector.require(row, 5, "xics_files");
+  ByteReader in{record};
+  const RevisionId id{writer_in(in), in.fixed<Seq>()};
+  return {id, Blob{ByteReader{in.text()}.fixed<Hash>(), in.fixed<std::uint64_t>()}};
+}
+
+}  // namespace
 
 std::vector<LayerSummary> Reader::layers() {
   std::vector<LayerSummary> all;
@@ -26,24 +37,19 @@ LayerSummary Reader::summary(const LayerKey& layer) {
 
 std::optional<Feature> Reader::find(const LayerKey& layer, Uuid id, std::optional<Stamp> at) {
   LayerTable* table = connection_.find_table(layer);
-  const Connection::Entry entry = table != nullptr ? connection_.entry(*table, id) : Connection::Entry{};
-  if (entry.last_revision == 0) return std::nullopt;
-  if (entry.fid != 0)
-    if (Feature current = table->read(entry.fid); !at || current.updated() <= *at) return current;
-  Feature merged = Merge{connection_.revisions(entry.last_revision), at.value_or(INT64_MAX)}.feature();
-  if (merged.cells.empty()) return std::nullopt;
-  return merged;
+  if (table == nullptr) return std::nullopt;
+  Feature feature = connection_.feature(*table, connection_.entry(*table, id), at);
+  if (feature.cells.empty()) return std::nullopt;
+  return feature;
 }
 
 std::vector<Revision> Reader::revisions(const LayerKey& layer, Uuid id, const std::function<Pick(RevisionId)>& pick) {
   const LayerTable* table = connection_.find_table(layer);
   if (table == nullptr) return {};
   std::vector<Revision> found;
-  connection_.walk_revisions(connection_.entry(*table, id).last_revision, [&](const Statement& row) {
-    const std::int64_t key = row.integer(0);
-    const Pick choice =
-        pick ? pick({connection_.writer_of_revision(key).writer->id, static_cast<Seq>(key) & last_seq}) : Pick::take;
-    if (choice == Pick::take) found.push_back(connection_.decode_revision(row));
+  connection_.walk_revisions(*table, connection_.entry(*table, id), [&](const StoredRevision& stored) {
+    const Pick choice = pick ? pick(connection_.id_of_revision(stored.key)) : Pick::take;
+    if (choice == Pick::take) found.push_back(connection_.decode_revision(stored));
     return choice != Pick::stop;
   });
   std::reverse(found.begin(), found.end());
@@ -64,11 +70,15 @@ void Reader::scan_revisions(WriterId writer, const Ranges& seqs, const std::func
   if (stored == nullptr) return;
   for (const Ranges::Range range : seqs) {
     Statement row = connection_.database().query(
-        "SELECT key, r.uuid, previous, body, previous = 0 AND last_revision = key FROM xics_revisions r "
-        "CROSS JOIN xics_features f ON f.layer = ? AND f.uuid = r.uuid WHERE key BETWEEN ? AND ? ORDER BY key",
+        "SELECT key, r.uuid, previous, body, r.checksum, previous = 0 AND last_revision = key FROM xics_revisions r "
+        "LEFT JOIN xics_features f ON f.layer = ? AND f.uuid = r.uuid WHERE key BETWEEN ? AND ? ORDER BY key",
         stored->table->key(), stored->revision_key(range.first), stored->revision_key(range.last));
-    while (row.step())
-      if (!visit(connection_.decode_revision(row), row.integer(4) != 0)) return;
+    while (row.step()) {
+      const std::optional<StoredRevision> found = connection_.revision_in(row);
+      if (!found || found->corrected) connection_.report_damaged_revision(*stored->table, row);
+      if (!found || found->key != row.integer(0)) continue;
+      if (!visit(connection_.decode_revision(*found), !found->corrected && row.integer(5) != 0)) return;
+    }
   }
 }
 
@@ -93,26 +103,40 @@ std::uint64_t Reader::count_features_in_conflict() {
 }
 
 std::optional<Blob> Reader::blob(RevisionId file_id) {
-  Statement row = connection_.database().query(
-      "SELECT sha256, size FROM xics_files WHERE process = ? AND stream = ? AND seq = ?", sql_process(file_id.writer),
-      sql_stream(file_id.writer), static_cast<std::int64_t>(file_id.seq));
+  Statement row = connection_.database().query("SELECT * FROM xics_files WHERE process = ? AND stream = ? AND seq = ?",
+                                               sql_process(file_id.writer), sql_stream(file_id.writer),
+                                               static_cast<std::int64_t>(file_id.seq));
   if (!row.step()) return std::nullopt;
-  return Blob{ByteReader{row.bytes(0)}.fixed<Hash>(), static_cast<std::uint64_t>(row.integer(1))};
+  const auto [id, file] = file_in(connection_.inspector(), row);
+  return id == file_id ? std::optional{file} : std::nullopt;
 }
 
 IdSet Reader::ids_of_blob(const Hash& sha256) {
   IdSet ids;
-  Statement row = connection_.database().query("SELECT process, stream, seq FROM xics_files WHERE sha256 = ?",
-                                               BlobView{view_of(sha256)});
-  while (row.step()) ids.add({writer_in(row, 0), static_cast<Seq>(row.integer(2))});
+  Statement row = connection_.database().query("SELECT * FROM xics_files WHERE sha256 = ?", BlobView{view_of(sha256)});
+  while (row.step())
+    if (const auto [id, file] = file_in(connection_.inspector(), row); file.sha256 == sha256) ids.add(id);
   return ids;
+}
+
+std::vector<Blob> Reader::blobs_among(const Holdings& held) {
+  std::set<Hash> listed;
+  std::vector<Blob> files;
+  for (Statement row = connection_.database().query("SELECT * FROM xics_files"); row.step();)
+    if (const auto [id, file] = file_in(connection_.inspector(), row);
+        held.contains(id) && listed.insert(file.sha256).second)
+      files.push_back(file);
+  return files;
 }
 
 Holdings Reader::load_holdings() {
   IdSet ids;
-  for (Statement row = connection_.database().query("SELECT process, stream, ranges FROM xics_holdings"); row.step();) {
-    ByteReader ranges{row.bytes(2)};
-    ids.add(writer_in(row, 0), Ranges::read_from(ranges));
+  for (Statement row = connection_.database().query("SELECT * FROM xics_holdings"); row.step();) {
+    const std::string record = connection_.inspector().require(row, 3, "xics_holdings");
+    ByteReader in{record};
+    const WriterId writer = writer_in(in);
+    ByteReader ranges{in.text()};
+    ids.add(writer, Ranges::read_from(ranges));
   }
   return Holdings{ids};
 }

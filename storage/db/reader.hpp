@@ -5,6 +5,7 @@
 
 #include "storage/catalogue/catalogue.hpp"
 #include "storage/model/attachment.hpp"
+#include "storage/model/damage.hpp"
 #include "storage/model/holdings.hpp"
 #include "storage/model/receipt.hpp"
 #include "storage/model/revision.hpp"
@@ -33,6 +34,7 @@ struct LayerSummary {
 };
 
 // One consistent view of the store, for one thread. A layer that has never been written is simply empty.
+// All that it reads is verified. A damaged row is made up from its revisions, and a damaged revision is left out.
 class Reader {
  public:
   Reader(const Reader&) = delete;
@@ -65,11 +67,25 @@ class Reader {
   // The file that an id on the thumbnails or originals track stands for, once its revision is held.
   std::optional<Blob> blob(RevisionId file_id);
   IdSet ids_of_blob(const Hash& sha256);
+  // The files that `held` names, each once.
+  std::vector<Blob> blobs_among(const Holdings& held);
 
   Holdings load_holdings();
   std::vector<Receipt> load_receipts();
   // A setting of this node alone.
   std::optional<std::string> meta(std::string_view name);
+  DamageRecord damage_record() { return DamageRecord::parse(meta(DamageRecord::setting)); }
+
+  // The damage that this reader has met, as sentences. The audits below only read in order to meet it.
+  std::vector<std::string> take_findings();
+  // The tables' shape, and the names behind their numbers. Unless it returns true, the other audits may fail.
+  bool audit_layout();
+  // Whether its revisions are sound, and give its row, its place in the spatial index and its conflicts.
+  bool audit_feature(const LayerKey& layer, Uuid id);
+  // The same for the next `most` features. Moves `after` on, or clears it at the end. Returns how many there were.
+  std::uint64_t audit_features(const LayerKey& layer, std::optional<Uuid>& after, std::uint64_t most);
+  // Whether the counts and the holdings match the tables. They may not while a feature is damaged.
+  void audit_totals();
 
  protected:
   Reader(Connection& connection, std::shared_ptr<const Catalogue> catalogue)

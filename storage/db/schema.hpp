@@ -4,14 +4,20 @@
 
 namespace xics {
 
+class Connection;
+
 // SpatiaLite's own tables are for GIS programs alone. The simulator leaves them out to start its nodes quickly.
 enum class SpatialMetadata : bool { without, with };
 
 // The file appears whole or not at all.
 void create_database(const Path& file, SpatialMetadata spatial);
 
-// Brings an older schema up to date, and refuses a newer one or a file that is not ours.
-void migrate(Database& database, const Path& file);
+// Brings an older schema up to date, and refuses a newer one or a file that is not ours. It is one
+// transaction, so after a failure or a power cut the earlier release can still open the file.
+void migrate(Connection& connection, const Path& file);
+
+// Whether opening it may take long for that reason. No connection of this process may have the file open.
+bool may_need_migration(const Path& file);
 
 // Tells SpatiaLite's readers about a table with a `geometry` column and its index.
 void register_geometry(Database& database, const std::string& table);

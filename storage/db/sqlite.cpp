@@ -80,6 +80,8 @@ bool Statement::step() {
 
 bool Statement::is_null(int column) const { return sqlite3_column_type(handle_, column) == SQLITE_NULL; }
 
+bool Statement::is_integer(int column) const { return sqlite3_column_type(handle_, column) == SQLITE_INTEGER; }
+
 std::int64_t Statement::integer(int column) const { return sqlite3_column_int64(handle_, column); }
 
 double Statement::number(int column) const { return sqlite3_column_double(handle_, column); }
@@ -99,6 +101,8 @@ Database::Database(const Path& file, Access access) {
   }
   // Outside readers such as QGIS can hold a lock for a moment.
   sqlite3_busy_timeout(handle_, 10'000);
+  // The only ones are for other programs: see guards.hpp.
+  sqlite3_db_config(handle_, SQLITE_DBCONFIG_ENABLE_TRIGGER, 0, nullptr);
   if (access == Access::read) sqlite3_exec(handle_, "PRAGMA query_only = ON", nullptr, nullptr, nullptr);
 }
 

@@ -41,6 +41,7 @@ class Statement {
   bool step();
 
   [[nodiscard]] bool is_null(int column) const;
+  [[nodiscard]] bool is_integer(int column) const;
   [[nodiscard]] std::int64_t integer(int column) const;
   [[nodiscard]] double number(int column) const;
   // Text or blob, valid until the next step.

@@ -10,9 +10,9 @@ namespace xics {
 
 namespace {
 
-std::unique_ptr<Connection> open_for_writing(const Path& file) {
+std::unique_ptr<Connection> open_for_writing(const Path& file, DamageLog& damage) {
   if (!std::filesystem::exists(file)) fail(Errc::damaged, "{} is missing", file.string());
-  return std::make_unique<Connection>(file, Database::Access::write);
+  return std::make_unique<Connection>(file, Database::Access::write, &damage);
 }
 
 }  // namespace
@@ -43,8 +43,8 @@ Snapshot::~Snapshot() {
 
 Store::Store(Options options)
     : options_{std::move(options)},
-      blobs_{options_.folder / "files"},
-      writer_{open_for_writing(database_file(options_.folder))},
+      blobs_{options_.folder / "files", &damage_},
+      writer_{open_for_writing(database_file(options_.folder), damage_)},
       catalogue_{Catalogue::shipped()} {
   Database& database = writer_->database();
   database.execute(fmt::format(
@@ -59,17 +59,27 @@ Store::Store(Options options)
     return 0;
   };
   sqlite3_progress_handler(database.handle(), 20'000, count_activity, &activity_);
-  migrate(database, database_file(options_.folder));
+  migrate(*writer_, database_file(options_.folder));
   database.execute("PRAGMA journal_mode = WAL");
 
-  Snapshot snapshot = read();
-  holdings_ = snapshot.load_holdings();
-  auto catalogue = std::make_shared<Catalogue>(*catalogue_);
-  snapshot.scan(fleet_layer::definitions(), {}, [&](Feature&& definition) {
-    catalogue->learn(snapshot.revisions(fleet_layer::definitions(), definition.id));
-    return true;
-  });
-  catalogue_ = std::move(catalogue);
+  data_version_ = database.integer("PRAGMA data_version");
+
+  {
+    Snapshot snapshot = read();
+    holdings_ = snapshot.load_holdings();
+    auto catalogue = std::make_shared<Catalogue>(*catalogue_);
+    snapshot.scan(fleet_layer::definitions(), {}, [&](Feature&& definition) {
+      catalogue->learn(snapshot.revisions(fleet_layer::definitions(), definition.id));
+      return true;
+    });
+    catalogue_ = std::move(catalogue);
+  }
+  try {
+    // Before anything relies on a definition, or on a row that the migration has left to be mended.
+    while (mend()) continue;
+  } catch (const Error& error) {
+    if (error.code() != Errc::disk_full) throw;
+  }
 }
 
 Store::~Store() = default;
@@ -80,7 +90,8 @@ Snapshot Store::read() {
     connection = std::move(idle_readers_.back());
     idle_readers_.pop_back();
   }
-  if (!connection) connection = std::make_unique<Connection>(database_file(options_.folder), Database::Access::read);
+  if (!connection)
+    connection = std::make_unique<Connection>(database_file(options_.folder), Database::Access::read, &damage_);
   return Snapshot{*this, std::move(connection)};
 }
 
@@ -137,6 +148,7 @@ void Store::commit_group(const std::vector<Waiter*>& group) {
       auto [changes, learnt] = transaction.finish();
       definitions = std::move(learnt);
       commit->holdings.add(changes.added);
+      commit->holdings.remove(changes.lost);
       commit->changes.add(std::move(changes));
     } catch (...) {
       // After a full disk or an I/O error, SQLite has already undone the whole group.
@@ -153,7 +165,7 @@ void Store::commit_group(const std::vector<Waiter*>& group) {
     holdings_ = commit->holdings;
     catalogue_ = std::move(definitions);
   }
-  if (listener_ && !commit->changes.added.empty()) listener_(std::move(commit));
+  if (listener_ && (!commit->changes.added.empty() || !commit->changes.lost.empty())) listener_(std::move(commit));
 }
 
 void Store::release_memory() {

@@ -57,6 +57,15 @@ class Store {
   // Empties the page caches. It writes nothing.
   void release_memory();
 
+  // What reads have found wrong.
+  [[nodiscard]] DamageLog& damage() { return damage_; }
+  // Mends a few of those things, in a commit of its own. Returns false when there were none.
+  bool mend();
+  // Whether another program has written to the database since this was last asked.
+  bool changed_from_outside();
+  // Makes the next reads come from the disk.
+  void drop_system_cache();
+
   // Changes while a long write is making progress.
   [[nodiscard]] std::uint32_t activity() const { return activity_; }
 
@@ -66,7 +75,7 @@ class Store {
   [[nodiscard]] const Path& folder() const { return options_.folder; }
   [[nodiscard]] std::uint64_t process() const { return options_.writer.process; }
 
-  // Called after each commit that added something, in order, before any of its writers returns. It must not write.
+  // Called after each commit that changed the holdings, in order, before any of its writers returns. It must not write.
   // Set it while nothing else is writing.
   void on_commit(std::function<void(std::shared_ptr<const Commit>)> listener) { listener_ = std::move(listener); }
 
@@ -80,6 +89,10 @@ class Store {
   void roll_back();
 
   Options options_;
+  DamageLog damage_;
+  // Closing it would drop SQLite's locks on the file, so it outlives the connections.
+  std::optional<File> advised_;
+  std::int64_t data_version_ = 0;
   BlobStore blobs_;
   std::atomic<std::uint32_t> activity_ = 0;
   std::unique_ptr<Connection> writer_;

@@ -46,6 +46,8 @@ bool is_sendable(const Feature& feature, const Revision& draft) {
 
 void Changes::add(Changes&& other) {
   added.add(other.added);
+  added.remove(other.lost);
+  lost.add(other.lost);
   for (auto& [layer, theirs] : other.layers) {
     InLayer& ours = layers[layer];
     ours.count += theirs.count;
@@ -62,19 +64,40 @@ Slot Transaction::open(const LayerKey& layer, Uuid id) {
   slot.feature_.id = id;
   LayerTable* table = connection_.find_table(layer);
   if (table == nullptr) return slot;
-  const Connection::Entry entry = connection_.entry(*table, id);
-  slot.fid_ = entry.fid;
-  slot.last_revision_ = entry.last_revision;
-  if (entry.fid != 0)
-    slot.feature_ = table->read(entry.fid);
-  else if (entry.last_revision != 0)
-    slot.feature_ = Merge{revisions_of(slot)}.feature();
+  locate(slot, *table);
+  if (slot.fid_ != 0) {
+    std::optional<Feature> row = connection_.row(*table, {id, slot.fid_, slot.last_revision_});
+    if (row) {
+      slot.feature_ = std::move(*row);
+      return slot;
+    }
+    mend(layer, id);
+    locate(slot, *table);
+  }
+  if (slot.last_revision_ != 0) slot.feature_.cells = Merge{revisions_of(slot)}.feature().cells;
   return slot;
 }
 
+void Transaction::locate(Slot& slot, const LayerTable& table) {
+  const Connection::Entry entry = connection_.entry(table, slot.feature_.id);
+  slot.fid_ = entry.fid;
+  slot.last_revision_ = entry.last_revision;
+}
+
 const std::vector<Revision>& Transaction::revisions_of(Slot& slot) {
-  if (!slot.revisions_) slot.revisions_ = connection_.revisions(slot.last_revision_);
-  return *slot.revisions_;
+  if (slot.revisions_) return *slot.revisions_;
+  const LayerTable* table = connection_.find_table(slot.layer_);
+  if (table == nullptr) return slot.revisions_.emplace();
+  const auto read = [&] { return connection_.revisions(*table, {slot.feature_.id, slot.fid_, slot.last_revision_}); };
+  const std::uint64_t findings = connection_.inspector().count();
+  std::vector<Revision> revisions = read();
+  // Merging what is left would overwrite the values that only the row still has.
+  if (connection_.inspector().count() != findings) {
+    mend(slot.layer_, slot.feature_.id);
+    locate(slot, *table);
+    revisions = read();
+  }
+  return slot.revisions_.emplace(std::move(revisions));
 }
 
 LayerTable& Transaction::table_for_writing(const LayerKey& layer) {
@@ -91,7 +114,9 @@ WriterId Transaction::own_writer(const LayerKey& layer, Track track) {
 }
 
 Seq Transaction::next_seq(WriterId writer) const {
-  return std::max(held_.of(writer).highest(), changes_.added.of(writer).highest()) + 1;
+  return std::max(
+             {held_.of(writer).highest(), changes_.added.of(writer).highest(), local_.given_up.of(writer).highest()}) +
+         1;
 }
 
 RevisionId Transaction::next_id(const LayerKey& layer) {
@@ -142,9 +167,9 @@ void Transaction::append(Slot& slot, LayerTable& table, const Revision& revision
   Database& database = connection_.database();
   const Writer& from = *revision.writer;
   if (connection_.find_writer(from.id) == nullptr)
-    database.run("INSERT INTO xics_writers (process, stream, layer, node, node_name) VALUES (?, ?, ?, ?, ?)",
-                 sql_process(from.id), sql_stream(from.id), table.key(), static_cast<std::int64_t>(from.node),
-                 from.node_name);
+    run_sealed(database, "INSERT INTO xics_writers VALUES (?, ?, ?, ?, ?, ?, ?)",
+               database.integer("SELECT max(key) FROM xics_writers") + 1, sql_process(from.id), sql_stream(from.id),
+               table.key(), static_cast<std::int64_t>(from.node), from.node_name);
   const Connection::StoredWriter& stored = *connection_.find_writer(from.id);
   if (stored.table != &table) fail(Errc::invalid, "writer {} belongs to another layer", to_hex(from.id.process));
 
@@ -158,8 +183,8 @@ void Transaction::append(Slot& slot, LayerTable& table, const Revision& revision
   RevisionEncoder{[&](ByteWriter& out, const std::string& name) { table.write_name(out, name); }}.write(body_,
                                                                                                         revision);
   const std::int64_t key = stored.revision_key(revision.seq);
-  database.run("INSERT INTO xics_revisions VALUES (?, ?, ?, ?)", key, blob_view(revision.feature), slot.last_revision_,
-               BlobView{body_.bytes()});
+  run_sealed(database, "INSERT INTO xics_revisions VALUES (?, ?, ?, ?, ?)", key, blob_view(revision.feature),
+             slot.last_revision_, BlobView{body_.bytes()});
   slot.last_revision_ = key;
   if (slot.revisions_) slot.revisions_->push_back(revision);
   changes_.added.add(revision.id());
@@ -173,9 +198,9 @@ void Transaction::register_files(const Revision& revision) {
     std::optional<Blob> file;
     if (attachment) file = track == Track::originals ? attachment->original : attachment->thumbnail;
     if (file)
-      connection_.database().run("INSERT INTO xics_files VALUES (?, ?, ?, ?, ?)", sql_process(id.writer),
-                                 sql_stream(id.writer), static_cast<std::int64_t>(id.seq),
-                                 BlobView{view_of(file->sha256)}, static_cast<std::int64_t>(file->size));
+      run_sealed(connection_.database(), "INSERT INTO xics_files VALUES (?, ?, ?, ?, ?, ?)", sql_process(id.writer),
+                 sql_stream(id.writer), static_cast<std::int64_t>(id.seq), BlobView{view_of(file->sha256)},
+                 static_cast<std::int64_t>(file->size));
     // A file that does not exist counts as held, so that nobody waits for it.
     if (!file || blobs_.has(file->sha256)) changes_.added.add(id);
   }
@@ -188,27 +213,35 @@ void Transaction::merge_into(Slot& slot, std::span<const Revision* const> revisi
   if (slot.fid_ != 0 && slot.feature_.geometry() != nullptr) old_geometry = *slot.feature_.geometry();
 
   bool fast = true;
-  for (const Revision* revision : revisions) {
-    append(slot, table, *revision);
-    fast = fast && try_fast_forward(slot.feature_, *revision);
-  }
+  for (const Revision* revision : revisions) fast = fast && try_fast_forward(slot.feature_, *revision);
+  // Before anything is appended, since reading them may mend the feature.
+  if (!fast) revisions_of(slot);
+  for (const Revision* revision : revisions) append(slot, table, *revision);
   std::vector<Revision> restatements;
   if (!fast) {
     const Merge merge{revisions_of(slot)};
     if (const auto now = sound_time()) restatements = restatements_of_later_edits(merge, *now);
     slot.feature_ = merge.feature();
-    connection_.database().run(merge.conflicts().empty() ? "DELETE FROM xics_conflicts WHERE layer = ? AND uuid = ?"
-                                                         : "REPLACE INTO xics_conflicts VALUES (?, ?)",
-                               table.key(), blob_view(slot.feature_.id));
+    list_conflicts(table, slot.feature_.id, !merge.conflicts().empty());
   }
   save(slot, table, old_geometry);
   note(slot, *revisions.back(), created);
-  if (slot.layer_ == fleet_layer::definitions()) {
-    auto learnt = std::make_shared<Catalogue>(*catalogue_);
-    learnt->learn(revisions_of(slot));
-    catalogue_ = std::move(learnt);
-  }
+  learn_if_definition(slot);
   restate(slot, std::move(restatements));
+}
+
+void Transaction::list_conflicts(const LayerTable& table, Uuid id, bool any) {
+  connection_.database().run(
+      any ? "REPLACE INTO xics_conflicts VALUES (?, ?)" : "DELETE FROM xics_conflicts WHERE layer = ? AND uuid = ?",
+      table.key(), blob_view(id));
+}
+
+void Transaction::learn_if_definition(Slot& slot) {
+  if (slot.layer_ != fleet_layer::definitions()) return;
+  const std::vector<Revision>& revisions = revisions_of(slot);
+  auto learnt = std::make_shared<Catalogue>(*catalogue_);
+  learnt->learn(revisions);
+  catalogue_ = std::move(learnt);
 }
 
 // Recording one finds again those that are still needed.
@@ -235,8 +268,8 @@ void Transaction::save(Slot& slot, LayerTable& table, const std::optional<Geomet
     }
   }
   if (was_present != (slot.fid_ != 0)) totals_[table.key()].features += was_present ? -1 : 1;
-  connection_.database().run("REPLACE INTO xics_features VALUES (?, ?, ?, ?)", table.key(), blob_view(slot.feature_.id),
-                             slot.fid_, slot.last_revision_);
+  run_sealed(connection_.database(), "REPLACE INTO xics_features VALUES (?, ?, ?, ?, ?)", table.key(),
+             blob_view(slot.feature_.id), slot.fid_, slot.last_revision_);
 }
 
 void Transaction::note(const Slot& slot, const Revision& latest, bool created) {
@@ -250,7 +283,9 @@ void Transaction::mark_blob_held(const Hash& sha256) { changes_.added.add(held_.
 void Transaction::save_receipt(const Receipt& receipt, const Holdings& before) {
   Database& database = connection_.database();
   const auto node = static_cast<std::int64_t>(receipt.node);
-  database.query("REPLACE INTO xics_nodes VALUES (?, ?, ?, ?)", node, receipt.name, std::int64_t{receipt.hub ? 1 : 0})
+  database
+      .query("REPLACE INTO xics_nodes (node, name, hub, last_contact) VALUES (?, ?, ?, ?)", node, receipt.name,
+             std::int64_t{receipt.hub ? 1 : 0})
       .bind_value(receipt.last_contact ? Value{*receipt.last_contact} : Value{})
       .step();
   for (std::size_t bucket = 0; bucket < Holdings::bucket_count; ++bucket) {
@@ -268,14 +303,17 @@ void Transaction::set_meta(std::string_view name, std::string_view value) {
 
 std::pair<Changes, std::shared_ptr<const Catalogue>> Transaction::finish() {
   Database& database = connection_.database();
-  for (const auto& [writer, added] : changes_.added) {
+  IdSet changed = changes_.added;
+  changed.add(changes_.lost);
+  for (const auto& [writer, seqs] : changed) {
     Ranges all = held_.of(writer);
-    all.add(added);
+    all.add(seqs);
     body_.clear();
-    all.write_to(body_);
-    database.run("REPLACE INTO xics_holdings VALUES (?, ?, ?)", sql_process(writer), sql_stream(writer),
-                 BlobView{body_.bytes()});
+    all.minus(changes_.lost.of(writer)).write_to(body_);
+    run_sealed(database, "REPLACE INTO xics_holdings VALUES (?, ?, ?, ?)", sql_process(writer), sql_stream(writer),
+               BlobView{body_.bytes()});
   }
+  changes_.added.remove(changes_.lost);
   if (changes_.own_edit_time) set_meta(last_write_setting, std::to_string(*changes_.own_edit_time));
   for (const auto& [key, totals] : totals_) {
     connection_.table(key).flush_index();

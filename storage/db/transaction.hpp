@@ -20,6 +20,8 @@ struct LocalWriter {
   std::map<LayerKey, std::uint32_t> streams{};
   // The node's time, or nothing while it has reason to doubt it.
   std::function<std::optional<Stamp>()> sound_time = [] { return std::nullopt; };
+  // Its own ids that were lost to damage. Other nodes may hold them, so they are never used again.
+  IdSet given_up{};
 };
 
 // What one commit did, for those who watch the store.
@@ -39,6 +41,8 @@ struct Changes {
   static constexpr std::size_t most_listed = 100;
 
   IdSet added;
+  // No longer held, because they were damaged.
+  IdSet lost;
   std::map<LayerKey, InLayer> layers;
   // The latest time of an edit made by this process.
   std::optional<Stamp> own_edit_time;
@@ -98,6 +102,11 @@ class Transaction final : public Reader {
   void save_receipt(const Receipt& receipt, const Holdings& before);
   void set_meta(std::string_view name, std::string_view value);
 
+  // Each does nothing unless it finds the damage itself. A feature is mended also when a write to it meets damage.
+  void mend(const LayerKey& layer, Uuid id);
+  void mend_file(const Hash& sha256);
+  void mend_guards();
+
   // For Store: writes the totals that were kept in memory, and hands over the outcome.
   std::pair<Changes, std::shared_ptr<const Catalogue>> finish();
 
@@ -115,6 +124,12 @@ class Transaction final : public Reader {
   void restate(Slot& slot, std::vector<Revision> drafts);
   void save(Slot& slot, LayerTable& table, const std::optional<Geometry>& old_geometry);
   void note(const Slot& slot, const Revision& latest, bool created);
+  void list_conflicts(const LayerTable& table, Uuid id, bool any);
+  void learn_if_definition(Slot& slot);
+  void locate(Slot& slot, const LayerTable& table);
+  void give_up(RevisionId id, DamageRecord& record);
+  void drop_revision(std::int64_t key, DamageRecord& record);
+  void record_again(Slot& slot, LayerTable& table, Revision draft);
 
   const Holdings& held_;
   LocalWriter& local_;

@@ -1,10 +1,34 @@
 #include "storage/files/blob_store.hpp"
 
+#include <fcntl.h>
+#include <sys/stat.h>
+
 #include "storage/base/error.hpp"
 #include "storage/base/limits.hpp"
 #include "storage/base/text.hpp"
 
 namespace xics {
+namespace {
+
+// Long enough that the ranges of one video, or the chunks of one transfer, share one reading of the file.
+constexpr std::chrono::minutes verified_for{10};
+
+// 0 when there is no such file.
+std::int64_t change_time_of(const Path& path) {
+  struct stat status {};
+  if (::stat(path.c_str(), &status) != 0) return 0;
+  return std::int64_t{status.st_ctim.tv_sec} * 1'000'000'000 + status.st_ctim.tv_nsec + 1;
+}
+
+bool reads_as(const File& file, const Hash& sha256) {
+  try {
+    return blob_of(file).sha256 == sha256;
+  } catch (const Error&) {
+    return false;
+  }
+}
+
+}  // namespace
 
 Blob blob_of(const File& file) {
   Sha256 hasher;
@@ -20,6 +44,44 @@ Path BlobStore::path_of(const Hash& sha256) const {
 Path BlobStore::partial_path(const Hash& sha256) const { return partial_folder() / to_hex(view_of(sha256)); }
 
 bool BlobStore::has(const Hash& sha256) const { return std::filesystem::exists(path_of(sha256)); }
+
+bool BlobStore::has_sound(const Hash& sha256) const {
+  const std::int64_t change_time = change_time_of(path_of(sha256));
+  {
+    const std::lock_guard lock{verified_mutex_};
+    const auto found = verified_.find(sha256);
+    if (found != verified_.end() && found->second.change_time == change_time &&
+        std::chrono::steady_clock::now() - found->second.when < verified_for)
+      return true;
+  }
+  return verify(sha256);
+}
+
+bool BlobStore::verify(const Hash& sha256) const {
+  const Path path = path_of(sha256);
+  if (const std::int64_t change_time = change_time_of(path); change_time != 0) {
+    const File file = File::open(path);
+    ::posix_fadvise(file.descriptor(), 0, 0, POSIX_FADV_DONTNEED);
+    if (reads_as(file, sha256)) {
+      remember_sound(sha256, change_time);
+      return true;
+    }
+    const std::lock_guard lock{verified_mutex_};
+    verified_.erase(sha256);
+    // Unless another thread has set it aside, or a sound copy has taken its place. It may be the only copy, and of use
+    // to a person. It stays in its folder, since a new one could not be made on a full disk.
+    if (change_time_of(path) == change_time) move_file(path, path.string() + ".damaged");
+  }
+  if (damage_ != nullptr) damage_->note_file(sha256);
+  return false;
+}
+
+void BlobStore::remember_sound(const Hash& sha256, std::int64_t change_time) const {
+  constexpr std::size_t most_remembered = 1000;
+  const std::lock_guard lock{verified_mutex_};
+  if (verified_.size() >= most_remembered) verified_.clear();
+  verified_[sha256] = {std::chrono::steady_clock::now(), change_time};
+}
 
 std::uint64_t BlobStore::received(const Blob& blob) const {
   if (has(blob.sha256)) return blob.size;

@@ -106,4 +106,17 @@ void RevisionDecoder::read(ByteReader& in, Revision& revision) const {
   }
 }
 
+bool could_come_from_a_peer(const Revision& revision) {
+  ByteWriter out;
+  RevisionEncoder{[](ByteWriter& to, const std::string& name) { to.text(name); }}.write(out, revision);
+  ByteReader in{out.bytes()};
+  Revision unused;
+  try {
+    RevisionDecoder{[](ByteReader& from) { return from.utf8(); }}.read(in, unused);
+  } catch (const Error&) {
+    return false;
+  }
+  return true;
+}
+
 }  // namespace xics

@@ -77,4 +77,7 @@ struct RevisionDecoder {
   void read(ByteReader& in, Revision& revision) const;
 };
 
+// Whether its content passes the checks that a peer's gets. Stored revisions are read without them.
+bool could_come_from_a_peer(const Revision& revision);
+
 }  // namespace xics

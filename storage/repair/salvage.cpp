@@ -45,20 +45,21 @@ void prepare_working_copy(const Path& damaged, const Path& copy) {
   std::fstream{copy, std::ios::in | std::ios::out | std::ios::binary} << first_page;
 }
 
-// Stored revisions are read on trust, so one from a damaged file is first put through the checks that a peer's gets.
-void check_as_from_a_peer(const Revision& revision) {
-  ByteWriter out;
-  RevisionEncoder{[](ByteWriter& to, const std::string& name) { to.text(name); }}.write(out, revision);
-  ByteReader in{out.bytes()};
-  Revision unused;
-  RevisionDecoder{[](ByteReader& from) { return from.utf8(); }}.read(in, unused);
-  if (revision.seq == 0 || !is_utf8(revision.writer->node_name)) fail(Errc::damaged, "a revision's id is damaged");
+// A database of schema 1 has no checksums, so each revision is also put through the checks that a peer's gets.
+bool is_plausible(const Revision& revision) {
+  return revision.seq != 0 && is_utf8(revision.writer->node_name) && could_come_from_a_peer(revision);
 }
 
 class Salvager {
  public:
   Salvager(const Path& copy, Store& target) : source_{copy, Database::Access::read}, target_{target} {
     survives([&] { source_.database().execute("PRAGMA cell_size_check = ON"); });
+    // The header that gave the schema's version may be gone.
+    survives([&] {
+      if (source_.database().integer(
+              "SELECT (SELECT count(checksum) FROM xics_layers) + (SELECT count(checksum) FROM xics_writers)") == 0)
+        source_.inspector().expect_no_seals();
+    });
   }
 
   std::uint64_t run() {
@@ -72,7 +73,7 @@ class Salvager {
     survives([&] {
       target_.write([&](Transaction& transaction) {
         for (Statement row = source_.database().query("SELECT name, value FROM xics_meta"); row.step();)
-          transaction.set_meta(row.bytes(0), row.bytes(1));
+          if (row.bytes(0) != DamageRecord::setting) transaction.set_meta(row.bytes(0), row.bytes(1));
       });
     });
     return saved_;
@@ -87,7 +88,7 @@ class Salvager {
     for (int failures = 0; failures < most_failures_in_a_row; ++failures, ++next) {
       const bool finished = survives([&] {
         Statement row = source_.database().query(
-            "SELECT key, uuid, previous, body FROM xics_revisions WHERE key >= ? AND key < ?", next, end);
+            "SELECT key, uuid, previous, body, checksum FROM xics_revisions WHERE key >= ? AND key < ?", next, end);
         while (row.step()) {
           if (row.integer(0) < next) fail(Errc::damaged, "revisions are out of order");
           next = row.integer(0) + 1;
@@ -101,8 +102,10 @@ class Salvager {
 
   void take_row(const Statement& row) {
     survives([&] {
-      Revision revision = source_.decode_revision(row);
-      check_as_from_a_peer(revision);
+      const std::optional<StoredRevision> stored = source_.revision_in(row);
+      if (!stored) return;
+      Revision revision = source_.decode_revision(*stored);
+      if (!is_plausible(revision)) return;
       waiting_bytes_ += revision.weight() + sizeof(CellWrite) * revision.cells.size();
       waiting_.push_back(std::move(revision));
     });

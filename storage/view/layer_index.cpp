@@ -46,6 +46,8 @@ bool LayerIndex::covers(const Scope& scope, const Needs& needs) const {
 }
 
 bool LayerIndex::catch_up(Reader& reader, const Holdings& holdings) {
+  // Revisions are lost only to damage.
+  if (!holdings_->minus(holdings).revisions().empty()) return false;
   const IdSet news = holdings.minus(*holdings_).where([&](WriterId id) {
     const auto writer = id.is_file() ? nullptr : reader.writer(id);
     return writer && writer->layer == scope_.layer;

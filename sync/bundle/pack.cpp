@@ -46,7 +46,7 @@ std::uint64_t pack_files(Store& store, const IdSet& ids, EnvelopeWriter& envelop
   for (const Track track : {Track::thumbnails, Track::originals})
     ids.on(track).for_each([&](RevisionId id) {
       const auto blob = store.read().blob(id);
-      if (blob && store.blobs().has(blob->sha256) && packed.insert(blob->sha256).second)
+      if (blob && store.blobs().has_sound(blob->sha256) && packed.insert(blob->sha256).second)
         pack_file(File::open(store.blobs().path_of(blob->sha256)), *blob, envelope);
     });
   return packed.size();

@@ -68,6 +68,7 @@ void Engine::close(LinkId link, const std::string& reason, Now now) {
 }
 
 void Engine::committed(const Store::Commit& commit, Now now) {
+  if (!commit.changes.lost.empty()) holdings_shrank(commit.holdings, now);
   advance(now);
   state_.holdings = commit.holdings;
   const Changes& changes = commit.changes;

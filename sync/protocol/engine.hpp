@@ -53,6 +53,8 @@ class Engine {
   void close(LinkId link, const std::string& reason, Now now);
   // Every commit of the store, in order, and before the work that made it is reported finished.
   void committed(const Store::Commit& commit, Now now);
+  // After the store has given up damaged revisions or files.
+  void holdings_shrank(const Holdings& now_held, Now now);
   void finished(const std::function<void()>& done, Now now);
   void learn(const CarriedReceipts& receipts, Now now);
   void tick(Now now);

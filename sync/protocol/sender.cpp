@@ -172,7 +172,7 @@ void Sender::read_chunk() {
   line_.work(
       [request, size = pacer_.unit_bytes()](Store& store) -> std::optional<Chunk> {
         const auto blob = store.read().blob(request.first);
-        if (!blob || !store.blobs().has(blob->sha256)) return std::nullopt;
+        if (!blob || !store.blobs().has_sound(blob->sha256)) return std::nullopt;
         std::string bytes =
             File::open(store.blobs().path_of(blob->sha256)).read_at(std::min(request.second, blob->size), size);
         const bool last = request.second + bytes.size() >= blob->size;

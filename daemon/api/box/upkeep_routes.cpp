@@ -21,6 +21,11 @@ Response post_check(Node& node, Request& /*request*/) {
                         {"attachments", held.count(Track::originals)}});
 }
 
+Response dismiss_rot(Node& node, Request& /*request*/) {
+  node.store.write([](Transaction& transaction) { transaction.set_meta(DamageRecord::setting, ""); });
+  return {204};
+}
+
 // Prometheus's text format.
 class Metrics {
  public:
@@ -99,6 +104,7 @@ Routes upkeep_routes() {
   return {
       {"GET", "/metrics", Role::viewer, "Figures for Prometheus", &get_metrics},
       {"POST", "/api/check", Role::admin, "Verify the database and the attachments", &post_check},
+      {"DELETE", "/api/rot", Role::admin, "End the warning about damage that was found", &dismiss_rot},
   };
 }
 

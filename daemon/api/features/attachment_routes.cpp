@@ -96,7 +96,7 @@ Response list_attachments(Node& node, Request& request) {
 Response serve_blob(Node& node, const Request& request, const Blob& blob, const std::string& name,
                     const std::string& stated_type) {
   const BlobStore& blobs = node.store.blobs();
-  if (!blobs.has(blob.sha256))
+  if (!blobs.has_sound(blob.sha256))
     fail(Errc::not_here_yet, "{} has not arrived on this box yet: {} of {} are here", shown(name),
          byte_size(blobs.received(blob)), byte_size(blob.size));
   // The type came from a user or a peer, so it is cleaned again before it becomes a header.

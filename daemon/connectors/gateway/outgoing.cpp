@@ -74,7 +74,7 @@ void OutgoingFeatures::add_photos(const Feature& feature, const std::vector<Revi
 
 std::optional<Attachment> OutgoingFeatures::plain_copy(const Attachment& attachment) {
   const BlobStore& blobs = node_.store.blobs();
-  if (!blobs.has(attachment.original.sha256)) return std::nullopt;
+  if (!blobs.has_sound(attachment.original.sha256)) return std::nullopt;
   const auto picture = without_metadata(File::open(blobs.path_of(attachment.original.sha256)));
   if (!picture) return std::nullopt;
   Attachment copy{attachment.name, attachment.media_type, keep(*picture)};

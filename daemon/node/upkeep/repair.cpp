@@ -3,7 +3,9 @@
 #include "storage/base/error.hpp"
 #include "storage/base/text.hpp"
 #include "storage/db/schema.hpp"
+#include "storage/repair/check.hpp"
 #include "storage/repair/salvage.hpp"
+#include "storage/repair/scrub.hpp"
 
 namespace xics {
 namespace {
@@ -17,6 +19,37 @@ int last_number_on(const Path& shelf) {
   for (const auto& entry : std::filesystem::directory_iterator{shelf, no_shelf})
     last = std::max(last, parse_integer(entry.path().filename().string()).value_or(0));
   return static_cast<int>(last);
+}
+
+void set_aside_bad_attachments(const DataFolder& folder) {
+  std::vector<Path> bad;
+  std::error_code none_yet;
+  for (const auto& entry : std::filesystem::recursive_directory_iterator{folder.path() / "files", none_yet}) {
+    const auto hash = hash_from_hex(entry.path().filename().string());
+    if (hash && entry.path().parent_path().filename() != "partial" && blob_of(File::open(entry.path())).sha256 != *hash)
+      bad.push_back(entry.path());
+  }
+  for (const Path& path : bad) {
+    make_folder(folder.damaged_folder() / "files");
+    move_file(path, folder.damaged_folder() / "files" / path.filename());
+  }
+}
+
+// Returns whether that was enough.
+bool mend_in_place(const DataFolder& folder) {
+  const Path database = Store::database_file(folder.path());
+  // Writing to a file whose pages are damaged could damage more.
+  if (!std::filesystem::exists(database) || !check_file(database, Thoroughness::quick).empty()) return false;
+  try {
+    const Identity identity = folder.identity();
+    Store store{{folder.path(), {random_value<std::uint64_t>(), identity.id(), identity.name()}}};
+    heal(store);
+    Snapshot snapshot = store.read();
+    return check_tables(snapshot).empty() && store.damage().pending().structure.empty();
+  } catch (const Error& error) {
+    if (error.code() != Errc::damaged) throw;
+    return false;
+  }
 }
 
 }  // namespace
@@ -64,18 +97,11 @@ std::string repair_database(const DataFolder& folder) {
                      damaged.string(), counted(saved, "edit"));
 }
 
-void set_aside_bad_attachments(const DataFolder& folder) {
-  std::vector<Path> bad;
-  std::error_code none_yet;
-  for (const auto& entry : std::filesystem::recursive_directory_iterator{folder.path() / "files", none_yet}) {
-    const auto hash = hash_from_hex(entry.path().filename().string());
-    if (hash && entry.path().parent_path().filename() != "partial" && blob_of(File::open(entry.path())).sha256 != *hash)
-      bad.push_back(entry.path());
-  }
-  for (const Path& path : bad) {
-    make_folder(folder.damaged_folder() / "files");
-    move_file(path, folder.damaged_folder() / "files" / path.filename());
-  }
+std::string repair_folder(const DataFolder& folder) {
+  if (mend_in_place(folder))
+    return "what was damaged has been rewritten or dropped, and peers will send anything that is missing";
+  set_aside_bad_attachments(folder);
+  return repair_database(folder);
 }
 
 }  // namespace xics

@@ -12,7 +12,8 @@ Path shelve_database(const Path& folder, const Path& shelf);
 // says so. A power cut in between leaves no database, and then this takes up the work again.
 std::string repair_database(const DataFolder& folder);
 
-// Sets aside attachments that do not match their hash. A repair of the database then has them fetched again.
-void set_aside_bad_attachments(const DataFolder& folder);
+// Mends what can be mended in place, which keeps values that only a row still has, and repairs the database if faults
+// remain. Returns a sentence that says which.
+std::string repair_folder(const DataFolder& folder);
 
 }  // namespace xics

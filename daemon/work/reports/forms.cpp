@@ -43,7 +43,7 @@ ReportForm form_with_id(Node& node, Mode mode, std::string_view id) {
     if (Attachment::from_cell(each.name, each.value) && (newest == nullptr || newest->stamp < each.stamp))
       newest = &each;
   const auto file = newest != nullptr ? Attachment::from_cell(newest->name, newest->value) : std::nullopt;
-  if (!file || !node.store.blobs().has(file->original.sha256))
+  if (!file || !node.store.blobs().has_sound(file->original.sha256))
     fail(Errc::not_here_yet, "the file of {} has not arrived on this box yet", shown(record->text("name")));
   if (file->original.size > limits::template_bytes)
     fail(Errc::too_large, "a template may have {}", byte_size(limits::template_bytes));
