@@ -1,7 +1,8 @@
 #include "tests/support/rot.hpp"
 
 #include "storage/base/checksum.hpp"
-#include "storage/db/sqlite.hpp"
+#include "storage/base/error.hpp"
+#include "storage/db/connection.hpp"
 #include "storage/repair/check.hpp"
 #include "storage/repair/salvage.hpp"
 #include "storage/repair/scrub.hpp"
@@ -161,6 +162,31 @@ TEST_CASE_FIXTURE(Rotting, "damage to what gives revisions their meaning calls f
   CHECK(salvage(Store::database_file(box.folder.path), rebuilt.store()) == expected);
   peer.send_to(rebuilt);
   CHECK((rebuilt.describe() == peer.describe()));
+}
+
+TEST_CASE_FIXTURE(Rotting, "the upgrade gives a row the times that its revisions vouch for") {
+  box.store().write([&](Transaction& transaction) {
+    Slot slot = transaction.open(rescues, id);
+    transaction.record(slot,
+                       {.time = box.now, .author = "a", .cells = {{"note", "x", box.now + day_ms}}, .vouched = true});
+  });
+  const Feature vouched = box.feature(rescues, id);
+  REQUIRE(vouched.find("note")->ahead == day_ms);
+  box.close();
+  {
+    Feature as_released = vouched;
+    for (Cell& each : as_released.cells) each.ahead = 0;
+    Connection connection{Store::database_file(box.folder.path), Database::Access::write};
+    connection.find_table(rescues)->write(1, as_released);
+  }
+  for (const char* table : {"layers", "fields", "features", "writers", "revisions", "holdings", "files"})
+    execute(fmt::format("ALTER TABLE xics_{} DROP COLUMN checksum", table));
+  execute(
+      "ALTER TABLE xics_nodes DROP COLUMN era; ALTER TABLE xics_nodes DROP COLUMN regressed; PRAGMA user_version = 1;"
+      "UPDATE live_search_rescue SET _stamps = substr(_stamps, 1, length(_stamps) - 4)");
+  box.open(2);
+  CHECK((box.feature(rescues, id) == vouched));
+  CHECK(record().count() == 0);
 }
 
 TEST_CASE("our schema fits the first page, where salvage needs it") {

@@ -3,6 +3,7 @@
 #include <nlohmann/json.hpp>
 
 #include "daemon/formats/tar/tar.hpp"
+#include "daemon/node/log.hpp"
 #include "daemon/node/upkeep/repair.hpp"
 #include "storage/base/error.hpp"
 #include "storage/base/json.hpp"
@@ -91,7 +92,7 @@ std::uint64_t write_backup(const DataFolder& folder, const ByteSink& sink) {
   write_tar_member(sink, manifest_name, text.size(), source_of(text));
   for (const auto& [name, file] : files) write_tar_member(sink, name, file.size(), file.source());
 
-  // Files are in place before the database names them and are never removed, so these include all that the copy names.
+  // Files are in place before the database names them and go only if damaged. A restored node fetches those again.
   std::uint64_t count = 0;
   const BlobStore blobs{folder.path() / "files"};
   std::error_code none_yet;
@@ -99,9 +100,10 @@ std::uint64_t write_backup(const DataFolder& folder, const ByteSink& sink) {
     const auto hash = hash_from_hex(entry.path().filename().string());
     if (!hash || entry.path() != blobs.path_of(*hash)) continue;
     const File file = File::open(entry.path());
-    if (blob_of(file).sha256 != *hash)
-      fail(Errc::damaged, "the attachment {} does not match its hash; run `xics check --repair` first",
-           entry.path().string());
+    if (blob_of(file).sha256 != *hash) {
+      log(Severity::warning, "the attachment {} does not match its hash, and is left out", entry.path().string());
+      continue;
+    }
     write_tar_member(sink, "files/" + entry.path().filename().string(), file.size(), file.source());
     ++count;
   }
