@@ -32,6 +32,10 @@ CREATE TABLE xics_files (
 CREATE INDEX xics_files_by_content ON xics_files (sha256);
 CREATE TABLE xics_nodes (node INTEGER PRIMARY KEY, name TEXT NOT NULL, hub INTEGER NOT NULL, last_contact INTEGER);
 CREATE TABLE xics_receipts (node INTEGER, bucket INTEGER, ids BLOB NOT NULL, PRIMARY KEY (node, bucket));
+)",
+                                R"(
+ALTER TABLE xics_nodes ADD COLUMN era INTEGER NOT NULL DEFAULT 0;
+ALTER TABLE xics_nodes ADD COLUMN regressed INTEGER NOT NULL DEFAULT 0;
 )"};
 
 void apply_migrations(Database& database, std::int64_t from) {
