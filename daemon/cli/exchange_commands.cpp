@@ -3,6 +3,7 @@
 #include <nlohmann/json.hpp>
 
 #include "daemon/cli/client.hpp"
+#include "daemon/cli/pack_command.hpp"
 #include "daemon/formats/formats.hpp"
 #include "daemon/formats/shapefile/parts.hpp"
 #include "storage/base/charset.hpp"
@@ -166,27 +167,6 @@ int validate_command(const Arguments& arguments) {
   return exit_done;
 }
 
-int pack_command(const Arguments& arguments) {
-  Client client{arguments};
-  Response response;
-  std::uint64_t size = 0;
-  write_output(arguments.text("--output"), [&](const ByteSink& sink) {
-    response = client.call({"GET", "/api/bundle" + query_string({{"for", arguments.text("--for")}})},
-                           [&](std::string_view bytes) {
-                             size += bytes.size();
-                             sink(bytes);
-                           });
-  });
-  if (response.headers["X-Recipient-Known"] == "false")
-    tell("Note: this node has not heard of {}, so it packed everything.", shown(arguments.text("--for")));
-  const auto number = [&](const char* header) {
-    return static_cast<std::uint64_t>(parse_integer(response.headers[header]).value_or(0));
-  };
-  tell("Packed {} and {} in {}.", counted(number("X-Revisions"), "edit"), counted(number("X-Files"), "file"),
-       byte_size(size));
-  return exit_done;
-}
-
 int unpack_command(const Arguments& arguments) {
   Client client{arguments};
   Request request{"POST", "/api/bundle"};
@@ -248,9 +228,13 @@ Commands exchange_commands() {
        {{"FILE", "", "The file", required}},
        &validate_command},
       {"pack",
-       "Write an encrypted bundle to carry on a stick",
+       "Write an encrypted bundle to carry on a stick. What does not fit is left out, least urgent first",
        "pack --data unit1 -o /media/stick/unit1.xics\npack --data post --for unit-1 -o reply.xics",
-       {data_option(), {"--for", "NAME", "Only what that node was last known to lack"}, output},
+       {data_option(),
+        {"--for", "NAME", "Only what that node was last known to lack"},
+        {"--max-size", "SIZE", "At most this much, such as 700M. The default is what fits the disk"},
+        {"--tidy", "", "Then remove the bundles beside it whose content is all in the new one", flag},
+        output},
        &pack_command},
       {"unpack",
        "Merge a bundle. Repeating it is harmless",

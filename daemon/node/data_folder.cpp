@@ -8,6 +8,7 @@
 #include "storage/base/limits.hpp"
 #include "storage/db/schema.hpp"
 #include "storage/db/store.hpp"
+#include "sync/protocol/saved_receipts.hpp"
 
 namespace xics {
 namespace {
@@ -21,6 +22,18 @@ Keys load_key_file(const Path& file) {
     return Keys::from_file(text);
   } catch (const Error& error) {
     throw error.at(file.string());
+  }
+}
+
+void disown_old_receipts(const Path& folder, const Identity& identity) {
+  const auto lock = DataFolder::try_lock(folder);
+  if (!lock) fail(Errc::conflict, "{} is in use. Stop the daemon first", folder.string());
+  try {
+    Store store{{folder, {random_value<std::uint64_t>(), identity.id(), identity.name()}}};
+    disown_unmarked_receipts(store);
+  } catch (const Error& error) {
+    // The repair that it is due keeps no receipts.
+    if (error.code() != Errc::damaged) throw;
   }
 }
 
@@ -53,6 +66,8 @@ DataFolder DataFolder::create(const Path& path, const Identity& identity) {
   // A database that is there already is kept: that is how a box gets a new key. The key comes last and marks the end.
   if (!std::filesystem::exists(Store::database_file(path)))
     create_database(Store::database_file(path), SpatialMetadata::with);
+  else
+    disown_old_receipts(path, identity);
   write_file(key_file(path), identity.to_file());
   return DataFolder{path};
 }

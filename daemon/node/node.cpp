@@ -37,6 +37,11 @@ NodeClock::Start clock_start(Store& store) {
           snapshot.meta(clock_meta).value_or("")};
 }
 
+Now now_by(NodeClock& clock) {
+  const NodeClock::Reading reading = clock.read();
+  return {{}, reading.time, reading.trust};
+}
+
 }  // namespace
 
 SettingList node_settings() { return {&peer_setting, &metered_peer_setting, &hub_setting, &zone_setting}; }
@@ -90,16 +95,18 @@ SyncStatus Node::sync_status() {
   SyncStatus status;
   status.hub = hub;
   status.holdings = store.holdings();
-  status.receipts = snapshot.load_receipts();
+  SavedReceipts saved = load_receipts_from(store, identity);
+  status.era = era_after(saved.own_era, trusted_time(now_by(clock)), store.process());
+  status.receipts = std::move(saved.receipts);
   status.revoked = revoked_nodes(snapshot, identity.fleet);
   return status;
 }
 
 void Node::learn(const CarriedReceipts& receipts) {
   if (network != nullptr) return network->learn(receipts);
-  ReceiptBook book{identity.id(), store.read().load_receipts()};
-  book.learn(receipts, store.holdings());
-  save_receipts_in(store, book.take_unsaved());
+  ReceiptBook book{identity.id(), store.process(), load_receipts_from(store, identity), now_by(clock)};
+  book.learn(receipts, store.holdings(), now_by(clock));
+  save_receipts_in(store, identity, book.take_unsaved());
 }
 
 std::vector<PeerAddress> Node::peer_addresses() {

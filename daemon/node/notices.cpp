@@ -2,6 +2,7 @@
 
 #include <nlohmann/json.hpp>
 
+#include "daemon/node/stall_notices.hpp"
 #include "storage/base/error.hpp"
 #include "storage/base/limits.hpp"
 #include "storage/base/text.hpp"
@@ -95,6 +96,7 @@ Json notices_of(const Node& node, const SyncStatus& sync, const NodeClock::Readi
   for (const auto& part : node.parts) part->add_notices(notices);
   add_clock_notices(notices, sync, clock);
   add_refusal_notices(notices, sync, clock.time);
+  add_stall_notices(notices, sync.stalls);
   return notices;
 }
 

@@ -120,9 +120,12 @@ Holdings Reader::load_holdings() {
 std::vector<Receipt> Reader::load_receipts() {
   Database& database = connection_.database();
   std::vector<Receipt> receipts;
-  for (Statement node = database.query("SELECT node, name, hub, last_contact FROM xics_nodes"); node.step();) {
+  for (Statement node = database.query("SELECT node, name, hub, last_contact, era, regressed FROM xics_nodes");
+       node.step();) {
     Receipt receipt{static_cast<NodeId>(node.integer(0)), node.text(1), node.integer(2) != 0};
     if (!node.is_null(3)) receipt.last_contact = node.integer(3);
+    receipt.era = static_cast<Era>(node.integer(4));
+    receipt.standing = static_cast<Receipt::Standing>(node.integer(5));
     for (Statement row = database.query("SELECT ids FROM xics_receipts WHERE node = ?", node.integer(0)); row.step();) {
       ByteReader ids{row.bytes(0)};
       receipt.holds.add(IdSet::read_from(ids));

@@ -247,10 +247,17 @@ void Transaction::note(const Slot& slot, const Revision& latest, bool created) {
 
 void Transaction::mark_blob_held(const Hash& sha256) { changes_.added.add(held_.lacking(ids_of_blob(sha256))); }
 
+void Transaction::forget_receipts() {
+  connection_.database().execute("DELETE FROM xics_nodes; DELETE FROM xics_receipts");
+}
+
 void Transaction::save_receipt(const Receipt& receipt, const Holdings& before) {
   Database& database = connection_.database();
   const auto node = static_cast<std::int64_t>(receipt.node);
-  database.query("REPLACE INTO xics_nodes VALUES (?, ?, ?, ?)", node, receipt.name, std::int64_t{receipt.hub ? 1 : 0})
+  database
+      .query("REPLACE INTO xics_nodes (node, name, hub, era, regressed, last_contact) VALUES (?, ?, ?, ?, ?, ?)", node,
+             receipt.name, std::int64_t{receipt.hub ? 1 : 0}, static_cast<std::int64_t>(receipt.era),
+             static_cast<std::int64_t>(receipt.standing))
       .bind_value(receipt.last_contact ? Value{*receipt.last_contact} : Value{})
       .step();
   for (std::size_t bucket = 0; bucket < Holdings::bucket_count; ++bucket) {

@@ -96,6 +96,7 @@ class Transaction final : public Reader {
   void mark_blob_held(const Hash& sha256);
   // `before` is what was saved last, so that only the buckets that differ are written.
   void save_receipt(const Receipt& receipt, const Holdings& before);
+  void forget_receipts();
   void set_meta(std::string_view name, std::string_view value);
 
   // For Store: writes the totals that were kept in memory, and hands over the outcome.

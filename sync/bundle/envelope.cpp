@@ -24,6 +24,7 @@ constexpr std::string_view bundle_purpose = "xics bundle 1";
 constexpr std::size_t stream_header_size = crypto_secretstream_xchacha20poly1305_HEADERBYTES;
 constexpr std::size_t stream_overhead = crypto_secretstream_xchacha20poly1305_ABYTES;
 constexpr std::size_t fleet_check_size = 16;
+static_assert(EnvelopeWriter::record_overhead == sizeof(std::uint32_t) + sizeof(Signature) + stream_overhead);
 
 // Tells another fleet's bundle from a damaged one, without marking two bundles as the same fleet's.
 std::string fleet_check(const Identity& identity, std::string_view header) {

@@ -17,6 +17,8 @@ class EnvelopeWriter {
   EnvelopeWriter(const Identity& identity, ByteSink sink);
   ~EnvelopeWriter();
   void add(std::string_view record);
+  // What a record adds to the file besides its own bytes.
+  static constexpr std::uint64_t record_overhead = 85;
 
  private:
   const Identity& identity_;

@@ -1,6 +1,8 @@
-#include <set>
+#include <algorithm>
 
+#include "storage/base/error.hpp"
 #include "storage/base/limits.hpp"
+#include "storage/base/text.hpp"
 #include "sync/bundle/bundle.hpp"
 #include "sync/bundle/envelope.hpp"
 #include "sync/message/batch.hpp"
@@ -9,72 +11,200 @@
 namespace xics {
 namespace {
 
-// Each record is a little larger than the last, so that a cut anywhere loses a small share of what came before it.
-std::uint64_t pack_messages(Store& store, const Holdings& held, const Holdings& known, EnvelopeWriter& envelope) {
-  BatchRequest request{.wanted = held.minus(known).revisions(),
-                       .sender_holds = held,
-                       .receiver_holds = known,
-                       .budget = 8 * limits::kib};
-  Compressor compressor{Effort::deep};
-  std::uint64_t revisions = 0;
-  for (;;) {
-    Snapshot snapshot = store.read();
-    const auto batch = next_batch(snapshot, request);
-    if (!batch) return revisions;
-    std::string record = ByteWriter{}.fixed(BundleRecord::message).number(batch->zip.size()).take();
-    compressor.add(batch->zip, Compressor::Flush::yes, record);
-    envelope.add(record);
-    revisions += batch->ids.count();
-    request.wanted.remove(batch->ids);
-    request.receiver_holds.add(batch->ids);
-    request.budget = std::min(request.budget + batch->weight / 4, limits::mib);
+constexpr std::uint64_t bundled_chunk_bytes = 256 * limits::kib;
+
+std::uint64_t size_in_bundle(std::string_view record) { return record.size() + EnvelopeWriter::record_overhead; }
+
+// At most.
+std::uint64_t size_in_bundle(const Blob& blob) {
+  constexpr std::uint64_t chunk_head = 1 + sizeof(Hash) + 10;
+  return blob.size + (blob.size / bundled_chunk_bytes + 1) * (chunk_head + EnvelopeWriter::record_overhead);
+}
+
+std::string message_record(const std::string& zip, Compressor& compressor) {
+  std::string record = ByteWriter{}.fixed(BundleRecord::message).number(zip.size()).take();
+  compressor.add(zip, Compressor::Flush::yes, record);
+  return record;
+}
+
+// The bundle's own stream cannot take a message back, so one that might not fit is tried on another first.
+bool message_fits(const std::string& zip, std::uint64_t room) {
+  if (zip.size() + limits::kib < room) return true;
+  Compressor trial{Effort::lean};
+  return size_in_bundle(message_record(zip, trial)) <= room;
+}
+
+class Packer {
+ public:
+  Packer(Store& store, const Identity& identity, const PackRequest& request, const ByteSink& sink)
+      : store_{store},
+        request_{request},
+        held_{store.holdings()},
+        known_{request.recipient ? request.recipient->holds : Holdings{}},
+        envelope_{identity, [this, &sink](std::string_view bytes) {
+                    written_ += bytes.size();
+                    sink(bytes);
+                  }} {}
+
+  PackReport run() {
+    add_opening();
+    std::vector<std::string> receipts;
+    std::uint64_t receipt_bytes = 0;
+    for (const Receipt& receipt : request_.receipts) {
+      ByteWriter record;
+      receipt.write_against(record.fixed(BundleRecord::receipt), held_);
+      receipt_bytes += size_in_bundle(receipts.emplace_back(record.take()));
+    }
+    add_messages(std::min(receipt_bytes, room() / 8) + (request_.beside ? room() / 4 : 0));
+    for (const std::string& record : receipts)
+      if (size_in_bundle(record) <= room()) envelope_.add(record);
+    add_files();
+    envelope_.add(ByteWriter{}.fixed(BundleRecord::end).bytes());
+    return report_;
   }
-}
 
-void pack_file(const File& file, const Blob& blob, EnvelopeWriter& envelope) {
-  std::uint64_t offset = 0;
-  do {
-    const std::string bytes = file.read_at(offset, 256 * limits::kib);
-    envelope.add(
-        ByteWriter{}.fixed(BundleRecord::chunk).fixed(blob.sha256).number(blob.size).number(offset).raw(bytes).bytes());
-    offset = bytes.empty() ? blob.size : offset + bytes.size();
-  } while (offset < blob.size);
-}
+ private:
+  static constexpr std::uint64_t end_bytes = 1 + EnvelopeWriter::record_overhead;
 
-std::uint64_t pack_files(Store& store, const IdSet& ids, EnvelopeWriter& envelope) {
-  std::set<Hash> packed;
-  for (const Track track : {Track::thumbnails, Track::originals})
-    ids.on(track).for_each([&](RevisionId id) {
-      const auto blob = store.read().blob(id);
-      if (blob && store.blobs().has(blob->sha256) && packed.insert(blob->sha256).second)
-        pack_file(File::open(store.blobs().path_of(blob->sha256)), *blob, envelope);
-    });
-  return packed.size();
-}
+  [[nodiscard]] std::uint64_t room(std::uint64_t kept_free = 0) const {
+    return request_.max_bytes - std::min(request_.max_bytes, written_ + end_bytes + kept_free);
+  }
+
+  // It says what the packer holds, whether or not all of that follows.
+  void add_opening() {
+    ByteWriter opening;
+    opening.fixed(BundleRecord::opening).byte(request_.hub ? 1 : 0);
+    opening.text(request_.recipient ? request_.recipient->name : "");
+    held_.ids({}).write_to(opening);
+    if (request_.era != 0) opening.number(request_.era);
+    if (request_.era != 0 && request_.time) opening.signed_number(*request_.time);
+    if (const std::uint64_t size = size_in_bundle(opening.bytes()); size > room())
+      fail(Errc::too_large, "there is room for {}, and even an empty bundle takes {}", byte_size(request_.max_bytes),
+           byte_size(written_ + size + end_bytes));
+    envelope_.add(opening.bytes());
+  }
+
+  // Each record is a little larger than the last, so that a cut anywhere loses a small share of what came before it.
+  void add_messages(std::uint64_t kept_free) {
+    // A few features that are too large are passed over. More than that means that the bundle is full.
+    constexpr int most_passed_over = 16;
+    constexpr std::size_t first_budget = 8 * limits::kib;
+    left_ = held_.minus(known_).revisions();
+    BatchRequest request{.wanted = left_, .sender_holds = held_, .receiver_holds = known_, .budget = first_budget};
+    Compressor compressor{Effort::deep};
+    for (int passed_over = 0; passed_over < most_passed_over;) {
+      Snapshot snapshot = store_.read();
+      const auto batch = next_batch(snapshot, request);
+      if (!batch) break;
+      if (message_fits(batch->zip, room(kept_free))) {
+        const std::string record = message_record(batch->zip, compressor);
+        if (size_in_bundle(record) > room(kept_free)) break;
+        envelope_.add(record);
+        report_.revisions += batch->ids.count();
+        left_.remove(batch->ids);
+        request.wanted.remove(batch->ids);
+        request.receiver_holds.add(batch->ids);
+        request.budget = std::min(request.budget + batch->weight / 4, limits::mib);
+      } else if (batch->features > 1) {
+        request.budget = std::min(request.budget, batch->weight) / 2;
+      } else {
+        request.wanted.remove(batch->ids);
+        request.wanted.remove(snapshot.revision_ids(batch->layer, batch->first_feature));
+        ++passed_over;
+      }
+    }
+    report_.left_revisions = left_.count();
+    Snapshot snapshot = store_.read();
+    for (const auto& [id, seqs] : left_)
+      if (const auto writer = snapshot.writer(id)) report_.left_layers.insert(writer->layer);
+  }
+
+  // Thumbnails first. Of each kind, those that no other box is known to hold go first, and then those that no hub is,
+  // so that a small stick does not carry the same ones on every trip.
+  [[nodiscard]] std::vector<std::pair<RevisionId, Blob>> files_in_order() const {
+    const IdSet all = held_.minus(known_);
+    IdSet only_here = all;
+    IdSet not_at_hub = all;
+    for (const Receipt& receipt : request_.receipts) {
+      only_here = receipt.holds.lacking(only_here);
+      if (receipt.hub) not_at_hub = receipt.holds.lacking(not_at_hub);
+    }
+    std::vector<std::pair<RevisionId, Blob>> files;
+    for (const Track track : {Track::thumbnails, Track::originals})
+      for (const IdSet& ids : {only_here, not_at_hub.minus(only_here), all.minus(not_at_hub)})
+        ids.on(track).for_each([&](RevisionId id) {
+          if (const auto blob = store_.read().blob(id); blob && store_.blobs().has(blob->sha256))
+            files.emplace_back(id, *blob);
+        });
+    return files;
+  }
+
+  void add_files() {
+    std::set<Hash> on_stick;
+    if (request_.beside)
+      for (const std::set<Hash>& files : *request_.beside) on_stick.insert(files.begin(), files.end());
+    const std::uint64_t kept_free = request_.beside ? 2 * written_ + room() / 16 : 0;
+    std::map<Hash, Blob> waiting;
+    for (const auto& [id, blob] : files_in_order()) {
+      // Without the edit that names it, a file is of no use to whoever unpacks.
+      const bool named = !left_.contains({id.writer.on(Track::attachments), id.seq});
+      if (named && !on_stick.contains(blob.sha256) && size_in_bundle(blob) <= room(kept_free)) add_file(blob);
+      waiting.emplace(blob.sha256, blob);
+    }
+    if (request_.beside && left_.empty())
+      for (const std::set<Hash>& files : *request_.beside) add_all_or_none(files, waiting);
+    for (const auto& [hash, blob] : waiting)
+      if (!packed_.contains(hash) && !on_stick.contains(hash)) {
+        ++report_.left_files;
+        report_.left_file_bytes += blob.size;
+      }
+    report_.files = packed_.size();
+  }
+
+  void add_all_or_none(const std::set<Hash>& files, const std::map<Hash, Blob>& held) {
+    std::uint64_t size = 0;
+    for (const Hash& hash : files) {
+      if (!held.contains(hash)) return;
+      if (!packed_.contains(hash)) size += size_in_bundle(held.at(hash));
+    }
+    if (size > room()) return;
+    for (const Hash& hash : files) add_file(held.at(hash));
+  }
+
+  void add_file(const Blob& blob) {
+    if (!packed_.insert(blob.sha256).second) return;
+    const File file = File::open(store_.blobs().path_of(blob.sha256));
+    std::uint64_t offset = 0;
+    do {
+      const std::string bytes =
+          file.read_at(offset, static_cast<std::size_t>(std::min(bundled_chunk_bytes, blob.size - offset)));
+      envelope_.add(ByteWriter{}
+                        .fixed(BundleRecord::chunk)
+                        .fixed(blob.sha256)
+                        .number(blob.size)
+                        .number(offset)
+                        .raw(bytes)
+                        .bytes());
+      offset = bytes.empty() ? blob.size : offset + bytes.size();
+    } while (offset < blob.size);
+  }
+
+  Store& store_;
+  const PackRequest& request_;
+  Holdings held_;
+  Holdings known_;
+  std::uint64_t written_ = 0;
+  EnvelopeWriter envelope_;
+  // Revisions that the recipient lacks and that are not in the bundle.
+  IdSet left_;
+  std::set<Hash> packed_;
+  PackReport report_;
+};
 
 }  // namespace
 
 PackReport pack(Store& store, const Identity& identity, const PackRequest& request, const ByteSink& sink) {
-  const Holdings held = store.holdings();
-  const Holdings known = request.recipient ? request.recipient->holds : Holdings{};
-  EnvelopeWriter envelope{identity, sink};
-
-  ByteWriter opening;
-  opening.fixed(BundleRecord::opening).byte(request.hub ? 1 : 0).text(request.recipient ? request.recipient->name : "");
-  held.ids({}).write_to(opening);
-  envelope.add(opening.bytes());
-
-  PackReport report;
-  report.revisions = pack_messages(store, held, known, envelope);
-  for (const Receipt& receipt : request.receipts) {
-    ByteWriter record;
-    record.fixed(BundleRecord::receipt);
-    receipt.write_against(record, held);
-    envelope.add(record.bytes());
-  }
-  report.files = pack_files(store, held.minus(known), envelope);
-  envelope.add(ByteWriter{}.fixed(BundleRecord::end).bytes());
-  return report;
+  return Packer{store, identity, request, sink}.run();
 }
 
 }  // namespace xics

@@ -1,5 +1,4 @@
 #include "storage/base/error.hpp"
-#include "storage/base/limits.hpp"
 #include "storage/base/text.hpp"
 #include "storage/model/merge.hpp"
 #include "sync/bundle/bundle.hpp"
@@ -28,6 +27,23 @@ bool builds_on_what_is_held(Transaction& transaction, const ListedFeature& liste
   return true;
 }
 
+// Version 1 does not say when it packed, but it was after every edit that it held. Those dated ahead prove nothing.
+std::optional<Stamp> last_edit_among(Store& store, const Holdings& packer_holds, Stamp now) {
+  std::optional<Stamp> last;
+  const Holdings own = store.holdings();
+  Snapshot snapshot = store.read();
+  for (const auto& [writer, seqs] : packer_holds.ids({}).revisions()) {
+    const Ranges shared = seqs.common(own.of(writer));
+    if (shared.empty()) continue;
+    snapshot.scan_revisions(writer, IdSet::of_one({writer, shared.highest()}).of(writer),
+                            [&](Revision&& revision, bool) {
+                              if (revision.time <= now) last = std::max(last, std::optional{revision.time});
+                              return true;
+                            });
+  }
+  return last;
+}
+
 class Unpacker {
  public:
   Unpacker(Store& store, const Certificate& packer) : store_{store}, packer_{packer} { report.packer = packer.name; }
@@ -39,7 +55,9 @@ class Unpacker {
       case BundleRecord::opening: {
         const bool hub = in.byte() != 0;
         report.recipient = in.utf8();
-        report.receipts.packer = {packer_.id(), packer_.name, hub, std::nullopt, Holdings{IdSet::read_from(in)}};
+        report.receipts.packer = {packer_.id(), packer_.name, hub, std::nullopt, Holdings{IdSet::read_from(in)},
+                                  read_era(in)};
+        if (!in.done()) report.receipts.packed_at = in.signed_number();
         return false;
       }
       case BundleRecord::message:
@@ -62,12 +80,7 @@ class Unpacker {
 
  private:
   void take_message(ByteReader& in) {
-    const std::uint64_t size = in.number();
-    std::string zip;
-    std::string_view compressed = in.rest();
-    if (size > limits::message_bytes || !decompressor_.fill(compressed, zip, static_cast<std::size_t>(size)) ||
-        !compressed.empty())
-      fail(Errc::invalid, "a message in the bundle is not the size that it claims");
+    const std::string zip = read_bundled_message(in, decompressor_);
     try {
       apply(decode_message(zip));
     } catch (const Error& error) {
@@ -119,7 +132,7 @@ class Unpacker {
 
 }  // namespace
 
-UnpackReport unpack(Store& store, const Identity& identity, const File& file) {
+UnpackReport unpack(Store& store, const Identity& identity, const File& file, Stamp now) {
   EnvelopeReader envelope{identity, file};
   if (Snapshot snapshot = store.read(); revoked_nodes(snapshot, identity.fleet).contains(envelope.packer().id()))
     fail(Errc::forbidden, "the bundle was packed by {}, which has been revoked", envelope.packer().name);
@@ -137,6 +150,8 @@ UnpackReport unpack(Store& store, const Identity& identity, const File& file) {
   } catch (const Error& error) {
     unpacker.report.faults.push_back(fmt::format("{}; all before that was kept", error.what()));
   }
+  if (CarriedReceipts& carried = unpacker.report.receipts; carried.packer && carried.packer->era == 0)
+    carried.packed_at = last_edit_among(store, carried.packer->holds, now);
   return std::move(unpacker.report);
 }
 

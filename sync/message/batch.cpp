@@ -56,6 +56,8 @@ class BatchBuilder {
     if (units_.empty()) return std::nullopt;
     batch_.rank = rank;
     batch_.features = units_.size();
+    batch_.layer = key_;
+    batch_.first_feature = units_.front().feature.id;
     const auto incident = incident_at(reader_, key_.mode);
     batch_.zip = encode_message(key_, layer_, std::move(units_), request_.detail, incident ? incident->name : "");
     return std::move(batch_);

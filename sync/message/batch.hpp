@@ -30,6 +30,8 @@ struct Batch {
   std::size_t features = 0;
   // In the measure of the budget.
   std::size_t weight = 0;
+  LayerKey layer{};
+  Uuid first_feature{};
 };
 
 // From the most urgent layer that has any wanted revision. A long history is split, oldest first, so that the receiver

@@ -9,12 +9,13 @@ using namespace std::chrono_literals;
 
 Engine::Engine(const Identity& identity, SyncSettings settings, Store& store, Now now)
     : state_{identity, std::move(settings), now, store.holdings()},
-      book_{identity.id(), store.read().load_receipts()},
+      book_{identity.id(), state_.settings.process, load_receipts_from(store, identity), now},
       observer_{[this](Link& link) { met(link); }, [this](Link& link) { answered_ping(link); }},
       started_{now.instant},
       told_clock_{now.time - now.instant.count(), now.trust} {
   Snapshot snapshot = store.read();
   revoked_ = revoked_nodes(snapshot, identity.fleet);
+  book_.is_neighbour = [this](NodeId node) { return last_heard(node).has_value(); };
 }
 
 Engine::~Engine() = default;
@@ -36,6 +37,8 @@ void Engine::advance(Now now) {
   const Stamp base = now.time - now.instant.count();
   if (std::abs(base - told_clock_.first) < 2 * second_ms && now.trust == told_clock_.second) return;
   told_clock_ = {base, now.trust};
+  // A box that started without the time may be below runs that it has forgotten.
+  if (!is_dated(book_.own_era()) && trusted_time(now) > start_of(book_.own_era())) book_.begin_era(now);
   ByteWriter report = frame(FrameType::clock);
   ClockReport{now.time, now.trust}.write_to(report);
   for (const auto& [id, link] : links_) link->send(report);
@@ -90,10 +93,8 @@ void Engine::finished(const std::function<void()>& done, Now now) {
 
 void Engine::learn(const CarriedReceipts& receipts, Now now) {
   advance(now);
-  book_.learn(receipts, state_.holdings);
-  // A live link knows better than a bundle.
-  for (Link* link : compared_links()) link->peer_holds_changed = true;
   collect_receipts();
+  book_.learn(receipts, state_.holdings, now);
   save_receipts();
   settle();
 }
@@ -191,8 +192,7 @@ Instant Engine::receipt_interval() const { return std::max<Instant>(1s, 250ms * 
 
 void Engine::collect_receipts() {
   for (Link* link : compared_links())
-    if (std::exchange(link->peer_holds_changed, false))
-      book_.learn(link->receipt(), ReceiptBook::Source::partial, state_.holdings);
+    if (std::exchange(link->peer_holds_changed, false)) book_.follow(link->receipt(), state_.holdings);
 }
 
 void Engine::tell_receipts(const std::vector<Link*>& links) {
@@ -206,8 +206,8 @@ void Engine::tell_receipts(const std::vector<Link*>& links) {
 void Engine::save_receipts() {
   if (saving_ || !book_.has_unsaved()) return;
   saving_ = true;
-  auto unsaved = std::make_shared<const std::vector<ReceiptBook::Unsaved>>(book_.take_unsaved());
-  start_work([unsaved](Store& store) { save_receipts_in(store, *unsaved); },
+  auto unsaved = std::make_shared<const UnsavedReceipts>(book_.take_unsaved());
+  start_work([unsaved, identity = state_.identity](Store& store) { save_receipts_in(store, identity, *unsaved); },
              [this, unsaved](bool succeeded) {
                saving_ = false;
                if (!succeeded && !stopping_) book_.put_back(*unsaved);

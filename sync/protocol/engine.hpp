@@ -35,6 +35,9 @@ struct SyncStatus {
   std::set<std::string> twins;
   // For the driver to fill in: the addresses that it cannot reach, with the reason.
   std::map<std::string, std::string> unreachable{};
+  // This node's own.
+  Era era = 0;
+  std::vector<Stall> stalls{};
 };
 
 // The sync protocol of one node, for all its links. It has no socket, clock or thread: tell it what happened, then
@@ -53,6 +56,8 @@ class Engine {
   void close(LinkId link, const std::string& reason, Now now);
   // Every commit of the store, in order, and before the work that made it is reported finished.
   void committed(const Store::Commit& commit, Now now);
+  // Revisions or files were dropped as damaged. In order with committed(). Begins a new era, and ends every link.
+  void holdings_shrank(const Holdings& now_held, Now now);
   void finished(const std::function<void()>& done, Now now);
   void learn(const CarriedReceipts& receipts, Now now);
   void tick(Now now);
@@ -76,6 +81,7 @@ class Engine {
   void met(Link& link);
   void answered_ping(Link& link);
   void retire(Link& link);
+  std::vector<Stall> stalls();
   void reload_revocations();
   void collect_receipts();
   void tell_receipts(const std::vector<Link*>& links);

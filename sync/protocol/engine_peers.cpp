@@ -38,6 +38,8 @@ void Engine::met(Link& link) {
   if (other == self) link.close("that address is this node's own", Link::Cause::refusal);
   refuse_if_revoked(link);
   if (!link.is_open()) return;
+  // What this link is about to say must be weighed against all that earlier ones have.
+  collect_receipts();
   // A copy of this box still holds edits that must not be lost, so the link goes on.
   if (other.first == self.first) twins_.insert(link.peer.name);
   state_.actions.emplace_back(action::Met{link.id(), link.peer.id(), link.hello().process, link.peer.name});
@@ -74,9 +76,12 @@ void Engine::retire(Link& link) {
     PeerStatus& past = past_peers_[*contact.node];
     add_link_to(past, link);
     past.connected = false;
+    Obstacles& obstacles = state_.obstacles[*contact.node];
+    obstacles.contact_ended(contact, state_.now.instant);
+    if (link.in_step()) obstacles.contacts_work();
   }
   if (link.is_compared()) {
-    book_.learn(link.receipt(), ReceiptBook::Source::partial, state_.holdings);
+    book_.follow(link.receipt(), state_.holdings);
     receipts_due_ = std::min(receipts_due_, state_.now.instant + receipt_interval());
   }
   contacts_.push_front(contact);
@@ -108,11 +113,36 @@ std::vector<PeerStatus> Engine::peers(Now now) {
   return all;
 }
 
+std::vector<Stall> Engine::stalls() {
+  using namespace std::chrono_literals;
+  std::vector<Stall> all;
+  const Instant now = state_.now.instant;
+  // A peer that has gone away is out of reach, which is no fault.
+  std::erase_if(state_.obstacles, [&](const auto& each) {
+    return revoked_.contains(each.first) || (!last_heard(each.first) && now - each.second.last_contact() > 10min);
+  });
+  for (auto& [node, obstacles] : state_.obstacles) {
+    std::string name = past_peers_.contains(node) ? past_peers_.at(node).name : "";
+    const Holdings* theirs = book_.all().contains(node) ? &book_.all().at(node).holds : nullptr;
+    for (const Link* link : compared_links()) {
+      if (link->peer.id() != node) continue;
+      name = link->peer.name;
+      theirs = &link->peer_holds;
+      if (link->in_step() || link->age() > 30s) obstacles.contacts_work();
+    }
+    if (theirs != nullptr) obstacles.review(state_.holdings, *theirs);
+    obstacles.list(name, now, all);
+  }
+  return all;
+}
+
 SyncStatus Engine::status(Now now) {
   advance(now);
   collect_receipts();
   SyncStatus status{
       state_.settings.hub, state_.holdings, peers(now), {}, {contacts_.begin(), contacts_.end()}, revoked_, twins_};
+  status.era = book_.own_era();
+  status.stalls = stalls();
   for (const auto& [node, receipt] : book_.all()) {
     status.receipts.push_back(receipt);
     if (last_heard(node)) status.receipts.back().last_contact = now.time;

@@ -21,7 +21,7 @@ enum class ClockTrust : std::uint8_t { unset, doubtful, borrowed, system, manual
 
 struct Now {
   Instant instant{};
-  // The node's time. The protocol reports it, and decides nothing by it.
+  // The node's time. The protocol reports it and dates eras by it. What is synced never depends on it.
   Stamp time = 0;
   ClockTrust trust = ClockTrust::system;
 };

@@ -47,6 +47,7 @@ std::string Hello::to_bytes() const {
       .number((hub ? says_hub : 0U) | (thin ? says_thin : 0U) | (metered ? says_metered : 0U))
       .fixed(digest);
   clock.write_to(out);
+  if (era != 0) out.number(era);
   return out.take();
 }
 
@@ -59,7 +60,8 @@ Hello Hello::from_bytes(std::string_view bytes) {
           (flags & says_thin) != 0,
           (flags & says_metered) != 0,
           in.fixed<Holdings::Digest>(),
-          ClockReport::read_from(in)};
+          ClockReport::read_from(in),
+          read_era(in)};
 }
 
 }  // namespace xics

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "storage/model/holdings.hpp"
+#include "storage/model/receipt.hpp"
 #include "sync/protocol/events.hpp"
 
 // A frame is a type byte and a body. docs/developers/protocol.md gives each one's layout.
@@ -29,6 +29,8 @@ enum class FrameType : std::uint8_t {
   receipt = 19,
   neighbours = 20,
   defer = 21,
+  era = 22,
+  postponed = 23,
 };
 
 ByteWriter frame(FrameType type);
@@ -53,6 +55,7 @@ struct Hello {
   bool metered = false;
   Holdings::Digest digest{};
   ClockReport clock{};
+  Era era = 0;
 
   [[nodiscard]] std::string to_bytes() const;
   static Hello from_bytes(std::string_view bytes);

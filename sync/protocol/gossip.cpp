@@ -16,7 +16,10 @@ std::uint64_t digest_of_index(const std::map<NodeId, std::uint64_t>& index) {
 }  // namespace
 
 std::uint64_t Gossip::fingerprint(const Receipt& receipt) const {
-  return receipt.holds.digest().low + 2 * receipt.holds.minus(line_.node.holdings).count() + (receipt.hub ? 1 : 0);
+  const std::uint64_t regressed = receipt.standing == Receipt::Standing::regressed ? 1 : 0;
+  const std::uint64_t era = line_.peer_has_eras ? receipt.era + (regressed << 63) : 0;
+  return era + receipt.holds.digest().low + 2 * receipt.holds.minus(line_.node.holdings).count() +
+         (receipt.hub ? 1 : 0);
 }
 
 std::map<NodeId, std::uint64_t> Gossip::index() const {
@@ -33,7 +36,7 @@ void Gossip::begin() {
 
 void Gossip::read_receipt(ByteReader& in) {
   const Receipt receipt = Receipt::read_against(in, line_.peer_holds);
-  book_.learn(receipt, ReceiptBook::Source::partial, line_.node.holdings);
+  book_.hear(receipt, line_.node.holdings);
   if (peer_knows_) (*peer_knows_)[receipt.node] = fingerprint(receipt);
 }
 

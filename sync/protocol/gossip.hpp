@@ -22,7 +22,7 @@ class Gossip {
   bool take_urge() { return std::exchange(urge_, false); }
 
  private:
-  // Changes when the node holds more, and when we come to hold more of what it does.
+  // Changes when the node holds more or its era does, and when we come to hold more of what it does.
   [[nodiscard]] std::uint64_t fingerprint(const Receipt& receipt) const;
   [[nodiscard]] std::map<NodeId, std::uint64_t> index() const;
   void read_receipt(ByteReader& in);

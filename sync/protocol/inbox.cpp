@@ -179,6 +179,7 @@ void Inbox::answer(std::size_t count) {
     }
     const bool is_chunk = arrival->kind == Arrival::Kind::chunk;
     line_.send(arrival->deferred || is_chunk ? frame(FrameType::defer) : frame(FrameType::refuse).text(arrival->fault));
+    if (!arrival->deferred && !is_chunk) refusal_ = arrival->fault;
     if (is_chunk)
       requests_.postpone(IdSet::of_one(arrival->file),
                          arrival->deferred ? Requests::Why::no_room : Requests::Why::bad_file);

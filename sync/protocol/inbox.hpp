@@ -21,6 +21,8 @@ class Inbox {
 
   void pump();
   void abandon();
+  // Why a message was last refused, once.
+  std::string take_refusal() { return std::exchange(refusal_, {}); }
 
   [[nodiscard]] bool empty() const { return queue_.empty(); }
   // Decoded, and not yet acknowledged.
@@ -41,6 +43,7 @@ class Inbox {
   std::deque<std::shared_ptr<Arrival>> queue_;
   std::size_t queued_bytes_ = 0;
   IdSet arriving_;
+  std::string refusal_;
   bool decoding_ = false;
   bool storing_ = false;
 };

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "sync/protocol/frames.hpp"
+#include "sync/protocol/stalls.hpp"
 #include "sync/secure/compression.hpp"
 #include "sync/secure/keys.hpp"
 
@@ -32,6 +33,7 @@ struct NodeState {
   std::shared_ptr<bool> history_token = std::make_shared<bool>();
   // Large messages that are partly here, by sender and content. They outlive the link, so that it can resume them.
   std::map<std::pair<NodeId, std::uint64_t>, std::string> partial_messages{};
+  std::map<NodeId, Obstacles> obstacles{};
 };
 
 // What the halves of a link see of it.
@@ -61,11 +63,18 @@ class Line {
     peer_holds_changed = true;
   }
 
+  void held_up(Stall::Cause cause, Stall::Way way, const IdSet& ids, const std::string& detail = {}) {
+    Obstacles& obstacles = node.obstacles[peer.id()];
+    obstacles.review(node.holdings, peer_holds);
+    obstacles.note(cause, way, ids, detail, node.now.instant);
+  }
+
   NodeState& node;
   Certificate peer;
   // Never more than the peer really holds.
   Holdings peer_holds;
   bool peer_holds_changed = false;
+  bool peer_has_eras = false;
   // In force when either end asks.
   bool thin = false;
   bool metered = false;

@@ -8,7 +8,7 @@ namespace xics {
 Link::Link(NodeState& state, ReceiptBook& book, const Observer& observer, LinkId id, LinkOptions options)
     : Line{state},
       gossip{*this, book},
-      book_{book},
+      eras_{*this, book},
       observer_{observer},
       id_{id},
       options_{std::move(options)},
@@ -26,7 +26,8 @@ std::string Link::say_hello() {
   if (!options_.dialled) greeted_at_ = node.now.instant;
   const SyncSettings& own = node.settings;
   return Hello{
-      own.process, own.hub, own.thin, options_.metered, node.holdings.digest(), {node.now.time, node.now.trust}}
+      own.process,    own.hub, own.thin, options_.metered, node.holdings.digest(), {node.now.time, node.now.trust},
+      eras_.own_era()}
       .to_bytes();
 }
 
@@ -90,6 +91,7 @@ void Link::begin() {
                                 : Liveness::Kind::direct,
                   options_.dialled);
   sender.pacer().observe_round_trip(node.now.instant - greeted_at_);
+  eras_.greeted(hello_.era);
   met_ = true;
   observer_.met(*this);
   if (closed_) return;
@@ -116,7 +118,7 @@ void Link::finish_comparison(const Holdings& theirs) {
   greeted_with_ = {};
   compared_ = true;
   requests.offer(peer_holds.minus(node.holdings));
-  book_.learn(receipt(), ReceiptBook::Source::whole, node.holdings);
+  eras_.meet(receipt());
   gossip.begin();
 }
 
@@ -139,7 +141,10 @@ void Link::handle(std::string_view bytes) {
     case FrameType::ping:
       return send(frame(FrameType::pong));
     case FrameType::pong:
+      eras_.answered_ping(receipt());
       return observer_.answered_ping(*this);
+    case FrameType::era:
+      return eras_.read_frame(in);
     case FrameType::clock:
       hello_.clock = ClockReport::read_from(in);
       clock_heard_at_ = node.now.instant;
@@ -160,8 +165,17 @@ void Link::handle_transfer(FrameType type, ByteReader& in) {
       return sender.want(IdSet::read_from(in));
     case FrameType::unwant:
       return sender.unwant(IdSet::read_from(in));
-    case FrameType::withdraw:
-      return requests.forget(IdSet::read_from(in));
+    case FrameType::withdraw: {
+      const IdSet ids = IdSet::read_from(in);
+      // What this node has refused is withdrawn straight afterwards.
+      const std::string refusal = inbox.take_refusal();
+      held_up(refusal.empty() ? Stall::Cause::unreadable : Stall::Cause::refused, Stall::Way::in, ids, refusal);
+      return requests.forget(ids);
+    }
+    case FrameType::postponed: {
+      const auto cause = std::min(in.fixed<Stall::Cause>(), Stall::Cause::refused);
+      return held_up(cause, Stall::Way::out, IdSet::read_from(in));
+    }
     case FrameType::message:
       return inbox.add_message(std::string{in.rest()});
     case FrameType::part:
@@ -178,7 +192,7 @@ void Link::handle_transfer(FrameType type, ByteReader& in) {
     case FrameType::ack:
     case FrameType::refuse:
     case FrameType::defer:
-      return sender.answered(type);
+      return sender.answered(type, type == FrameType::refuse && !in.done() ? in.text() : "");
     default:
       return;
   }
@@ -216,7 +230,9 @@ void Link::tick() {
       Cause::ordinary);
 }
 
-Instant Link::deadline() const { return closed_ ? never : std::min(liveness_.deadline(), requests.deadline()); }
+Instant Link::deadline() const {
+  return closed_ ? never : std::min({liveness_.deadline(), requests.deadline(), compared_ ? eras_.deadline() : never});
+}
 
 void Link::flush() {
   std::string bytes = channel_.take_output();
@@ -227,7 +243,10 @@ void Link::flush() {
 void Link::pump() {
   inbox.pump();
   if (closed_) return;
-  if (compared_) sender.pump();
+  if (compared_) {
+    eras_.pump();
+    sender.pump();
+  }
   liveness_.expect(!compared_ || sender.awaits_answer() || !requests.asked().empty(), node.now.instant);
   const bool is_in_step = in_step();
   if (is_in_step || was_in_step_) last_sync_ = node.now.time;

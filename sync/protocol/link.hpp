@@ -1,6 +1,7 @@
 #pragma once
 
 #include "sync/protocol/comparison.hpp"
+#include "sync/protocol/era_talk.hpp"
 #include "sync/protocol/gossip.hpp"
 #include "sync/protocol/inbox.hpp"
 #include "sync/protocol/liveness.hpp"
@@ -47,13 +48,16 @@ class Link final : public Line {
   [[nodiscard]] bool in_step() const;
   [[nodiscard]] Instant deadline() const;
   [[nodiscard]] Instant last_heard() const { return liveness_.last_heard(); }
+  [[nodiscard]] Instant age() const { return node.now.instant - greeted_at_; }
   [[nodiscard]] std::optional<Stamp> last_sync() const { return is_live() && in_step() ? node.now.time : last_sync_; }
   // The peer's time now, by what it last said.
   [[nodiscard]] ClockReport peer_clock() const;
   [[nodiscard]] Contact contact() const;
   [[nodiscard]] std::uint64_t bytes_sent() const { return contact_.bytes_sent; }
   [[nodiscard]] std::uint64_t bytes_received() const { return contact_.bytes_received; }
-  [[nodiscard]] Receipt receipt() const { return {peer.id(), peer.name, hello_.hub, node.now.time, peer_holds}; }
+  [[nodiscard]] Receipt receipt() const {
+    return {peer.id(), peer.name, hello_.hub, node.now.time, peer_holds, eras_.peer_era()};
+  }
 
   void send(const ByteWriter& frame) override;
   std::size_t send_measured(const ByteWriter& head, std::string_view payload) override;
@@ -76,7 +80,7 @@ class Link final : public Line {
   void end(const std::string& reason, Cause cause);
   void flush();
 
-  ReceiptBook& book_;
+  EraTalk eras_;
   const Observer& observer_;
   LinkId id_;
   LinkOptions options_;

@@ -88,6 +88,11 @@ void Requests::give_up(const IdSet& ids) {
 void Requests::postpone(const IdSet& ids, Why why) {
   if (ids.empty()) return;
   line_.send(frame(FrameType::unwant, ids));
+  const Stall::Cause cause = why == Why::no_room ? Stall::Cause::no_room : Stall::Cause::bad_file;
+  ByteWriter notice = frame(FrameType::postponed).fixed(cause);
+  ids.write_to(notice);
+  line_.send(notice);
+  line_.held_up(cause, Stall::Way::in, ids);
   forget(ids);
   if (postponed_.empty()) {
     // Room may return at any moment, but a peer's damaged file stays damaged.

@@ -4,6 +4,7 @@
 
 #include "storage/base/error.hpp"
 #include "storage/base/limits.hpp"
+#include "storage/base/text.hpp"
 #include "storage/db/store.hpp"
 
 namespace xics {
@@ -42,12 +43,13 @@ void Sender::fetch(RevisionId file, std::uint64_t offset) {
   files_[file] = offset;
 }
 
-void Sender::withdraw(const IdSet& ids) {
+void Sender::withdraw(const IdSet& ids, Stall::Cause cause, const std::string& detail) {
+  line_.held_up(cause, Stall::Way::out, ids, detail);
   line_.send(frame(FrameType::withdraw, ids));
   fresh_.remove(ids);
 }
 
-void Sender::answered(FrameType answer) {
+void Sender::answered(FrameType answer, std::string_view reason) {
   if (sent_.empty()) fail(Errc::invalid, "the peer acknowledges what was never sent");
   const Sent sent = std::move(sent_.front());
   sent_.pop_front();
@@ -56,6 +58,7 @@ void Sender::answered(FrameType answer) {
   if (answer == FrameType::defer) {
     // The peer may not have been able to read which they were.
     if (!sent.ids.empty()) line_.send(frame(FrameType::have, sent.ids));
+    line_.held_up(Stall::Cause::no_room, Stall::Way::out, sent.ids);
     fresh_.remove(sent.ids);
   } else if (answer == FrameType::ack) {
     line_.progress = true;
@@ -66,7 +69,7 @@ void Sender::answered(FrameType answer) {
     suspect_.add(sent.ids);
     want(sent.ids);
   } else {
-    withdraw(sent.ids);
+    withdraw(sent.ids, Stall::Cause::refused, shown(reason));
   }
 }
 

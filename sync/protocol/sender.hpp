@@ -19,7 +19,7 @@ class Sender {
   void fetch(RevisionId file, std::uint64_t offset);
   void resume(std::uint64_t message, std::uint64_t offset) { resume_at_[message] = offset; }
   // The peer's answer to the oldest message, part or chunk.
-  void answered(FrameType answer);
+  void answered(FrameType answer, std::string_view reason);
 
   // Sends what the window allows, and prepares what comes next.
   void pump();
@@ -52,7 +52,7 @@ class Sender {
   void send_chunk(RevisionId file, std::uint64_t offset, const std::optional<Chunk>& chunk);
   void transmit(const ByteWriter& head, std::string_view payload, Sent sent, std::size_t weight);
   void drop_files(const IdSet& ids);
-  void withdraw(const IdSet& ids);
+  void withdraw(const IdSet& ids, Stall::Cause cause = Stall::Cause::unreadable, const std::string& detail = {});
 
   Line& line_;
   Pacer pacer_;

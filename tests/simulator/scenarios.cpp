@@ -2,8 +2,8 @@
 
 #include "storage/base/error.hpp"
 #include "storage/base/text.hpp"
-#include "sync/bundle/bundle.hpp"
 #include "tests/simulator/ledger.hpp"
+#include "tests/simulator/receipt_account.hpp"
 
 namespace xics::test {
 namespace {
@@ -41,8 +41,10 @@ class FaultRun {
     for (std::int64_t steps = random_.between(40, 100); steps > 0; --steps) {
       step();
       world_.run_for(Instant{random_.percent(30) ? 0 : random_.between(1, random_.percent(80) ? 300 : 8000)});
+      receipts_.check();
     }
     heal();
+    receipts_.check();
     check_the_end(world_, ledger_, tally_);
     return tally_;
   }
@@ -53,6 +55,7 @@ class FaultRun {
     SimNode& other = random_.pick(world_.nodes);
     const std::size_t roll = random_.below(100);
     if (!node.engine) return world_.start(node);
+    if (mostly_sticks_ && random_.percent(75)) return step_by_stick(node, other, roll);
     if (roll < 55) return ledger_.random_edit(node);
     if (roll < 77) return meet(node, other);
     if (roll < 85) return partition();
@@ -60,6 +63,14 @@ class FaultRun {
     if (roll < 93) return skew(node);
     if (roll < 96) return carry_stick(node, other);
     if (roll < 98) return copy_card(node);
+    restore_card();
+  }
+
+  void step_by_stick(SimNode& node, SimNode& other, std::size_t roll) {
+    if (backed_up_ == nullptr) return copy_card(node);
+    if (roll < 20) return ledger_.random_edit(roll < 10 && backed_up_->engine ? *backed_up_ : node);
+    if (roll < 40 && backed_up_->engine) return carry_stick(*backed_up_, other);
+    if (roll < 93) return carry_stick(node, other);
     restore_card();
   }
 
@@ -71,6 +82,9 @@ class FaultRun {
     options.cut_silently = random_.percent(50);
     options.mesh = random_.percent(50);
     options.metered = random_.percent(15);
+    // Only on wires that are soon cut, since each segment is an event.
+    constexpr std::array<std::size_t, 4> segments{1, 2, 7, 100};
+    if (options.cut_after != UINT64_MAX && random_.percent(15)) options.segment = random_.pick(segments);
     wires_.push_back(world_.connect(node, other, options));
   }
 
@@ -79,9 +93,14 @@ class FaultRun {
       if (random_.percent(60)) world_.cut(*wire, random_.percent(50));
   }
 
+  void stop(SimNode& node) {
+    receipts_.losing_power(node);
+    world_.stop(node);
+  }
+
   void crash(SimNode& node) {
     check_nothing_is_missing_beneath(node.box);
-    world_.stop(node);
+    stop(node);
     ++tally_.restarts;
   }
 
@@ -92,7 +111,9 @@ class FaultRun {
 
   void carry_stick(SimNode& from, SimNode& to) {
     if (!to.engine) return;
-    PackRequest request{from.settings.hub, world_.status(from).receipts};
+    PackRequest request = world_.pack_request(from);
+    const bool small = random_.percent(20);
+    if (small) request.max_bytes = 4'000 + random_.below(20'000);
     // Sometimes for another node than the one that it ends up at.
     if (!request.receipts.empty() && random_.percent(60)) request.recipient = random_.pick(request.receipts);
     std::string bytes;
@@ -101,14 +122,21 @@ class FaultRun {
     if (random_.percent(40)) bytes.resize(std::max(first_record, random_.below(bytes.size())));
     const TempFile stick{to.box.folder.path};
     stick.write(bytes);
-    world_.learn(to, unpack(to.box.store(), to.box.identity, stick).receipts);
+    const UnpackReport report = unpack(to.box.store(), to.box.identity, stick);
+    ReceiptAccount::Carried carried = receipts_.packed_by(from);
+    if (small) carried.in_receipts.clear();
+    receipts_.unpacked(to, carried, report);
+    world_.learn(to, report.receipts);
+    // What an old stick says may turn up at any time. Its edits are left out, as the ledger may have forgotten them.
+    old_sticks_.push_back(report.receipts);
+    if (random_.percent(40)) world_.learn(to, random_.pick(old_sticks_));
     ++tally_.bundles;
   }
 
   // The copy runs as a clone at once, or is kept to be restored later.
   void copy_card(SimNode& node) {
     if (world_.nodes.size() >= 7) return;
-    world_.stop(node);
+    stop(node);
     if (random_.percent(50)) {
       SimNode& clone = world_.add("clone");
       world_.stop(clone);
@@ -125,15 +153,17 @@ class FaultRun {
 
   void restore_card() {
     if (backed_up_ == nullptr) return;
-    if (backed_up_->engine) world_.stop(*backed_up_);
+    if (backed_up_->engine) stop(*backed_up_);
+    world_.run_for(2s);
     backed_up_->box.become_copy_of(backup_.identity, backup_.folder.path);
     Holdings surviving;
     for (SimNode& node : world_.nodes) {
       // What is in flight from the old card could still land, so every box is restarted before the account is taken.
-      if (node.engine) world_.stop(node);
+      if (node.engine) stop(node);
       world_.start(node);
       surviving.add(node.box.store().holdings());
     }
+    receipts_.restored(*backed_up_);
     ledger_.forget_all_but(surviving);
     ++tally_.copies;
   }
@@ -155,6 +185,10 @@ class FaultRun {
   World world_;
   Random& random_ = world_.random;
   Ledger ledger_{world_};
+  ReceiptAccount receipts_{world_};
+  // A link soon refills a restored box, which makes a false receipt true.
+  bool mostly_sticks_ = random_.percent(25);
+  std::vector<CarriedReceipts> old_sticks_;
   std::vector<std::shared_ptr<Wire>> wires_;
   TestBox backup_{"backup"};
   SimNode* backed_up_ = nullptr;

@@ -3,7 +3,8 @@
 #include <cstdint>
 #include <string>
 
-// Both throw when a node loses an acknowledged edit, or the nodes disagree after the faults have healed.
+// Both throw when a node loses an acknowledged edit, or the nodes disagree after the faults have healed. The first also
+// does when a receipt overstates.
 namespace xics::test {
 
 struct Tally {

@@ -68,6 +68,15 @@ void World::learn(SimNode& node, const CarriedReceipts& receipts) {
   tell(node, node.run, 0ms, [receipts](Engine& engine, Now now) { engine.learn(receipts, now); });
 }
 
+PackRequest World::pack_request(SimNode& node) {
+  SyncStatus now = status(node);
+  return {.hub = now.hub, .receipts = std::move(now.receipts), .era = now.era, .time = now_of(node).time};
+}
+
+void World::holdings_shrank(SimNode& node, const Holdings& now_held) {
+  tell(node, node.run, 0ms, [now_held](Engine& engine, Now now) { engine.holdings_shrank(now_held, now); });
+}
+
 void World::drain(SimNode& node) {
   while (auto next = node.engine->next_action()) {
     if (const auto* send = std::get_if<action::Send>(&*next)) carry(node, send->link, send->bytes);
@@ -82,6 +91,7 @@ void World::drain(SimNode& node) {
     if (const auto* ended = std::get_if<action::Ended>(&*next)) {
       const auto [wire, side] = node.wires.extract(ended->link).mapped();
       node.contacts.push_back(ended->contact);
+      if (contact_ended) contact_ended(node, wire->ends[1 - side], ended->contact);
       if (side == 0 && wire->ended) wire->ended(ended->contact);
     }
   }
@@ -113,7 +123,9 @@ void World::carry(SimNode& from, LinkId link, std::string_view bytes) {
   Wire::End& near = wire->ends[side];
   const Wire::End& far = wire->ends[1 - side];
   // About 50 ms of the wire at a time, and never less than a packet.
-  const auto segment = static_cast<std::size_t>(std::max<std::int64_t>(1400, options.bytes_per_second / 20));
+  const auto segment = options.segment != 0
+                           ? options.segment
+                           : static_cast<std::size_t>(std::max<std::int64_t>(1400, options.bytes_per_second / 20));
   for (; !bytes.empty(); bytes.remove_prefix(std::min(segment, bytes.size()))) {
     std::string piece{bytes.substr(0, segment)};
     near.sending_until =

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "sync/bundle/bundle.hpp"
 #include "sync/protocol/backoff.hpp"
 #include "sync/protocol/engine.hpp"
 #include "tests/support/box.hpp"
@@ -22,6 +23,8 @@ struct WireOptions {
   bool cut_silently = false;
   bool mesh = false;
   bool metered = false;
+  // The most that arrives at once. 0 is by the wire's speed.
+  std::size_t segment = 0;
 };
 
 struct SimNode;
@@ -75,6 +78,9 @@ class World {
   TestBox& at(SimNode& node);
   SyncStatus status(SimNode& node);
   void learn(SimNode& node, const CarriedReceipts& receipts);
+  // Of everything, with the node's receipts, era and time.
+  PackRequest pack_request(SimNode& node);
+  void holdings_shrank(SimNode& node, const Holdings& now_held);
 
   std::shared_ptr<Wire> connect(SimNode& dialler, SimNode& listener, WireOptions options = {});
   void cut(Wire& wire, bool silently);
@@ -97,6 +103,8 @@ class World {
   std::uint64_t carried = 0;
   // The longest that the store takes over a piece of work.
   Instant slowest_work = 2ms;
+  // Told of each contact that ends, with the far end of its wire.
+  std::function<void(SimNode&, const Wire::End&, const Contact&)> contact_ended;
 
  private:
   struct Dialling;

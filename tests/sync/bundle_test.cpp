@@ -89,4 +89,38 @@ TEST_CASE_FIXTURE(Stick, "another fleet cannot read a bundle, and a revoked pack
   CHECK(unit.feature(rescues, id).cells.empty());
 }
 
+TEST_CASE_FIXTURE(Stick, "a bundle of any limit is whole, within it, most urgent first, and counts what it left") {
+  Random random{1};
+  for (int count = 0; count < 30; ++count) post.create(parks, {{"name", to_hex(random.bytes(200))}});
+  post.create(rescues, rescue_case({{"note", to_hex(random.bytes(60'000))}}));
+  post.attach(rescues, id, "large.jpg", random.bytes(300'000));
+  post.attach(rescues, id, "small.jpg", random.bytes(3'000));
+  const Uuid alert = post.create(alerts, {{"message", "退避"}});
+  for (const auto& [limit, files] :
+       {std::pair{3'000U, 0U}, {7'000U, 0U}, {40'000U, 1U}, {200'000U, 1U}, {500'000U, 2U}}) {
+    std::string bytes;
+    const PackReport report =
+        pack(post.store(), post.identity, {.max_bytes = limit}, [&](std::string_view piece) { bytes += piece; });
+    TestBox box{"box"};
+    const UnpackReport taken = unpacked(box, bytes);
+    CHECK(bytes.size() <= limit);
+    CHECK(taken.faults == Texts{});
+    CHECK(!box.feature(alerts, alert).cells.empty());
+    CHECK(taken.new_revisions + report.left_revisions == 35);
+    CHECK(taken.new_files == files);
+    CHECK(report.left_files == 2 - files);
+    // The one long note does not keep the parks out.
+    if (limit == 40'000) CHECK(report.left_revisions == 1);
+  }
+  CHECK(mentions(error_of([&] { packed({.max_bytes = 200}); }), "even an empty bundle"));
+}
+
+TEST_CASE("a bundle's size is read with or without a unit") {
+  CHECK(parse_bundle_size("700M") == 700'000'000U);
+  CHECK(parse_bundle_size("1.5 GB") == 1'500'000'000U);
+  CHECK(parse_bundle_size("64KiB") == 65'536U);
+  CHECK(parse_bundle_size("4096") == 4096U);
+  for (const char* bad : {"", "M", "0", "-1M", "5X", "1e30", "nan", "5iB"}) CHECK(!parse_bundle_size(bad));
+}
+
 }  // namespace xics::test

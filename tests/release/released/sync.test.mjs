@@ -162,3 +162,38 @@ for (const [near, far] of [
       await story(fleet, chain, way === "stick" ? byStick(fleet, { addressed: true }) : overLinks);
     });
 }
+
+for (const [hubAge, otherAge] of [
+  ["old", "old"],
+  ["old", "new"],
+  ["new", "old"],
+])
+  test(`a new box does not take the ${otherAge} box's word for what the restored ${hubAge} hub lost`, async (t) => {
+    const fleet = releasedFleetFor(t);
+    const hub = await boxOf(fleet, hubAge, "hub", "--hub");
+    const [unit, other] = [await boxOf(fleet, "new", "unit"), await boxOf(fleet, otherAge, "other")];
+    const atHub = async (node) => (await node.has(item)) && (await node.get(item)).replication.state === "hub";
+    hub.cli(["backup", "-o", fleet.path("hub.tar")]);
+    const item = await unit.post(rescues, rescueCase());
+    for (const node of [unit, other]) {
+      await node.dial(hub);
+      await until("it is at the hub", () => atHub(node), PATIENCE_MS);
+      await node.hangUp(hub);
+    }
+    hub.cli(["pack", "-o", fleet.path("late.xics")]);
+    await hub.stop();
+    hub.cli(["restore", fleet.path("hub.tar")]);
+    await hub.start("--hub");
+    for (const node of [hub, other]) {
+      node.cli(["pack", "--for", unit.name, "-o", fleet.path("stick.xics")]);
+      unit.cli(["unpack", fleet.path("stick.xics")]);
+    }
+    unit.cli(["unpack", fleet.path("late.xics")]);
+    assert.equal(await atHub(unit), false);
+
+    unit.cli(["pack", "--for", hub.name, "--max-size", "1M", "-o", fleet.path("stick.xics")]);
+    hub.cli(["unpack", fleet.path("stick.xics")]);
+    assert.ok(await hub.has(item));
+    await unit.dial(hub);
+    await until("it is at the hub again", () => atHub(unit), PATIENCE_MS);
+  });
