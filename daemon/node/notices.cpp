@@ -3,6 +3,7 @@
 #include <nlohmann/json.hpp>
 
 #include "daemon/node/rot_notices.hpp"
+#include "daemon/node/stall_notices.hpp"
 #include "storage/base/error.hpp"
 #include "storage/base/limits.hpp"
 #include "storage/base/text.hpp"
@@ -114,6 +115,7 @@ Json notices_of(Node& node, const SyncStatus& sync, const NodeClock::Reading& cl
   for (const auto& part : node.parts) part->add_notices(notices);
   add_clock_notices(notices, sync, clock);
   add_refusal_notices(notices, sync, clock.time);
+  add_stall_notices(notices, sync.stalls);
   return notices;
 }
 

@@ -102,6 +102,7 @@ class Transaction final : public Reader {
   void mark_blob_held(const Hash& sha256);
   // `before` is what was saved last, so that only the buckets that differ are written.
   void save_receipt(const Receipt& receipt, const Holdings& before);
+  void forget_receipts();
   void set_meta(std::string_view name, std::string_view value);
 
   // Each does nothing unless it finds the damage itself. A feature is mended also when a write to it meets damage.
