@@ -68,6 +68,11 @@ Rows safety_rows(const Json& status) {
   return rows;
 }
 
+std::string source_note(const Json& status) {
+  const std::string source = status["clock"]["source"];
+  return source == "system" ? "" : " (" + source + ')';
+}
+
 }  // namespace
 
 std::string table_text(const Rows& rows, std::string_view indent) {
@@ -94,8 +99,8 @@ std::string status_text(const Json& status) {
                                           status["addresses"]["http"].get<std::string>(),
                                           status["addresses"]["listen"].get<std::string>())
                             : "not running\n";
-  text += fmt::format("Time {} UTC, {} free, digest {}\n",
-                      status["time"].get<std::string>().substr(0, 19).replace(10, 1, " "),
+  text += fmt::format("Time {} UTC{}, {} free, digest {}\n",
+                      status["time"].get<std::string>().substr(0, 19).replace(10, 1, " "), source_note(status),
                       byte_size(status["disk"]["free_bytes"]), status["digest"].get<std::string>().substr(0, 8));
   for (const Json& incident : status["incidents"])
     text += fmt::format("Incident {} is open in {}\n", shown(text_or_empty(incident, "name")),

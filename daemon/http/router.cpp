@@ -61,6 +61,16 @@ void refuse_other_sites(const Request& request) {
     fail(Errc::forbidden, "a write from a browser needs an X-Requested-With header");
 }
 
+// "MILLISECONDS TABLET". One that cannot be read is passed over, since a tablet's clock must never cost it a request.
+void hear_tablet_time(Node& node, const Request& request) {
+  constexpr std::size_t longest = 80;
+  const std::string header = request.header("x-tablet-time");
+  const std::size_t space = header.find(' ');
+  if (space == std::string::npos || header.size() > longest) return;
+  if (const auto time = parse_integer(std::string_view{header}.substr(0, space)))
+    node.clock.hear_tablet(std::string_view{header}.substr(space), *time);
+}
+
 Response refusal_for(const Request& request, const std::exception& thrown) {
   const Error error = as_error(thrown);
   Response response = problem_response(error);
@@ -85,6 +95,7 @@ Admission admit_or_throw(const Routes& routes, Node& node, Request& request) {
     if (route.method != method) continue;
     if (route.role != Role::anyone) request.user = authenticate(node, request);
     refuse_other_sites(request);
+    if (request.user.role != Role::anyone) hear_tablet_time(node, request);
     if (request.user.role < route.role)
       fail(Errc::forbidden, "this needs the role {}, and the account {} has {}", name_of(route.role),
            request.user.account, name_of(request.user.role));

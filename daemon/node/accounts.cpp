@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "daemon/node/account_standing.hpp"
 #include "storage/base/error.hpp"
 #include "storage/base/limits.hpp"
 #include "storage/base/text.hpp"
@@ -29,12 +30,24 @@ std::string hash_password(const std::string& password) {
   return hash.data();
 }
 
-User user_of(const Feature& feature) {
-  // A role from a later release gets the least rights.
-  const auto* found = std::find(role_names.begin() + 1, role_names.end(), feature.text("role"));
-  const Role role = found == role_names.end() ? Role::viewer : static_cast<Role>(found - role_names.begin());
-  const bool publish = role == Role::admin || (role == Role::editor && feature.value("publish").same_as(true));
-  return {feature.text("name"), feature.text("name"), role, publish};
+bool is_contested(const Feature& account, std::string_view name) {
+  const Cell* found = account.find(name);
+  return found != nullptr && found->contested;
+}
+
+bool was_written_apart(const Feature& account) { return std::ranges::any_of(account.cells, &Cell::contested); }
+
+// A change that leaves one password also ends what else is in dispute, and never towards greater rights.
+void settle_dispute(Values& values, const Feature& account, const Accounts::Change& change,
+                    const std::vector<User>& users) {
+  if (!change.password && users.size() != 1) return;
+  if (!change.role && is_contested(account, "role"))
+    values.emplace_back("role", name_of(users.empty() ? Role::viewer : users[0].role));
+  if (!change.publish && is_contested(account, "publish"))
+    values.emplace_back("publish", !users.empty() && std::ranges::all_of(users, [](const User& user) {
+                          return user.role == Role::editor && user.publish;
+                        }));
+  if (change.password && is_contested(account, cell::deleted)) values.emplace_back(cell::deleted, Value{});
 }
 
 }  // namespace
@@ -46,6 +59,11 @@ Role role_named(std::string_view name) {
   if (found == role_names.end())
     throw Error{Errc::invalid, "a role is admin, editor or viewer, not " + shown(name), "role"};
   return static_cast<Role>(found - role_names.begin());
+}
+
+Role stored_role(std::string_view name) {
+  const auto* found = std::find(role_names.begin() + 1, role_names.end(), name);
+  return found == role_names.end() ? Role::viewer : static_cast<Role>(found - role_names.begin());
 }
 
 bool Accounts::put(const Actor& actor, const std::string& account, const Change& change) {
@@ -70,6 +88,8 @@ bool Accounts::put(const Actor& actor, const std::string& account, const Change&
       values.emplace_back("name", account);
       if (!change.publish) values.emplace_back("publish", false);
       if (slot.exists()) values.emplace_back(cell::deleted, Value{});
+    } else if (was_written_apart(slot.feature())) {
+      settle_dispute(values, slot.feature(), change, standing_of(transaction.revisions_of(slot)).users);
     }
     write_cells(transaction, slot, actor, std::move(values), Conflicts::none);
   });
@@ -79,25 +99,46 @@ bool Accounts::put(const Actor& actor, const std::string& account, const Change&
 void Accounts::remove(const Actor& actor, const std::string& account) {
   store_.write([&](Transaction& transaction) {
     Slot slot = transaction.open(fleet_layer::accounts(), account_id(account));
-    if (!slot.exists() || slot.feature().deleted()) fail(Errc::not_found, "there is no account {}", shown(account));
-    write_cells(transaction, slot, actor, {{std::string{cell::deleted}, format_time(actor.now)}}, Conflicts::none);
+    if (!slot.exists() || (slot.feature().deleted() && !standing_of(transaction.revisions_of(slot)).dispute))
+      fail(Errc::not_found, "there is no account {}", shown(account));
+    Revision draft = draft_replacing(transaction, slot, actor, {{std::string{cell::deleted}, format_time(actor.now)}},
+                                     [](std::string_view) { return Conflicts::none; });
+    // These end for good. Any other was set apart from this removal.
+    draft.seen = standing_versions(transaction, slot, "password");
+    transaction.record(slot, std::move(draft));
   });
 }
 
 std::vector<User> Accounts::list() {
   std::vector<User> users;
   store_.read().scan(fleet_layer::accounts(), {}, [&](Feature&& feature) {
-    users.push_back(user_of(feature));
+    users.push_back(user_shown_by(feature));
     return true;
   });
   std::sort(users.begin(), users.end(), [](const User& a, const User& b) { return a.account < b.account; });
   return users;
 }
 
-std::optional<Accounts::Stored> Accounts::find(const std::string& account) {
-  const auto feature = store_.read().find(fleet_layer::accounts(), account_id(account));
-  if (!feature || feature->deleted()) return std::nullopt;
-  return Stored{user_of(*feature), feature->text("password")};
+std::vector<AccountDispute> Accounts::disputes() const {
+  Snapshot snapshot = store_.read();
+  std::vector<Uuid> ids;
+  snapshot.scan(fleet_layer::accounts(), {.show = Query::Show::both}, [&](Feature&& feature) {
+    if (feature.deleted() || was_written_apart(feature)) ids.push_back(feature.id);
+    return true;
+  });
+  std::vector<AccountDispute> found;
+  for (const Uuid id : ids)
+    if (auto dispute = standing_of(snapshot.revisions(fleet_layer::accounts(), id)).dispute)
+      found.push_back(std::move(*dispute));
+  return found;
+}
+
+std::vector<User> Accounts::find(const std::string& account) {
+  Snapshot snapshot = store_.read();
+  const auto feature = snapshot.find(fleet_layer::accounts(), account_id(account));
+  if (!feature || feature->deleted()) return {};
+  if (!was_written_apart(*feature)) return {user_shown_by(*feature)};
+  return standing_of(snapshot.revisions(fleet_layer::accounts(), feature->id)).users;
 }
 
 // Counted before the check and forgiven after it, so that attempts sent together cannot outrun the count.
@@ -110,32 +151,37 @@ void Accounts::admit_attempt(const std::string& client) {
 }
 
 User Accounts::check_password(const std::string& account, const std::string& password, const std::string& client) {
-  const auto stored = find(account);
-  const std::string password_hash = stored ? stored->password_hash : "";
-  const Hash proof =
-      hash_of(ByteWriter{}.text(password_hash).raw(password).bytes(), view_of(identity_.node_subkey("sign-in")));
+  const std::vector<User> users = find(account);
+  const auto proof_for = [&](const User& user) {
+    return hash_of(ByteWriter{}.text(user.password_hash).raw(password).bytes(),
+                   view_of(identity_.node_subkey("sign-in")));
+  };
   const auto already_verified = [&] {
     const std::lock_guard lock{mutex_};
-    const auto known = verified_.find(account);
     const auto failed = failures_.find(client);
-    return stored && known != verified_.end() && secrets_equal(view_of(known->second), view_of(proof)) &&
-           (failed == failures_.end() || failed->second.count < limits::failed_sign_ins_per_minute);
+    if (failed != failures_.end() && failed->second.count >= limits::failed_sign_ins_per_minute) return users.end();
+    return std::ranges::find_if(users, [&](const User& user) {
+      const auto known = verified_.find(user.password_hash);
+      return known != verified_.end() && secrets_equal(view_of(known->second), view_of(proof_for(user)));
+    });
   };
-  if (already_verified()) return stored->user;
+  if (const auto user = already_verified(); user != users.end()) return *user;
   const std::lock_guard turn{hashing_};
-  if (already_verified()) return stored->user;
+  if (const auto user = already_verified(); user != users.end()) return *user;
   admit_attempt(client);
   // An unknown account takes as long as a wrong password.
-  const bool right = stored ? crypto_pwhash_str_verify(password_hash.c_str(), password.data(), password.size()) == 0
-                            : hash_password(password).empty();
-  if (!right) fail(Errc::unauthorized, "the account or the password is wrong");
+  if (users.empty()) hash_password(password);
+  const auto user = std::ranges::find_if(users, [&](const User& each) {
+    return crypto_pwhash_str_verify(each.password_hash.c_str(), password.data(), password.size()) == 0;
+  });
+  if (user == users.end()) fail(Errc::unauthorized, "the account or the password is wrong");
   const std::lock_guard lock{mutex_};
   --failures_[client].count;
-  verified_[account] = proof;
-  return stored->user;
+  verified_[user->password_hash] = proof_for(*user);
+  return *user;
 }
 
-std::string Accounts::sign(const std::string& body, const Stored* account) {
+std::string Accounts::sign(const std::string& body, const User* account) {
   const std::string secret =
       account != nullptr ? account->password_hash : store_.read().meta(token_generation_setting).value_or("");
   const Key key = account != nullptr ? identity_.fleet_subkey("token") : identity_.node_subkey("token");
@@ -144,8 +190,10 @@ std::string Accounts::sign(const std::string& body, const Stored* account) {
 }
 
 std::string Accounts::token_for(const User& user) {
-  const auto stored = find(user.account);
-  if (!stored) fail(Errc::unauthorized, "the account has been removed");
+  const std::vector<User> users = find(user.account);
+  const auto stored = std::ranges::find_if(
+      users, [&](const User& each) { return user.password_hash.empty() || each.password_hash == user.password_hash; });
+  if (stored == users.end()) fail(Errc::unauthorized, "the account has been removed, or its password has changed");
   return sign(std::string{account_token_prefix} + to_base64(user.account + ':' + user.name, Base64::url), &*stored);
 }
 
@@ -164,10 +212,11 @@ User Accounts::check_token(std::string_view token) {
   if (body.starts_with(account_token_prefix)) {
     const std::string names = from_base64(body.substr(account_token_prefix.size()), Base64::url).value_or("");
     const std::size_t colon = names.find(':');
-    if (auto stored = find(names.substr(0, colon)); stored && secrets_equal(token, sign(body, &*stored))) {
-      stored->user.name = names.substr(colon + 1);
-      return stored->user;
-    }
+    for (User& user : find(names.substr(0, colon)))
+      if (secrets_equal(token, sign(body, &user))) {
+        user.name = names.substr(colon + 1);
+        return std::move(user);
+      }
   }
   fail(Errc::unauthorized, "the token is not valid here, or no longer is; sign in again");
 }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <mutex>
+#include <set>
 
 #include "storage/db/store.hpp"
 #include "storage/edit/cells.hpp"
@@ -12,6 +13,8 @@ namespace xics {
 enum class Role : std::uint8_t { anyone, viewer, editor, admin };
 std::string_view name_of(Role role);
 Role role_named(std::string_view name);
+// A role from a later release gets the least rights.
+Role stored_role(std::string_view name);
 
 struct User {
   // Empty for the node's own administrator: the command line, or a token from `xics token`.
@@ -20,8 +23,18 @@ struct User {
   std::string name;
   Role role = Role::anyone;
   bool publish = false;
+  // Of the password that they signed in with. An account may have several.
+  std::string password_hash{};
 
   static User administrator() { return {"", "admin", Role::admin, true}; }
+};
+
+// What was done to one account on boxes that were apart, and waits for an administrator.
+struct AccountDispute {
+  enum class Kind { passwords, rights, removed, revived };
+  Kind kind;
+  std::string account;
+  std::set<std::string> boxes;
 };
 
 // Accounts are features of a fleet layer, so they replicate. Tokens are signed and stored nowhere. Safe on any thread.
@@ -38,6 +51,7 @@ class Accounts {
   bool put(const Actor& actor, const std::string& account, const Change& change);
   void remove(const Actor& actor, const std::string& account);
   std::vector<User> list();
+  [[nodiscard]] std::vector<AccountDispute> disputes() const;
 
   // Throws Errc::unauthorized, or Errc::too_many after repeated failures from `client`.
   User check_password(const std::string& account, const std::string& password, const std::string& client);
@@ -50,17 +64,14 @@ class Accounts {
   User check_token(std::string_view token);
 
  private:
-  struct Stored {
-    User user;
-    std::string password_hash;
-  };
   struct Failures {
     int count = 0;
     std::chrono::steady_clock::time_point since;
   };
-  std::optional<Stored> find(const std::string& account);
+  // One for each password that signs in, the least rights first.
+  std::vector<User> find(const std::string& account);
   // `body` is a token up to its signature; an account's password hash is signed with it.
-  std::string sign(const std::string& body, const Stored* account);
+  std::string sign(const std::string& body, const User* account);
   void admit_attempt(const std::string& client);
 
   Store& store_;
@@ -68,7 +79,7 @@ class Accounts {
   // Argon2 takes 19 MiB a time, so attempts take turns.
   std::mutex hashing_;
   std::mutex mutex_;
-  // HTTP Basic sends the password with every request, and one check is enough.
+  // HTTP Basic sends the password with every request, and one check is enough. By the password's hash.
   std::map<std::string, Hash> verified_;
   std::map<std::string, Failures> failures_;
 };

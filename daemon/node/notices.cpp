@@ -24,7 +24,13 @@ void add_clock_notices(Json& notices, const SyncStatus& sync, const NodeClock::R
     add_notice(notices, "clock_ahead",
                fmt::format("This box's clock shows {}, which is probably years ahead. Set it with `xics time set`",
                            format_date(clock.time)));
-  if (clock.trust == ClockTrust::borrowed && std::abs(clock.offset) >= worth_telling)
+  const bool borrowed = clock.trust == ClockTrust::borrowed && std::abs(clock.offset) >= worth_telling;
+  if (borrowed && clock.lender == NodeClock::Lender::tablets)
+    add_notice(notices, clock.disputed ? "clock_tablets_differ" : "clock_from_tablets",
+               fmt::format("This box's own clock is wrong, so it uses the time of its tablets{}. Check it, and if it "
+                           "is wrong set it with `xics time set`",
+                           clock.disputed ? ", which disagree" : ""));
+  if (borrowed && clock.lender == NodeClock::Lender::peer)
     add_notice(notices, "clock_borrowed",
                fmt::format("This box's own clock is wrong by {}, so it uses the time that it took from a peer",
                            format_span(clock.offset)),
@@ -94,6 +100,7 @@ Json notices_of(const Node& node, const SyncStatus& sync, const NodeClock::Readi
                {{"free_bytes", free_bytes}});
   for (const auto& part : node.parts) part->add_notices(notices);
   add_clock_notices(notices, sync, clock);
+  add_account_notices(notices, node.accounts);
   add_refusal_notices(notices, sync, clock.time);
   return notices;
 }

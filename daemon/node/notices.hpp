@@ -9,6 +9,8 @@ namespace xics {
 void add_notice(Json& notices, const char* code, const std::string& text, const Json& particulars);
 void add_notice(Json& notices, const char* code, const std::string& text);
 
+void add_account_notices(Json& notices, const Accounts& accounts);
+
 // What a person should know about this node now: a list of `{"code", "text"}` with each one's particulars.
 Json notices_of(const Node& node, const SyncStatus& sync, const NodeClock::Reading& clock, std::uint64_t free_bytes);
 

@@ -11,12 +11,6 @@ namespace {
 
 Json time_or_null(std::optional<Stamp> time) { return time ? Json(format_stamp(*time)) : Json{}; }
 
-const char* clock_source(const NodeClock::Reading& clock) {
-  if (clock.trust == ClockTrust::manual) return "manual";
-  if (clock.trust == ClockTrust::borrowed) return "peer";
-  return clock.trust == ClockTrust::unset ? "estimate" : "system";
-}
-
 Json replication_totals(const Holdings& own, const SyncStatus& sync) {
   IdSet only_here = own.ids({});
   IdSet not_at_hub = only_here;
@@ -132,7 +126,7 @@ Json status_of(Node& node) {
               {"revisions", own.count(Track::edits) + own.count(Track::attachments)},
               {"conflicts", snapshot.count_features_in_conflict()},
               {"time", format_stamp(clock.time)},
-              {"clock", {{"source", clock_source(clock)}, {"offset_ms", clock.offset}}},
+              {"clock", {{"source", clock.source()}, {"offset_ms", clock.offset}}},
               {"disk", {{"free_bytes", free_bytes}}},
               {"layers", std::move(layers)},
               {"incidents", std::move(incidents)},

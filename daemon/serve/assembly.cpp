@@ -2,6 +2,7 @@
 
 #include "daemon/api/routes.hpp"
 #include "daemon/connectors/gateway/gateway.hpp"
+#include "daemon/connectors/gnss/gnss.hpp"
 #include "daemon/connectors/postgis/feed.hpp"
 #include "daemon/exchange/settings.hpp"
 #include "daemon/serve/settings.hpp"
@@ -11,6 +12,7 @@ namespace xics {
 const Assembly& Assembly::shipped() {
   static const Assembly assembly{{
       gateway_connector(),
+      gnss_connector(),
       postgis_connector(),
   }};
   return assembly;

@@ -71,7 +71,7 @@ Instant Links::instant() const {
 
 Now Links::now() {
   const NodeClock::Reading clock = node_.clock.read();
-  return {instant(), clock.time, clock.trust};
+  return {instant(), clock.time, clock.trust_for_peers()};
 }
 
 Task<Links::Outcome> Links::run(Tcp::socket socket, LinkOptions options, std::function<void(LinkId)> opened) {

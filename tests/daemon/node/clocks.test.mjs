@@ -1,26 +1,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { agree, fleetFor, must, rescueCase, rescues, until } from "../support/fleet.mjs";
-
-const hour = 3_600_000;
-const year = 365 * 24 * hour;
-
-/** Gives the node a system clock that is `offset` ms wrong. Returns a function that changes it while the node runs. */
-function fakeClock(fleet, node, offset) {
-  const set = (ms) => fleet.file(`${node.name}.time`, `${ms < 0 ? "" : "+"}${Math.round(ms / 1000)}\n`);
-  node.env = {
-    LD_PRELOAD: must("faketime", ["-m", "-f", "+0", "printenv", "LD_PRELOAD"]).out.trim(),
-    FAKETIME_TIMESTAMP_FILE: set(offset),
-    FAKETIME_CACHE_DURATION: "1",
-    FAKETIME_DONT_FAKE_MONOTONIC: "1",
-    ASAN_OPTIONS: "verify_asan_link_order=0",
-  };
-  return set;
-}
-
-const errorOf = async (node) => Date.parse((await node.status()).time) - Date.now();
-const isRight = async (node) => Math.abs(await errorOf(node)) < 30_000;
-const codesOf = async (node) => (await node.status()).notices.map((notice) => notice.code).sort();
+import { codesOf, day, errorOf, fakeClock, hour, isRight, year } from "../support/clocks.mjs";
+import { agree, fleetFor, rescueCase, rescues, until } from "../support/fleet.mjs";
 
 /** Each overwrites what the other wrote, and the later edit must win whatever the clocks say. */
 async function takeTurns(first, second, item) {
@@ -112,4 +93,55 @@ test("a box back after a year loses nothing and brings back nothing deleted", as
   await (await unit.start()).dial(await post.start());
   await agree(post, unit);
   assert.deepEqual([await post.has(kept), await post.has(deleted), await unit.has(deleted)], [true, false, false]);
+});
+
+test("a box days behind a hub takes its time and says so, unless an administrator has set its own", async (t) => {
+  const fleet = fleetFor(t);
+  const [hub, unit, fast] = [fleet.node("hub"), fleet.node("unit"), fleet.node("fast")];
+  // The others are ahead, since a clock before the build date would not be plausible.
+  fakeClock(fleet, hub, 4 * day);
+  fakeClock(fleet, fast, 2 * year);
+  await Promise.all([hub.start("--hub"), fast.start("--hub")]);
+  await unit.start("--peer", fast.listen);
+  await takeTurns(unit, fast, await unit.post(rescues, rescueCase()));
+  assert.ok(await isRight(unit));
+  await unit.hangUp(fast);
+
+  await unit.dial(hub);
+  await until("it has the hub's time", async () => Math.abs((await errorOf(unit)) - 4 * day) < 30_000);
+  assert.equal((await unit.status()).clock.source, "peer");
+  await until("it says so", async () => (await codesOf(unit)).join() === "clock_borrowed");
+  unit.cli(["time", "set", new Date().toISOString()]);
+  await unit.hangUp(hub);
+  await unit.dial(hub);
+  await takeTurns(unit, hub, await unit.post(rescues, rescueCase()));
+  assert.ok(await isRight(unit));
+});
+
+test("a box with no time takes it from most of its signed-in tablets, until it meets a sound box", async (t) => {
+  const fleet = fleetFor(t);
+  const [post, unit] = [await fleet.start("post"), fleet.node("unit")];
+  fakeClock(fleet, unit, 60_000 - Date.now());
+  await unit.start();
+  const tell = async (text, token = unit.token, path = "/api/session") =>
+    (await unit.request("GET", path, undefined, { authorization: `Bearer ${token}`, "x-tablet-time": text })).status;
+  assert.equal(await tell(`${Date.now()} a`, "wrong"), 401);
+  assert.equal(await tell(`${Date.now()} a`, "wrong", "/healthz"), 200);
+  for (const text of ["", "noon a", "0 a", "9223372036854775807 a", `${Date.now()}`])
+    assert.equal(await tell(text), 200);
+  assert.equal((await unit.status()).clock.source, "estimate");
+
+  await tell(`${Date.now() + 9 * day} fast`);
+  await tell(`${Date.now() + hour} a`);
+  assert.deepEqual(await codesOf(unit), ["clock_tablets_differ"]);
+  await tell(`${Date.now() + hour} b`);
+  await tell(`${Date.now() + 9 * day} fast`);
+  assert.ok(Math.abs((await errorOf(unit)) - hour) < 30_000);
+  assert.deepEqual(await codesOf(unit), ["clock_from_tablets"]);
+  assert.match(unit.cli(["status"]).out, /UTC \(tablets\)/);
+
+  await unit.dial(post);
+  await until("it has the peer's time", () => isRight(unit));
+  await tell(`${Date.now() + hour} c`);
+  assert.ok((await isRight(unit)) && (await unit.status()).clock.source === "peer");
 });

@@ -10,7 +10,7 @@ import { myName } from "../core/session";
 import type { Feature, Mode } from "../core/types";
 import { newUuid } from "../core/uuid";
 import { MapSymbol } from "../map/symbol";
-import { allWithUnsent, enqueue, submit } from "../offline/outbox";
+import { allWithUnsent, enqueue, submit, wasSent } from "../offline/outbox";
 import { freshness } from "../offline/reads";
 import { Button, Choices, Failure, Form, Input, Note, type Option } from "../ui/controls";
 import { Dialog, DrillBadge } from "../ui/dialog";
@@ -144,8 +144,11 @@ export function SendAlert({ onClose }: { onClose: () => void }) {
     const id = newUuid();
     acknowledgedHere.add(`${myName.value} ${mode.value} ${id}`);
     await submit(mode.value, { layer: ALERTS, id }, { kind: "create", properties: { message, level }, geometry: null });
+    const taken = wasSent(id);
     await acknowledge(mode.value, id);
-    toast(t(reachable.value ? "alert.sent" : "form.savedOnTablet"));
+    // One that still waits has a notice of its own, which says why.
+    if (taken) toast(t("alert.sent"));
+    else if (!reachable.value) toast(t("form.savedOnTablet"));
     onClose();
   };
   const levels = LEVELS.map(

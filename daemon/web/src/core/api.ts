@@ -1,10 +1,15 @@
 import { signal } from "@preact/signals";
+import { stored } from "./stored";
 import type { FeatureRef, Mode } from "./types";
+import { newUuid } from "./uuid";
 
 /** False while the box does not answer. */
 export const reachable = signal(true);
 /** True once the box has said that it no longer accepts this sign-in. */
 export const signInExpired = signal(false);
+
+// A box with no sound clock takes the time from its tablets, and gives each one vote.
+const voter = stored("time-voter", newUuid());
 
 export interface Problem {
   status: number;
@@ -47,7 +52,10 @@ export async function exchange<T>(
   read: (response: Response) => Promise<T>,
 ): Promise<T> {
   const { body, signal: cancelled, timeoutMs = DEFAULT_TIMEOUT_MS } = options;
-  const headers: Record<string, string> = { "X-Requested-With": "xics" };
+  const headers: Record<string, string> = {
+    "X-Requested-With": "xics",
+    "X-Tablet-Time": `${Date.now()} ${voter.peek()}`,
+  };
   const isJson = body !== undefined && !(body instanceof Blob);
   if (isJson) headers["Content-Type"] = method === "PATCH" ? "application/merge-patch+json" : "application/json";
   const controller = new AbortController();
@@ -63,7 +71,8 @@ export async function exchange<T>(
     });
     reachable.value = true;
     if (response.ok) return await read(response);
-    if (response.status === 401 && method !== "POST") signInExpired.value = true;
+    const signingIn = method === "POST" && url === "/api/session";
+    if (response.status === 401 && !signingIn) signInExpired.value = true;
     throw new Refusal(await problemOf(response));
   } catch (error) {
     if (error instanceof Refusal || cancelled?.aborted) throw error;

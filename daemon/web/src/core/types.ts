@@ -105,6 +105,9 @@ export interface Notice {
   offset_ms?: number;
   free_bytes?: number;
   count?: number;
+  account?: string;
+  boxes?: string[];
+  last_worked?: string | null;
 }
 
 export interface Peer {

@@ -3,8 +3,9 @@ import { computed, effect, signal, untracked } from "@preact/signals";
 import { createStore, del, set, values } from "idb-keyval";
 import { Refusal, reachable, Unreachable } from "../core/api";
 import { boxNow } from "../core/clock";
+import { ALERTS } from "../core/layers";
 import { noteChange } from "../core/live";
-import { myName, signedIn } from "../core/session";
+import { mayEdit, myName, session, signedIn } from "../core/session";
 import type { Feature, FeatureRef, Mode } from "../core/types";
 import { newUuid } from "../core/uuid";
 import { applyEdit, type Edit, type Intent, send } from "./edits";
@@ -21,6 +22,12 @@ export const outbox = signal<Edit[]>([]);
 /** What a person made; positions wait too, but are not worth their attention. */
 export const unsent = computed(() => outbox.value.filter((edit) => edit.kind !== "position"));
 
+export const unsentAlerts = computed(() => outbox.value.filter(raisesAlert));
+
+function raisesAlert(edit: Edit): boolean {
+  return edit.layer === ALERTS && edit.kind === "create";
+}
+
 /** IndexedDB is the truth, since another tab may add to it or send from it. */
 async function reload(): Promise<void> {
   const edits = await values<Edit>(store);
@@ -29,6 +36,11 @@ async function reload(): Promise<void> {
 
 const SENT_EDITS_KEPT = 20;
 let sent: { edit: Edit; at: number }[] = [];
+
+/** Whether the box has just taken an edit of this feature. */
+export function wasSent(id: string): boolean {
+  return sent.some(({ edit }) => edit.id === id);
+}
 
 const verdicts = new Map<string, (refusal?: Refusal) => void>();
 
@@ -44,7 +56,7 @@ export async function retry(edit: Edit): Promise<void> {
 
 /** Records first, so that a photo never delays a new case. Nothing overtakes a refused edit of its own feature. */
 function nextToSend(): Edit | undefined {
-  const stuck = new Set<string>();
+  const stuck = new Set(unsentAlerts.peek().map(({ id }) => id));
   const ready = outbox.peek().filter((edit) => {
     if (edit.refusal && edit.kind !== "attach") stuck.add(edit.id);
     return !edit.refusal && !stuck.has(edit.id);
@@ -76,25 +88,36 @@ async function deliver(edit: Edit): Promise<boolean> {
   return true;
 }
 
-let flushing = false;
-let flushAgain = false;
-
-async function flush(): Promise<void> {
-  flushAgain = flushing;
-  if (flushing) return;
-  flushing = true;
-  try {
-    for (;;) {
-      await reload();
-      const edit = reachable.peek() && signedIn.peek() ? nextToSend() : undefined;
-      if (!edit || !(await deliver(edit))) break;
+/** Sends what `next` picks, one at a time, until there is no more or no point. */
+function lane(next: () => Edit | undefined): () => Promise<void> {
+  let running = false;
+  let again = false;
+  return async function run() {
+    again = running;
+    if (running) return;
+    running = true;
+    try {
+      for (;;) {
+        await reload();
+        const edit = reachable.peek() && signedIn.peek() ? next() : undefined;
+        if (!edit || !(await deliver(edit))) break;
+      }
+    } finally {
+      running = false;
     }
-  } finally {
-    flushing = false;
-  }
-  // No verdict is coming, so no form need wait for one.
-  if (!reachable.peek()) for (const settle of verdicts.values()) settle();
-  if (flushAgain) await flush();
+    // No verdict is coming, so no form need wait for one.
+    if (!reachable.peek() || !signedIn.peek()) for (const settle of verdicts.values()) settle();
+    if (again) await run();
+  };
+}
+
+const sendEdits = lane(nextToSend);
+// Alerts have a lane of their own, so that none waits for a photo, or for an edit that the box puts off.
+const sendAlerts = lane(() => unsentAlerts.peek().find((edit) => !edit.refusal));
+
+function flush(): void {
+  // The edits of an alert's own feature have waited for it.
+  sendAlerts().then(sendEdits);
 }
 
 let lastOrder = 0;
@@ -139,7 +162,16 @@ export async function submit(mode: Mode, feature: FeatureRef, intent: Intent): P
   if (refusal) throw refusal;
 }
 
+/** An alert that one account may not raise goes under the next that may. */
+async function retryForbiddenAlerts(): Promise<void> {
+  await reload();
+  for (const edit of unsentAlerts.peek()) if (edit.refusal?.status === 403) await retry(edit);
+}
+
 export function startOutbox(): void {
+  effect(() => {
+    if (session.value && signedIn.value && mayEdit.value) untracked(retryForbiddenAlerts);
+  });
   effect(() => {
     if (reachable.value && signedIn.value) untracked(flush);
   });

@@ -11,6 +11,7 @@ import { IncidentBanners } from "../incident/banners";
 import { IncidentPage } from "../incident/incident";
 import { MessagesPage } from "../messages/messages";
 import { WhiteboardsPage } from "../messages/whiteboards";
+import { unsentAlerts } from "../offline/outbox";
 import { PrintPage } from "../print/print-page";
 import { Button, Note } from "../ui/controls";
 import { Question } from "../ui/dialog";
@@ -62,6 +63,7 @@ function SignedIn() {
 
 export function App() {
   const drill = mode.value === "drill";
+  const joining = part.page.value === "join" && unsentAlerts.value.length === 0;
   useEffect(() => {
     document.documentElement.lang = language.value;
     document.documentElement.classList.toggle("drill", drill);
@@ -70,7 +72,7 @@ export function App() {
   return (
     <>
       {drill && <div class="drill-band">{t("mode.drillBand")}</div>}
-      {signedIn.value ? <SignedIn /> : part.page.value === "join" ? <JoinPage /> : <SignIn />}
+      {signedIn.value ? <SignedIn /> : joining ? <JoinPage /> : <SignIn />}
       <Toast />
       <Question />
     </>

@@ -6,6 +6,7 @@ import { go } from "../core/route";
 import { lastSignIn, session, signIn } from "../core/session";
 import { canLocate, sharePosition } from "../map/position";
 import { unsent } from "../offline/outbox";
+import { UnsentAlerts } from "../offline/unsent-alerts";
 import { Button, Check, Failure, Form, Icon, Input, Note } from "../ui/controls";
 import { DrillBadge } from "../ui/dialog";
 import { LanguageChoice, ModeChoice } from "./main-menu";
@@ -30,6 +31,7 @@ export function SignIn() {
           </h1>
           <DrillBadge />
         </header>
+        <UnsentAlerts />
         {session.value && signInExpired.value && <Note tone="caution">{t("signIn.expired")}</Note>}
         {unsent.value.length > 0 && <Note tone="caution">{t("signIn.willSend", { n: unsent.value.length })}</Note>}
         <Input label={t("signIn.account")} required autocomplete="username" value={account} onInput={setAccount} />

@@ -8,6 +8,7 @@ import { status } from "../core/live";
 import type { Notice, Status } from "../core/types";
 import { unsent } from "../offline/outbox";
 import { OutboxList } from "../offline/outbox-list";
+import { UnsentAlerts } from "../offline/unsent-alerts";
 import { classes, Icon, Note } from "../ui/controls";
 import { Dialog } from "../ui/dialog";
 import type { IconName } from "../ui/icons";
@@ -18,6 +19,9 @@ function noticeText(notice: Notice): string {
     n: notice.count ?? 0,
     span: formatDuration(Math.abs(notice.offset_ms ?? 0)),
     space: formatBytes(notice.free_bytes ?? 0),
+    account: notice.account ?? "",
+    boxes: notice.boxes?.join(", ") ?? "",
+    worked: notice.last_worked ? formatAge(notice.last_worked) : t("sync.never"),
   };
   return translate(`notice.${notice.code}`, values) ?? notice.text;
 }
@@ -77,6 +81,7 @@ function SyncDialog({ onClose }: { onClose: () => void }) {
     [t("sync.filesAwaited"), t("sync.count", { n: box.replication.attachments.awaited })],
     [t("sync.hub"), hubText(box)],
     [t("sync.clock"), formatTime(box.time, true)],
+    [t("time.source"), translate(`time.source.${box.clock.source}`) ?? box.clock.source],
     [t("sync.disk"), formatBytes(box.disk.free_bytes)],
   ];
   return (
@@ -135,6 +140,7 @@ export function Warnings() {
   );
   return (
     <div class="warnings" aria-live="polite">
+      <UnsentAlerts />
       {!reachable.value && banner("dark", "offline", t(isSecureContext ? "sync.offline" : "sync.offlineKeepOpen"))}
       {refused > 0 && banner("danger", "warning", t("outbox.refusedCount", { n: refused }))}
       {status.value?.notices.map((notice) => banner("caution", "warning", noticeText(notice)))}

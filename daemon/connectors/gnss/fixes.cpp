@@ -1,0 +1,40 @@
+#include "daemon/connectors/gnss/fixes.hpp"
+
+#include <nlohmann/json.hpp>
+
+#include "storage/base/json.hpp"
+
+namespace xics::gnss {
+namespace {
+
+// In gpsd's numbers, modes 2 and 3 are fixes. Status 0 is unknown, 5 is dead reckoning and 8 is a simulation.
+bool is_real_fix(const Json& report) {
+  const Json* mode = member(report, "mode");
+  const Json* status = member(report, "status");
+  return mode != nullptr && (*mode == 2 || *mode == 3) &&
+         (status == nullptr || (*status != 0 && *status != 5 && *status != 8));
+}
+
+}  // namespace
+
+std::optional<Stamp> Fixes::read(std::string_view line, Stamp arrived) {
+  constexpr std::size_t most_receivers = 8;
+  constexpr int fixes_needed = 3;
+  constexpr Stamp jitter = 2 * second_ms;
+  const Json report = parse_json(line, "gpsd's report");
+  if (text_or_empty(report, "class") != "TPV") return std::nullopt;
+  if (runs_.size() > most_receivers) runs_.clear();
+  Run& run = runs_[text_or_empty(report, "device")];
+  if (!is_real_fix(report)) {
+    run = {};
+    return std::nullopt;
+  }
+  const auto time = parse_rfc3339(text_or_empty(report, "time"));
+  // One fix may be reported in several parts.
+  if (!time || *time == run.time) return std::nullopt;
+  const bool follows = *time > run.time && std::abs((*time - run.time) - (arrived - run.arrived)) < jitter;
+  run = {*time, arrived, follows ? std::min(run.length + 1, fixes_needed) : 1};
+  return run.length == fixes_needed ? time : std::nullopt;
+}
+
+}  // namespace xics::gnss
