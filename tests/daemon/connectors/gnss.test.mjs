@@ -108,7 +108,7 @@ test("a flood and nonsense are warned of, and a week number that has rolled over
   });
   t.after(() => server.close());
   const unit = await boxIn1970(fleet, await listening(server));
-  await warned(unit, /longer than 64/);
+  await warned(unit, /a report is longer than/);
   say = () => "HTTP/1.1 400 Bad Request\n";
   await warned(unit, /gpsd's report/);
   say = fix;
