@@ -3,8 +3,8 @@
 #include <nlohmann/json.hpp>
 
 #include "daemon/cli/client.hpp"
-#include "daemon/exchange/file_date.hpp"
 #include "daemon/cli/pack_command.hpp"
+#include "daemon/exchange/file_date.hpp"
 #include "daemon/formats/formats.hpp"
 #include "daemon/formats/shapefile/parts.hpp"
 #include "storage/base/charset.hpp"

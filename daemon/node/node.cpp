@@ -5,6 +5,7 @@
 #include "storage/base/build_info.hpp"
 #include "storage/base/error.hpp"
 #include "storage/base/text.hpp"
+#include "storage/edit/corrected_times.hpp"
 #include "storage/edit/definitions.hpp"
 #include "sync/secure/revocations.hpp"
 
@@ -88,6 +89,10 @@ void Node::save_clock() {
     if (const NodeClock::Reading reading = clock.read(); reading.fault == NodeClock::Fault::none)
       transaction.set_meta(last_write_setting, std::to_string(reading.time));
   });
+}
+
+void Node::correct_times(std::optional<Stamp> step) {
+  if (const auto now = step ? store.sound_time() : std::nullopt) correct_own_times(store, identity.id(), *step, *now);
 }
 
 void Node::reconcile() {

@@ -45,6 +45,8 @@ class Node {
   [[nodiscard]] Actor actor(const User& user) { return {user.name, clock.now()}; }
   // Writes down a change of the clock's offset, if there has been one.
   void save_clock();
+  // With what NodeClock::take_correction gave. Gives this node's edits from the future their true times.
+  void correct_times(std::optional<Stamp> step);
 
   // See LateEdits::note_incidents.
   void note_incidents() { late_edits.note_incidents(identity.id(), actor(User::administrator())); }

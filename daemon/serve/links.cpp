@@ -71,7 +71,7 @@ Instant Links::instant() const {
 
 Now Links::now() {
   const NodeClock::Reading clock = node_.clock.read();
-  return {instant(), clock.time, clock.trust};
+  return {instant(), clock.time, clock.trust_for_peers()};
 }
 
 Task<Links::Outcome> Links::run(Tcp::socket socket, LinkOptions options, std::function<void(LinkId)> opened) {
@@ -217,6 +217,14 @@ void Links::review_clock() {
   node_.clock.compare(clocks);
   engine_.tick(now());
   drain();
+  if (const auto step = node_.clock.take_correction())
+    workers_.post([&node = node_, step] {
+      try {
+        node.correct_times(step);
+      } catch (const std::exception& error) {
+        log(Severity::warning, "the times of edits were not corrected: {}", error.what());
+      }
+    });
   if (!node_.clock.has_unsaved()) return;
   log(Severity::info, "the node's time is now {}", format_stamp(node_.clock.now()));
   workers_.post([&node = node_] {

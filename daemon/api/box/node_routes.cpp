@@ -52,12 +52,14 @@ Response put_time(Node& node, Request& request) {
   if (!time) throw Error{Errc::invalid, "time must be as 2026-03-11T14:46:00+09:00, not " + shown(text), "time"};
   node.clock.set(*time);
   node.save_clock();
+  node.correct_times(node.clock.take_correction());
   return json_response({{"time", format_stamp(node.clock.now())}});
 }
 
 Response delete_time(Node& node, Request& /*request*/) {
   node.clock.return_to_system_clock();
   node.save_clock();
+  node.correct_times(node.clock.take_correction());
   return json_response({{"time", format_stamp(node.clock.now())}});
 }
 

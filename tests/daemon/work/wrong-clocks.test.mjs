@@ -1,7 +1,8 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { setTimeout as sleep } from "node:timers/promises";
-import { fakeClock, tradeSticks } from "../support/apart.mjs";
+import { tradeSticks } from "../support/apart.mjs";
+import { fakeClock } from "../support/clocks.mjs";
 import { fleetFor, rescueCase, rescues } from "../support/fleet.mjs";
 
 const decade = 3652 * 86_400_000;

@@ -106,6 +106,9 @@ export interface Notice {
   free_bytes?: number;
   field?: string;
   count?: number;
+  account?: string;
+  boxes?: string[];
+  last_worked?: string | null;
 }
 
 export interface Peer {
