@@ -15,6 +15,22 @@ bool speaks_of(const ListImport& list, Uuid feature, std::string_view cell_name)
          std::ranges::count(list.cells, cell_name) > 0;
 }
 
+// Whether a person has replaced this value as another box's import gave it.
+bool was_overruled(const Series& series, const Merge::Head& head, const std::vector<Revision>& revisions) {
+  if (head.revision->origin == Origin::edit || !series.has(head.revision->id())) return false;
+  const std::string& name = head.write->name;
+  const auto is_replaced = [&](Version version) {
+    return std::ranges::any_of(revisions, [&](const Revision& edit) {
+      const CellWrite* write = edit.origin == Origin::edit && !edit.vouched ? edit.find(name) : nullptr;
+      return write != nullptr && std::ranges::count(write->replaces, version) > 0;
+    });
+  };
+  return std::ranges::any_of(revisions, [&](const Revision& revision) {
+    const CellWrite* write = revision.find(name);
+    return write != nullptr && write->value.same_as(head.write->value) && is_replaced(write->version());
+  });
+}
+
 std::optional<Revision> next_restatement(const Series& series, const std::vector<Revision>& revisions) {
   if (std::ranges::none_of(revisions, [&](const Revision& each) { return series.stale().contains(each.id()); }))
     return std::nullopt;
@@ -25,7 +41,8 @@ std::optional<Revision> next_restatement(const Series& series, const std::vector
     std::vector<const Merge::Head*> stale;
     const Merge::Head* sound = nullptr;
     for (const Merge::Head& head : heads)
-      if (series.is_stale(head, revisions))
+      if (series.is_stale(head, revisions) ||
+          (sound != nullptr && sound->revision->origin == Origin::edit && was_overruled(series, head, revisions)))
         stale.push_back(&head);
       else if (sound == nullptr)
         sound = &head;
