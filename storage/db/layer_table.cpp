@@ -111,18 +111,31 @@ LayerTable::LayerTable(Database& database, Inspector& inspector, std::int64_t ke
 void LayerTable::load_columns(Inspector& inspector) {
   columns_ = {{std::string{cell::geometry}, "geometry", Value::Kind::geometry},
               {std::string{cell::published}, "_pub", Value::Kind::flag}};
-  Statement fields = database_.query(
-      "SELECT layer, ordinal, name, column_name, kind, checksum FROM xics_fields WHERE layer = ?", key_);
-  while (fields.step()) {
-    const std::optional<std::string> record = inspector.open_structure(fields, 5, "xics_fields");
-    if (!record) continue;
-    ByteReader in{*record};
-    const auto layer = in.fixed<std::int64_t>();
-    const auto ordinal = static_cast<std::size_t>(in.fixed<std::int64_t>());
-    if (layer != key_ || ordinal < built_in_columns || ordinal >= built_in_columns + limits::fields_per_layer) continue;
-    columns_.resize(std::max(columns_.size(), ordinal + 1), {{}, "fid", Value::Kind::null});
-    columns_[ordinal] = {std::string{in.text()}, std::string{in.text()},
-                         static_cast<Value::Kind>(in.fixed<std::int64_t>())};
+  const auto load = [&](std::size_t first) {
+    Statement fields = database_.query("SELECT * FROM xics_fields WHERE layer = ? AND ordinal >= ?", key_,
+                                       static_cast<std::int64_t>(first));
+    while (fields.step()) {
+      const std::optional<std::string> record = inspector.open_structure(fields, 5, "xics_fields");
+      if (!record) continue;
+      ByteReader in{*record};
+      const auto layer = in.fixed<std::int64_t>();
+      const auto ordinal = static_cast<std::size_t>(in.fixed<std::int64_t>());
+      if (layer != key_ || ordinal < built_in_columns || ordinal >= built_in_columns + limits::fields_per_layer)
+        continue;
+      columns_.resize(std::max(columns_.size(), ordinal + 1), {{}, "fid", Value::Kind::null});
+      columns_[ordinal] = {std::string{in.text()}, std::string{in.text()},
+                           static_cast<Value::Kind>(in.fixed<std::int64_t>())};
+    }
+  };
+  // A row that SQLite cannot parse ends a scan, which is then begun again further on.
+  for (std::size_t first = 0; first < built_in_columns + limits::fields_per_layer;
+       first = std::max(first, columns_.size()) + 1) {
+    try {
+      return load(first);
+    } catch (const Error& error) {
+      if (error.code() != Errc::damaged) throw;
+      inspector.found_in_structure(error.what());
+    }
   }
 }
 

@@ -1,4 +1,6 @@
 // What a transaction does about damage. docs/developers/storage.md gives the rules.
+#include "storage/db/mend.hpp"
+
 #include <algorithm>
 
 #include "storage/db/connection.hpp"
@@ -12,8 +14,24 @@ namespace {
 
 constexpr const char* mending_author = "repair";
 
-// The cells of a sound row that the revisions no longer explain, each with the version that it has. So the lost
-// revision changes nothing when it comes back.
+// A deleted feature has no row to say when it was deleted. The earliest possible stamp loses to any later undeletion.
+std::vector<Revision> drafts_keeping_deleted(const std::vector<Revision>& revisions) {
+  const Merge merge{revisions};
+  const Feature feature = merge.feature();
+  if (feature.cells.empty() || feature.deleted()) return {};
+  Revision draft{.time = feature.updated() + 1, .author = mending_author};
+  for (const auto& [name, heads] : merge.heads())
+    if (name != cell::deleted)
+      for (const Merge::Head& head : heads) draft.seen.push_back(head.names[0]);
+  const Cell* undeletion = feature.find(cell::deleted);
+  draft.cells.push_back({std::string{cell::deleted}, format_time(draft.time),
+                         std::max(draft.time, undeletion != nullptr ? undeletion->stamp + 1 : draft.time), false,
+                         merge.versions(cell::deleted)});
+  return {std::move(draft)};
+}
+
+}  // namespace
+
 std::vector<Revision> drafts_from_row(const Feature& row, const std::vector<Revision>& revisions, bool any_lost,
                                       const Layer* definition) {
   const Merge merge{revisions};
@@ -41,24 +59,6 @@ std::vector<Revision> drafts_from_row(const Feature& row, const std::vector<Revi
   if (!together.cells.empty()) drafts.insert(drafts.begin(), std::move(together));
   return drafts;
 }
-
-// A deleted feature has no row to say when it was deleted. The earliest possible stamp loses to any later undeletion.
-std::vector<Revision> drafts_keeping_deleted(const std::vector<Revision>& revisions) {
-  const Merge merge{revisions};
-  const Feature feature = merge.feature();
-  if (feature.cells.empty() || feature.deleted()) return {};
-  Revision draft{.time = feature.updated() + 1, .author = mending_author};
-  for (const auto& [name, heads] : merge.heads())
-    if (name != cell::deleted)
-      for (const Merge::Head& head : heads) draft.seen.push_back(head.names[0]);
-  const Cell* undeletion = feature.find(cell::deleted);
-  draft.cells.push_back({std::string{cell::deleted}, format_time(draft.time),
-                         std::max(draft.time, undeletion != nullptr ? undeletion->stamp + 1 : draft.time), false,
-                         merge.versions(cell::deleted)});
-  return {std::move(draft)};
-}
-
-}  // namespace
 
 void Transaction::give_up(RevisionId id, DamageRecord& record) {
   if (!holds(id)) return;

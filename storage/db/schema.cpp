@@ -106,7 +106,7 @@ void migrate(Connection& connection, const Path& file) {
     fail(Errc::newer_version, "{} was written by a newer xics (schema {}; this one knows {}). Upgrade this program",
          file.string(), version, migrations.size());
   if (version == std::ssize(migrations)) return;
-  if (version < 1 || database.integer("SELECT count(*) FROM pragma_table_info('xics_nodes') WHERE name = 'era'") > 0)
+  if (database.integer("SELECT count(*) FROM pragma_table_info('xics_nodes') WHERE ? < 1 OR name = 'era'", version) > 0)
     fail(Errc::damaged, "{} is damaged: its tables are not those of its version", file.string());
   const std::uint64_t needed = room_for_migration(database);
   const std::uint64_t free = free_disk_bytes(folder_of(file));

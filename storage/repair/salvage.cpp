@@ -3,10 +3,12 @@
 #include <sqlite3.h>
 
 #include <fstream>
+#include <set>
 
 #include "storage/base/error.hpp"
 #include "storage/base/text.hpp"
 #include "storage/db/connection.hpp"
+#include "storage/db/mend.hpp"
 #include "storage/db/schema.hpp"
 
 namespace xics {
@@ -22,9 +24,14 @@ bool survives(const std::function<void()>& read) {
   }
 }
 
+void put_first_page(const Path& file, const std::string& page) {
+  std::fstream{file, std::ios::in | std::ios::out | std::ios::binary} << page;
+}
+
 // Our own tables are made first, so they begin on the same pages in every database, and their whole schema fits on the
-// first. A fresh first page therefore reaches them, whatever has become of the header and the schema.
-void prepare_working_copy(const Path& damaged, const Path& copy) {
+// first. A fresh first page therefore reaches them, whatever has become of the header and the schema. Returns the
+// page that was there.
+std::string prepare_working_copy(const Path& damaged, const Path& copy) {
   constexpr std::size_t page_size = 4096;
   constexpr std::size_t page_count_offset = 28;
   for (const char* ending : {"", "-wal"})
@@ -42,7 +49,9 @@ void prepare_working_copy(const Path& damaged, const Path& copy) {
   first_page.replace(page_count_offset, 4, 4, '\0');
   std::filesystem::resize_file(
       copy, std::max(std::filesystem::file_size(copy) / page_size * page_size, std::filesystem::file_size(fresh)));
-  std::fstream{copy, std::ios::in | std::ios::out | std::ios::binary} << first_page;
+  std::string replaced = File::open(copy).read_at(0, page_size);
+  put_first_page(copy, first_page);
+  return replaced;
 }
 
 // A database of schema 1 has no checksums, so each revision is also put through the checks that a peer's gets.
@@ -129,14 +138,68 @@ class Salvager {
   std::uint64_t saved_ = 0;
 };
 
+// Keeps the values of sound rows whose revisions could not be saved, unless another node is known to hold those.
+class RowSalvager final : Reader {
+ public:
+  RowSalvager(Connection& source, Store& target) : Reader{source, Catalogue::shipped()}, target_{target} {}
+
+  void run() {
+    std::set<LayerKey> at_risk;
+    const bool known = survives([&] {
+      IdSet lost = load_holdings().minus(target_.holdings()).revisions();
+      survives([&] {
+        for (const Receipt& receipt : load_receipts()) lost = receipt.holds.lacking(lost);
+      });
+      for (const auto& [id, seqs] : lost) {
+        const auto from = writer(id);
+        if (!from) fail(Errc::damaged, "a writer is lost");
+        at_risk.insert(from->layer);
+      }
+    });
+    for (const LayerSummary& each : layers())
+      if (!known || at_risk.contains(each.layer)) survives([&] { take_layer(each.layer); });
+  }
+
+ private:
+  void take_layer(const LayerKey& layer) {
+    target_.write(
+        [&](Transaction& transaction) {
+          LayerTable* table = connection_.find_table(layer);
+          if (table == nullptr) return;
+          Statement row = connection_.database().query_once(
+              fmt::format("SELECT {} FROM {} t", table->selection(), table->table_name()));
+          for (bool more = false; survives([&] { more = row.step(); }) && more;) {
+            const std::optional<Feature> feature = table->read_row(row);
+            if (!feature) continue;
+            Slot slot = transaction.open(layer, feature->id);
+            for (Revision& draft : drafts_from_row(*feature, transaction.revisions_of(slot), true,
+                                                   transaction.catalogue().find(layer.id)))
+              transaction.record(slot, std::move(draft));
+          }
+        },
+        Store::Size::bulk);
+  }
+
+  Store& target_;
+};
+
 }  // namespace
 
 std::uint64_t salvage(const Path& damaged_file, Store& target) {
   const Path work = target.folder() / "salvage";
   std::filesystem::remove_all(work);
   make_folder(work);
-  prepare_working_copy(damaged_file, work / "copy");
+  const std::string own_first_page = prepare_working_copy(damaged_file, work / "copy");
   const std::uint64_t saved = Salvager{work / "copy", target}.run();
+  // Only its own schema leads to the layers' tables.
+  put_first_page(work / "copy", own_first_page);
+  const std::string last_write = target.read().meta(last_write_setting).value_or("");
+  survives([&] {
+    Connection source{work / "copy", Database::Access::read};
+    RowSalvager{source, target}.run();
+  });
+  // Repeating other people's edits says nothing of this node's clock.
+  target.write([&](Transaction& transaction) { transaction.set_meta(last_write_setting, last_write); });
   std::filesystem::remove_all(work);
   return saved;
 }

@@ -14,6 +14,7 @@ struct Damaged {
   TestBox peer{"peer"};
   Path file = Store::database_file(box.folder.path);
   Random random{1};
+  std::uint64_t features_saved = 0;
 
   Damaged() {
     box.store().write([&](Transaction& transaction) {
@@ -29,13 +30,14 @@ struct Damaged {
      << bytes)
         .flush();
   }
-  // Returns how many revisions were saved, having checked that a peer can supply exactly the rest.
+  // Returns how many revisions were saved, having checked that a peer can supply the rest.
   std::uint64_t salvaged() {
     const std::string before = read_file(file);
     TestBox rebuilt{"box", 2};
     const std::uint64_t saved = salvage(file, rebuilt.store());
     CHECK((read_file(file) == before));
-    peer.send_to(rebuilt);
+    features_saved = rebuilt.store().read().count(parks, {});
+    peer.meet(rebuilt);
     CHECK((rebuilt.describe() == peer.describe()));
     return saved;
   }
@@ -48,13 +50,14 @@ TEST_CASE_FIXTURE(Damaged, "all that can be read of a damaged database is saved"
     overwrite(0, random.bytes(4096));
     CHECK(salvaged() == 600);
   }
-  SUBCASE("with one page of revisions gone, all but that page's") {
+  SUBCASE("with one page of revisions gone, all but that page's, whose values the rows still have") {
     const auto page = Database{file, Database::Access::read}.integer(
         "SELECT pageno FROM dbstat WHERE name = 'xics_revisions' AND pagetype = 'leaf' LIMIT 1 OFFSET 9");
     overwrite(static_cast<std::size_t>(page - 1) * 4096, random.bytes(4096));
     const std::uint64_t saved = salvaged();
     CHECK(saved > 570);
     CHECK(saved < 600);
+    CHECK(features_saved == 600);
   }
   SUBCASE("cut in half, about half") {
     std::filesystem::resize_file(file, std::filesystem::file_size(file) / 2 + 100);
