@@ -49,6 +49,21 @@ Value column_value(const Statement& row, int column, Value::Kind kind) {
   }
 }
 
+// The table's own schema has a second copy of each field's name, unless the column's got a suffix.
+void recover_columns(Database& database, const std::string& table, std::vector<LayerTable::Column>& columns) {
+  // fid, uuid and _stamps come before the cells.
+  for (Statement row = database.query("SELECT cid - 3, name, type FROM pragma_table_info(?) WHERE cid >= 3 AND "
+                                      "name NOT GLOB '*_[0-9]' AND name NOT GLOB '*_[0-9][0-9]'",
+                                      table);
+       row.step();) {
+    const auto ordinal = static_cast<std::size_t>(row.integer(0));
+    columns.resize(std::max(columns.size(), ordinal + 1), {{}, "fid", Value::Kind::null});
+    for (const auto kind : {Value::Kind::flag, Value::Kind::integer, Value::Kind::number, Value::Kind::text})
+      if (columns[ordinal].kind == Value::Kind::null && row.bytes(2) == sql_type(kind))
+        columns[ordinal] = {row.text(1), row.text(1), kind};
+  }
+}
+
 // A row's checksum is of its UUID, its stamps, and each column that is not null, as that column's kind.
 void seal_column(ByteWriter& out, std::size_t ordinal, const Statement& row, int column, Value::Kind kind) {
   out.number(ordinal);
@@ -107,7 +122,7 @@ LayerTable::LayerTable(Database& database, Inspector& inspector, std::int64_t ke
   describe_columns();
 }
 
-// A field that is lost leaves a column of no kind, so that only the revisions that name it are lost with it.
+// A field that is lost for good leaves a column of no kind, so that only the revisions that name it are lost with it.
 void LayerTable::load_columns(Inspector& inspector) {
   columns_ = {{std::string{cell::geometry}, "geometry", Value::Kind::geometry},
               {std::string{cell::published}, "_pub", Value::Kind::flag}};
@@ -127,16 +142,22 @@ void LayerTable::load_columns(Inspector& inspector) {
                            static_cast<Value::Kind>(in.fixed<std::int64_t>())};
     }
   };
+  const std::uint64_t findings = inspector.count();
   // A row that SQLite cannot parse ends a scan, which is then begun again further on.
   for (std::size_t first = 0; first < built_in_columns + limits::fields_per_layer;
        first = std::max(first, columns_.size()) + 1) {
     try {
-      return load(first);
+      load(first);
+      break;
     } catch (const Error& error) {
       if (error.code() != Errc::damaged) throw;
       inspector.found_in_structure(error.what());
     }
   }
+  const auto is_lost = [](const Column& each) { return each.kind == Value::Kind::null; };
+  if (inspector.count() == findings && std::none_of(columns_.begin(), columns_.end(), is_lost)) return;
+  inspector.found_in_structure("a row of the table xics_fields is damaged");
+  recover_columns(database_, unquoted_table_, columns_);
 }
 
 bool LayerTable::has_its_columns() const {

@@ -112,7 +112,7 @@ class Salvager {
   void take_row(const Statement& row) {
     survives([&] {
       const std::optional<StoredRevision> stored = source_.revision_in(row);
-      if (!stored) return;
+      if (!stored || held_.contains(source_.id_of_revision(stored->key))) return;
       Revision revision = source_.decode_revision(*stored);
       if (!is_plausible(revision)) return;
       waiting_bytes_ += revision.weight() + sizeof(CellWrite) * revision.cells.size();
@@ -133,6 +133,7 @@ class Salvager {
 
   Connection source_;
   Store& target_;
+  Holdings held_ = target_.holdings();
   std::vector<Revision> waiting_;
   std::size_t waiting_bytes_ = 0;
   std::uint64_t saved_ = 0;
@@ -190,9 +191,11 @@ std::uint64_t salvage(const Path& damaged_file, Store& target) {
   std::filesystem::remove_all(work);
   make_folder(work);
   const std::string own_first_page = prepare_working_copy(damaged_file, work / "copy");
-  const std::uint64_t saved = Salvager{work / "copy", target}.run();
+  std::uint64_t saved = Salvager{work / "copy", target}.run();
   // Only its own schema leads to the layers' tables.
   put_first_page(work / "copy", own_first_page);
+  // They also name fields that xics_fields has lost.
+  survives([&] { saved += Salvager{work / "copy", target}.run(); });
   const std::string last_write = target.read().meta(last_write_setting).value_or("");
   survives([&] {
     Connection source{work / "copy", Database::Access::read};

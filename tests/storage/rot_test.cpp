@@ -145,21 +145,17 @@ TEST_CASE_FIXTURE(Rotting, "an attachment outlives the revision that added it, a
 }
 
 TEST_CASE_FIXTURE(Rotting, "damage to what gives revisions their meaning calls for a rebuild, which takes none of it") {
-  std::uint64_t expected = 3;
   SUBCASE("a bit of a field's name") { execute("UPDATE xics_fields SET name = 'phond' WHERE name = 'phone'"); }
   SUBCASE("a bit of a writer") { execute("UPDATE xics_writers SET node_name = 'boz'"); }
   SUBCASE("a bit of a layer's mode") { execute("UPDATE xics_layers SET mode = 1"); }
   SUBCASE("a feature's latest revision") { execute("UPDATE xics_features SET last_revision = last_revision - 1"); }
   SUBCASE("the holdings") { execute("DELETE FROM xics_holdings"); }
-  SUBCASE("a whole field") {
-    execute("UPDATE xics_fields SET name = 'other' WHERE name = 'phone'");
-    expected = 2;
-  }
+  SUBCASE("a whole field") { execute("UPDATE xics_fields SET name = 'other' WHERE name = 'phone'"); }
   heal(box.store());
   CHECK(!box.store().damage().pending().structure.empty());
   box.close();
   TestBox rebuilt{"box", 2};
-  CHECK(salvage(Store::database_file(box.folder.path), rebuilt.store()) == expected);
+  CHECK(salvage(Store::database_file(box.folder.path), rebuilt.store()) == 3);
   peer.send_to(rebuilt);
   CHECK((rebuilt.describe() == peer.describe()));
 }
