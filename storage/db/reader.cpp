@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <set>
 
+#include "storage/base/error.hpp"
 #include "storage/db/connection.hpp"
 
 namespace xics {
@@ -152,7 +153,11 @@ std::vector<Receipt> Reader::load_receipts() {
     receipt.standing = static_cast<Receipt::Standing>(node.integer(5));
     for (Statement row = database.query("SELECT ids FROM xics_receipts WHERE node = ?", node.integer(0)); row.step();) {
       ByteReader ids{row.bytes(0)};
-      receipt.holds.add(IdSet::read_from(ids));
+      try {
+        receipt.holds.add(IdSet::read_from(ids));
+      } catch (const Error&) {
+        // A receipt that understates is harmless, and the next contact fills it in.
+      }
     }
     if (!receipts.empty()) receipt.holds.share_with(receipts.back().holds);
     receipts.push_back(std::move(receipt));

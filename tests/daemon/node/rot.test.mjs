@@ -33,6 +33,15 @@ describe("a rotting card", { concurrency: 4 }, () => {
     assert.deepEqual((await unit.status()).notices, []);
   });
 
+  test("a receipt that cannot be read does not keep the box from starting", async (t) => {
+    const { unit, post, item } = await twoWithACase(t);
+    await unit.stop();
+    assert.match(String(sql(unit, "UPDATE xics_receipts SET ids = x'ff'; SELECT changes()")), /[1-9]/);
+    await unit.start();
+    await agree(unit, post);
+    assert.equal(await phoneOn(unit, item), PHONE);
+  });
+
   test("check --repair keeps the row's good value, also when the revision is beyond correction", async (t) => {
     const fleet = fleetFor(t);
     const unit = await fleet.start("unit");
