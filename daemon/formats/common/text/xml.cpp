@@ -10,6 +10,10 @@
 #include "storage/base/error.hpp"
 #include "storage/base/text.hpp"
 
+// Newer expat deprecates its ways to ask for a position, for ones that Debian 12's does not have.
+#pragma GCC diagnostic push
+#pragma GCC diagnostic ignored "-Wdeprecated-declarations"
+
 namespace xics::xml {
 namespace {
 
@@ -219,3 +223,5 @@ std::string escaped(std::string_view text) {
 }
 
 }  // namespace xics::xml
+
+#pragma GCC diagnostic pop
