@@ -29,10 +29,31 @@ std::vector<DigitRun> digit_runs(std::string_view text) {
   return runs;
 }
 
+// `latest` is a date such as 2026-03-11.
+std::vector<DigitRun> with_western_years(const std::vector<DigitRun>& runs, const std::string& latest) {
+  constexpr std::int64_t year_before_reiwa = 2018;
+  std::vector<DigitRun> all;
+  for (std::size_t at = 1; at < runs.size(); ++at) {
+    DigitRun run = runs[at];
+    const std::string& before = runs[at - 1].rest;
+    const std::int64_t number = run.digits.size() <= 2 ? parse_integer(run.digits).value_or(0) : 0;
+    if (number > 0 && (before.ends_with("令和") || before.ends_with('R')) && (run.rest == "年" || run.rest == "."))
+      run.digits = std::to_string(year_before_reiwa + number);
+    if (number > 0 && run.rest == "月" && before != "年" && at + 1 < runs.size()) {
+      const bool is_last_year = fmt::format("{:02}-{:0>2}", number, runs[at + 1].digits) > latest.substr(5);
+      all.push_back({std::to_string(parse_integer(latest.substr(0, 4)).value_or(0) - (is_last_year ? 1 : 0)), "年"});
+    }
+    all.push_back(std::move(run));
+  }
+  return all;
+}
+
 }  // namespace
 
-std::optional<Stamp> date_in_name(std::string_view name, Stamp zone_offset) {
-  const std::vector<DigitRun> runs = digit_runs(width_folded(name));
+std::optional<Stamp> date_in_name(std::string_view name, Stamp zone_offset, Stamp now) {
+  // The 0 gives the first number something to follow.
+  const std::vector<DigitRun> runs =
+      with_western_years(digit_runs("0 " + width_folded(name)), format_date(now + zone_offset + day_ms));
   for (auto run = runs.begin(); run != runs.end(); ++run) {
     std::string digits = run->digits;
     if (!digits.starts_with("20") || digits.size() < 4) continue;

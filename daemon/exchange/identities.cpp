@@ -25,13 +25,32 @@ std::optional<Uuid> Identities::find_under(const ForeignFeature& row, const std:
   const std::string& own = converter_.naming().source;
   std::vector<std::string> sources{own};
   if (!own.empty()) sources.emplace_back();
-  if (own.empty() && any_source) sources.insert(sources.end(), sources_.begin(), sources_.end());
+  if (any_source) sources.insert(sources.end(), sources_.begin(), sources_.end());
   for (const std::string& source : sources) {
     const Uuid id = converter_.id_by_key(source, key);
     const auto feature = id != row.id && !taken_.contains(id) ? reader_.find(key_, id) : std::nullopt;
-    if (feature && judge(row, *feature) == PlaceJudge::Verdict::same) return *taken_.insert(id).first;
+    // Under two names, one source is told from two only by the places.
+    const bool is_named_apart = !own.empty() && !source.empty() && source != own;
+    if (feature && judge(row, *feature) <= (is_named_apart ? PlaceJudge::Verdict::certain : PlaceJudge::Verdict::same))
+      return *taken_.insert(id).first;
   }
   return std::nullopt;
+}
+
+void Identities::check_known(const ForeignFeature& row, const Feature& feature) {
+  const RowConverter::Naming& naming = converter_.naming();
+  const PlaceJudge::Verdict verdict = judge(row, feature);
+  if (verdict >= PlaceJudge::Verdict::unclear && places_.name_of(row) != places_.name_of(feature)) {
+    const std::string change = fmt::format("the key {} is {} here, and {} in the file", shown(naming.key),
+                                           shown(places_.name_of(feature)), shown(places_.name_of(row)));
+    if (verdict == PlaceJudge::Verdict::unclear)
+      renamed_.emplace(places_.name_of(row), change);
+    else if (moved_.rows++ == 0)
+      moved_.first = change;
+  }
+  const auto twin = naming.source.empty() ? std::nullopt : reader_.find(key_, converter_.id_by_key("", naming.key));
+  if (twin && !twin->deleted() && judge(row, *twin) == PlaceJudge::Verdict::certain && twins_.rows++ == 0)
+    twins_.first = twin->id.text();
 }
 
 std::vector<std::string> Identities::other_spellings(const std::string& key) const {
@@ -48,9 +67,7 @@ std::vector<std::string> Identities::other_spellings(const std::string& key) con
 std::optional<Uuid> Identities::find(const ForeignFeature& row) {
   const std::string& key = converter_.naming().key;
   if (const auto feature = reader_.find(key_, row.id)) {
-    if (!feature->deleted() && judge(row, *feature) == PlaceJudge::Verdict::different && moved_.rows++ == 0)
-      moved_.first = fmt::format("the key {} is {} here, and {} in the file", shown(key),
-                                 shown(places_.name_of(*feature)), shown(places_.name_of(row)));
+    if (!feature->deleted()) check_known(row, *feature);
     return row.id;
   }
   if (const auto id = find_under(row, key, misses_ <= thorough_rows)) return id;
@@ -64,20 +81,32 @@ std::optional<Uuid> Identities::find(const ForeignFeature& row) {
   return std::nullopt;
 }
 
-void Identities::check_places() const {
-  if (moved_.rows > 0)
-    ask_for("source",
-            "{} would turn into a different place: {}. If this is another source's list, name that with --source NAME. "
-            "If the "
-            "place has really changed, give --accept-moved",
-            counted(moved_.rows, "feature"), moved_.first);
+void Identities::check_places(bool accept_moved) {
+  // With no position to go by, a key that takes another feature's name shows that the list was renumbered.
+  if (!renamed_.empty())
+    reader_.scan(key_, {}, [&](Feature&& feature) {
+      if (auto taken = renamed_.extract(places_.name_of(feature)); taken && moved_.rows++ == 0)
+        moved_.first = taken.mapped();
+      return !renamed_.empty();
+    });
+  if (moved_.rows > 0 && !accept_moved)
+    ask_for(
+        "source",
+        "{} would turn into a different place: {}. If this is another source's list, or a renumbered one, name it with "
+        "--source NAME. If the place has really changed, give --accept-moved",
+        counted(moved_.rows, "feature"), moved_.first);
 }
 
 std::vector<std::string> Identities::warnings() const {
-  if (respelt_.rows == 0) return {};
-  return {
-      fmt::format("{} had a key whose leading zeros differ from the earlier list's, and kept its identity (first: {})",
-                  counted(respelt_.rows, "feature"), respelt_.first)};
+  std::vector<std::string> all;
+  const auto add = [&](const Tally& tally, std::string_view what) {
+    if (tally.rows > 0)
+      all.push_back(fmt::format("{} {} (first: {})", counted(tally.rows, "feature"), what, tally.first));
+  };
+  add(respelt_, "had a key whose leading zeros differ from the earlier list's, and kept its identity");
+  add(moved_, "turned into a different place, and kept what units had entered for the old one");
+  add(twins_, "also came from a box that did not know the source, and so is on the map twice; delete that copy");
+  return all;
 }
 
 }  // namespace xics

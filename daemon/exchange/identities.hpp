@@ -20,7 +20,7 @@ class Identities {
   std::optional<Uuid> find(const ForeignFeature& row);
 
   // Throws, asking for the source, if rows would turn into plainly different places.
-  void check_places() const;
+  void check_places(bool accept_moved);
   [[nodiscard]] std::vector<std::string> warnings() const;
 
  private:
@@ -29,6 +29,7 @@ class Identities {
     std::string first{};
   };
   PlaceJudge::Verdict judge(const ForeignFeature& row, const Feature& feature);
+  void check_known(const ForeignFeature& row, const Feature& feature);
   std::optional<Uuid> find_under(const ForeignFeature& row, const std::string& key, bool any_source);
   std::vector<std::string> other_spellings(const std::string& key) const;
 
@@ -40,7 +41,10 @@ class Identities {
   std::set<Uuid> taken_;
   std::set<std::size_t> key_widths_;
   std::uint64_t misses_ = 0;
+  // By their new names.
+  std::map<std::string, std::string> renamed_;
   Tally moved_;
+  Tally twins_;
   Tally respelt_;
 };
 

@@ -48,6 +48,7 @@ struct ImportReport {
   LayerKey layer;
   // The rejected rows come first, each with its place and cause.
   std::vector<std::string> warnings;
+  // If there are any, the last warning names them.
   std::vector<LeftRow> left;
   LeftRows left_became = LeftRows::keep;
   // The base map that a GeoTIFF became. There is then no layer.

@@ -94,13 +94,18 @@ ListWriter::ListWriter(Node& node, const File& file, const SourceInfo& info, con
   standing_ = series_->place(list_, request.newest, node.store.holdings());
   file_.series = &*series_;
   file_.older = standing_ == Series::Standing::older;
+  const ListImport* newest = series_->newest();
+  if (!file_.older && !request.newest && newest != nullptr && list_.dating == ListImport::Dating::stated &&
+      newest->dating == list_.dating && list_.time < newest->time)
+    warnings_.push_back(
+        fmt::format("this list is older than {}, and replaces it, since the map has been reset", shown(newest->name)));
   if (file_.older)
     warnings_.push_back(fmt::format("this list is older than {}, whose values stay. If it is the newest, give --newest",
                                     series_->newest()->name.empty() ? "the last one" : shown(series_->newest()->name)));
 }
 
 void ListWriter::date(const SourceInfo& info) {
-  const std::optional<Stamp> stated = info.date ? info.date : date_in_name(request_.name, zone_offset_);
+  const std::optional<Stamp> stated = info.date ? info.date : date_in_name(request_.name, zone_offset_, actor_.now);
   const auto is_ahead = [&](Stamp time) { return sound_time_ && time > *sound_time_ + day_ms; };
   list_.time = actor_.now;
   if (stated && is_ahead(*stated)) {
@@ -119,9 +124,21 @@ void ListWriter::date(const SourceInfo& info) {
   if (request_.newest) file_.date.reset();
 }
 
+// A list with no status column cannot say that a row which it brings back is open again.
+void ListWriter::note_if_still_closed(Reader& reader, const ForeignFeature& row) {
+  const ListImport* before = series_ && closing_ && !file_.older ? series_->newest() : nullptr;
+  if (before == nullptr || !before->absent || !std::ranges::binary_search(*before->absent, row.id) ||
+      std::ranges::count(list_.cells, closing_->name) > 0)
+    return;
+  if (const auto feature = reader.find(list_.layer, row.id);
+      feature && feature->value(closing_->name).same_as(closing_->value))
+    still_closed_.push_back(shown(PlaceJudge{layer_}.name_of(*feature)));
+}
+
 Imported ListWriter::merge(Transaction& transaction, ForeignFeature row) {
   if (const auto known = survey_.known_as.find(row.id); known != survey_.known_as.end()) row.id = known->second;
   if (series_ && series_->newest() != nullptr) listed_.push_back(row.id);
+  note_if_still_closed(transaction, row);
   if (const auto outcome = returned_ ? returned_->merge(transaction, layer_, row, actor_) : std::nullopt)
     return *outcome;
   return merge_foreign(transaction, list_.layer, layer_, file_, std::move(row), &findings_);
@@ -177,6 +194,9 @@ void ListWriter::record(Transaction& transaction) {
 
 void ListWriter::report_to(ImportReport& report, std::vector<std::string>& warnings) const {
   warnings.insert(warnings.end(), warnings_.begin(), warnings_.end());
+  if (!still_closed_.empty())
+    warnings.push_back(fmt::format("{} came back to this list, and stayed closed (first: {})",
+                                   counted(still_closed_.size(), "feature"), still_closed_[0]));
   if (findings_.first_deleted)
     warnings.push_back(fmt::format("{} had been deleted by someone, and did not come back (first: {})",
                                    counted(findings_.deleted, "feature"), findings_.first_deleted->text()));

@@ -25,6 +25,7 @@ class ListWriter {
 
  private:
   void date(const SourceInfo& info);
+  void note_if_still_closed(Reader& reader, const ForeignFeature& row);
   void find_left_rows(Reader& reader);
 
   const Layer& layer_;
@@ -43,6 +44,7 @@ class ListWriter {
   // The cell and value that close a feature, if the layer has such.
   std::optional<ForeignFeature::Cell> closing_;
   std::vector<Uuid> listed_;
+  std::vector<std::string> still_closed_;
   std::optional<std::vector<LeftRow>> left_;
   std::size_t left_settled_ = 0;
   std::vector<std::string> warnings_;

@@ -61,7 +61,8 @@ Survey survey_file(Node& node, Source& source, RowConverter converter, const Lay
   const std::vector<ListImport> imports = list_imports(snapshot, key);
   const std::vector<LayerSummary> layers = snapshot.layers();
   const bool has_features = std::ranges::count(layers, key, &LayerSummary::layer) > 0;
-  Identities identities{snapshot, key, layer, converter, sources_of(imports)};
+  Identities identities{snapshot, key, layer, converter,
+                        request.source.empty() ? sources_of(imports) : std::set<std::string>{}};
   Survey survey;
   std::optional<Uuid> first;
   std::set<std::string> sources;
@@ -93,7 +94,7 @@ Survey survey_file(Node& node, Source& source, RowConverter converter, const Lay
   } catch (const Enough&) {
     // The rest would say nothing new.
   }
-  if (!request.accept_moved) identities.check_places();
+  identities.check_places(request.accept_moved);
   survey.warnings = identities.warnings();
   survey.has_known_rows = !samples.empty();
 

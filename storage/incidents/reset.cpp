@@ -54,7 +54,7 @@ std::string reset_cell_of(WriterId writer) { return std::string{incident_cell::r
 
 ResetRevisions::ResetRevisions(Reader& reader, Mode mode) {
   for (const Incident& incident : incidents_of(reader, mode)) {
-    resets_ += incident.record.value(incident_cell::held_at_closing).is_null() ? 0 : 1;
+    resets_ += incident.reset_to ? 1 : 0;
     for (const Cell& each : incident.record.cells)
       if (each.name.starts_with(incident_cell::reset_prefix) && each.value.integer() != nullptr)
         writes_.emplace(each.name, *each.value.integer());

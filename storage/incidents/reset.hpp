@@ -36,7 +36,6 @@ class ResetRevisions {
     return writes_.contains({reset_cell_of(revision.writer->id), revision.time});
   }
   [[nodiscard]] bool any() const { return !writes_.empty(); }
-  // Also those that were undone, so that it never goes down.
   [[nodiscard]] std::int64_t resets() const { return resets_; }
 
  private:

@@ -6,6 +6,7 @@
 
 #include "storage/base/error.hpp"
 #include "storage/edit/slices.hpp"
+#include "storage/lists/places.hpp"
 
 namespace xics {
 namespace {
@@ -31,10 +32,44 @@ bool was_overruled(const Series& series, const Merge::Head& head, const std::vec
   });
 }
 
-std::optional<Revision> next_restatement(const Series& series, const std::vector<Revision>& revisions) {
+// Two towns' lists that name no source may have been imported apart. Their conflicts must stay for someone to see.
+bool mixes_two_places(const Series& series, const Layer& layer, const Merge& merge,
+                      const std::vector<Revision>& revisions) {
+  Feature listed;
+  ForeignFeature other;
+  for (const auto& [name, heads] : merge.heads()) {
+    if (const Series::Word word = series.word(revisions, name)) listed.set({word.write->name, word.write->value});
+    const auto stale =
+        std::ranges::find_if(heads, [&](const Merge::Head& head) { return series.is_stale(head, revisions); });
+    if (stale != heads.end()) other.cells.push_back({stale->write->name, stale->write->value});
+  }
+  return PlaceJudge{layer}.judge(other, listed, [] { return std::vector<Revision>{}; }) ==
+         PlaceJudge::Verdict::different;
+}
+
+// For a row that an older list removed, and that the newest has.
+std::optional<Revision> return_of(const Series& series, const Merge& merge, const std::vector<Revision>& revisions) {
+  const auto deletion = merge.heads().find(cell::deleted);
+  const auto& absent = series.newest()->absent;
+  if (deletion == merge.heads().end() || !absent || series.word(revisions, cell::deleted)) return std::nullopt;
+  const Merge::Head& shown = deletion->second[0];
+  if (shown.write->value.is_null() || std::ranges::binary_search(*absent, shown.revision->feature) ||
+      !std::ranges::all_of(deletion->second,
+                           [&](const Merge::Head& head) { return series.is_stale(head, revisions); }) ||
+      std::ranges::none_of(revisions, [&](const Revision& each) { return series.lineage().contains(each.id()); }))
+    return std::nullopt;
+  return Revision{.time = shown.made,
+                  .author = shown.revision->author,
+                  .cells = {replacing(shown.write->name, {}, shown.write->stamp, merge.versions(cell::deleted))},
+                  .vouched = true};
+}
+
+std::optional<Revision> next_restatement(const Series& series, const Layer& layer,
+                                         const std::vector<Revision>& revisions) {
   if (std::ranges::none_of(revisions, [&](const Revision& each) { return series.stale().contains(each.id()); }))
     return std::nullopt;
   const Merge merge{revisions};
+  if (mixes_two_places(series, layer, merge, revisions)) return std::nullopt;
   for (const auto& [name, heads] : merge.heads()) {
     const Series::Word word = series.word(revisions, name);
     if (!word || cell::is_list_item(name)) continue;
@@ -57,15 +92,16 @@ std::optional<Revision> next_restatement(const Series& series, const std::vector
     for (const Merge::Head* head : stale) draft.cells[0].replaces.push_back(head->names[0]);
     return draft;
   }
-  return std::nullopt;
+  return return_of(series, merge, revisions);
 }
 
 void restate_all(Transaction& transaction, const LayerKey& layer, Uuid id, const Series& series) {
   Slot slot = transaction.open(layer, id);
+  const Layer definition = transaction.catalogue().get_or_bare(layer.id);
   try {
     // Each cell needs one at most.
     for (std::size_t left = slot.feature().cells.size(); left > 0; --left) {
-      auto draft = next_restatement(series, transaction.revisions_of(slot));
+      auto draft = next_restatement(series, definition, transaction.revisions_of(slot));
       if (!draft) return;
       transaction.record(slot, std::move(*draft));
     }
@@ -106,6 +142,7 @@ void NewestLists::show(Watched& watched, const IdSet& arrived) {
   std::set<Uuid> features;
   {
     Snapshot snapshot = store_.read();
+    const Layer definition = snapshot.catalogue().get_or_bare(watched.layer.id);
     due.add(arrived);
     for (const auto& [id, seqs] : due) {
       const auto writer = id.is_file() ? nullptr : snapshot.writer(id);
@@ -115,7 +152,9 @@ void NewestLists::show(Watched& watched, const IdSet& arrived) {
         return true;
       });
     }
-    std::erase_if(features, [&](Uuid id) { return !next_restatement(series, snapshot.revisions(watched.layer, id)); });
+    std::erase_if(features, [&](Uuid id) {
+      return !next_restatement(series, definition, snapshot.revisions(watched.layer, id));
+    });
   }
   if (!features.empty())
     write_in_slices(store_, [&](Transaction& transaction) {

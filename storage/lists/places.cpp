@@ -34,8 +34,11 @@ std::string municipality_name(const Value& value) {
   for (const std::string_view ending : {"北海道", "東京都", "京都府", "大阪府", "県"})
     if (const std::size_t at = name.find(ending);
         at <= 9 && at + ending.size() < name.size() && (at == 0) != (ending == "県"))
-      return name.substr(at + ending.size());
-  return name;
+      name.erase(0, at + ending.size());
+  const std::size_t district = name.find("郡");
+  const bool is_village = name.ends_with("町") || name.ends_with("村");
+  return is_village && district > 0 && district < name.size() && name.size() > district + 6 ? name.substr(district + 3)
+                                                                                            : name;
 }
 
 PlaceJudge::PlaceJudge(const Layer& layer)
@@ -65,15 +68,20 @@ PlaceJudge::Verdict PlaceJudge::judge(const ForeignFeature& row, const Feature& 
   if (const Geometry* given = value_in(row, cell::geometry).geometry();
       given != nullptr && feature.geometry() != nullptr)
     metres = metres_between(given->bounds().centre(), feature.geometry()->bounds().centre());
-  if (metres && *metres <= same_site_metres) return Verdict::same;
+  if (metres && *metres <= same_site_metres) return agree_on(name_, folded) == false ? Verdict::same : Verdict::certain;
   if (agree_on(name_, folded) != false) return metres > same_district_metres ? Verdict::unclear : Verdict::same;
   const auto same_address = agree_on(address_, folded);
   if (!metres && same_address != false) return same_address ? Verdict::same : Verdict::unclear;
   // A unit may have corrected both the name and the place that the list still has.
-  const bool was_so_named = std::ranges::any_of(history(), [&](const Revision& revision) {
-    const CellWrite* write = revision.find(name_->name);
-    return write != nullptr && folded(write->value) == folded(value_in(row, name_->name));
-  });
+  const std::vector<Revision> revisions = history();
+  const auto gave_name = [&](const Value& name, bool by_person) {
+    return std::ranges::any_of(revisions, [&](const Revision& revision) {
+      const CellWrite* write = revision.find(name_->name);
+      return write != nullptr && (!by_person || revision.origin == Origin::edit) &&
+             folded(write->value) == folded(name);
+    });
+  };
+  const bool was_so_named = gave_name(value_in(row, name_->name), false) && gave_name(feature.value(name_->name), true);
   return was_so_named ? Verdict::same : Verdict::different;
 }
 

@@ -8,13 +8,13 @@ namespace xics {
 
 // The field that names each row's municipality, if the layer has one.
 const Field* municipality_field(const Layer& layer);
-// 輪島市 for 石川県輪島市, since one town writes it both ways.
+// 能登町 for 石川県鳳珠郡能登町, since one town writes it both ways.
 std::string municipality_name(const Value& value);
 
 // Whether a row and a feature are one place.
 class PlaceJudge {
  public:
-  enum class Verdict : std::uint8_t { same, unclear, different };
+  enum class Verdict : std::uint8_t { certain, same, unclear, different };
 
   // The layer must outlive it.
   explicit PlaceJudge(const Layer& layer);

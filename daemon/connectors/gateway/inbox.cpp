@@ -18,6 +18,8 @@ namespace {
 
 constexpr std::string_view drill_subfolder = "drill";
 constexpr std::string_view failed_subfolder = "failed";
+// Leaves room in a name of 255 bytes for what is added to it.
+constexpr std::size_t longest_stem = 210;
 constexpr std::string_view reason_ending = ".reason.txt";
 
 bool is_sip4d_zip(const File& file) { return file.read_at(0, 2) == "PK" && sip4d::is_package(ZipReader{file}); }
@@ -37,6 +39,13 @@ ImportReport import_arrival(Node& node, const Path& path, std::optional<Mode> mo
   return import_file(
       node, *file,
       {.name = name, .mode = mode, .user = {"", "inbox"}, .possible_keys = keys, .modified = time_saved(path)});
+}
+
+void write_note(const Path& target, const std::string& words) {
+  const TempFile note{target.parent_path()};
+  note.write(words);
+  ::fchmod(note.descriptor(), 0644);
+  note.keep_as(target);
 }
 
 }  // namespace
@@ -59,6 +68,7 @@ void InboxFolder::take(const Arrivals::Arrival& arrival, std::optional<Mode> mod
   if (stuck_.contains(arrival.state)) return;
   std::string outcome;
   std::vector<std::string> details;
+  std::string left;
   bool failed = true;
   try {
     ImportReport report = import_arrival(node_, arrival.files[0], mode, keys_);
@@ -66,6 +76,10 @@ void InboxFolder::take(const Arrivals::Arrival& arrival, std::optional<Mode> mod
     outcome = fmt::format("{} {}: {} created, {} updated, {} unchanged, {} rejected", name_of(report.layer.mode),
                           report.layer.id, report.created, report.updated, report.unchanged, report.rejected);
     details = std::move(report.warnings);
+    if (!report.left.empty()) {
+      left = details.back();
+      details.pop_back();
+    }
   } catch (const std::exception& error) {
     if (node_.stopping || as_error(error).code() == Errc::disk_full) throw;
     outcome = "Nothing was imported";
@@ -79,12 +93,14 @@ void InboxFolder::take(const Arrivals::Arrival& arrival, std::optional<Mode> mod
   put_away(arrival.files, failed ? failed_subfolder : "done", std::string{failed ? reason_ending : ".warnings.txt"},
            details.empty() ? "" : fmt::format("{}.\n{}\n", outcome, joined(details, "\n")));
   stuck_.erase(arrival.state);
+  if (left.empty()) return;
+  log(Severity::warning, "inbox: {}", left);
+  make_folder(folder_ / "left");
+  write_note(folder_ / "left" / (arrival.files[0].filename().string().substr(0, longest_stem) + ".txt"), left + '\n');
 }
 
 void InboxFolder::put_away(const std::vector<Path>& files, std::string_view subfolder, const std::string& ending,
                            const std::string& words) const {
-  // Leaves room in a name of 255 bytes for what is added to it.
-  constexpr std::size_t longest_stem = 210;
   const Path folder = folder_ / subfolder;
   make_folder(folder);
   std::string suffix;
@@ -93,12 +109,7 @@ void InboxFolder::put_away(const std::vector<Path>& files, std::string_view subf
   };
   for (int copy = 2; std::ranges::any_of(files, [&](const Path& file) { return exists(target_of(file)); }); ++copy)
     suffix = fmt::format(" ({})", copy);
-  if (!words.empty()) {
-    const TempFile note{folder};
-    note.write(words);
-    ::fchmod(note.descriptor(), 0644);
-    note.keep_as(target_of(files[0]).string() + ending);
-  }
+  if (!words.empty()) write_note(target_of(files[0]).string() + ending, words);
   for (const Path& file : files) move_file(file, target_of(file));
 }
 

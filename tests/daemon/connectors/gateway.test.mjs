@@ -80,6 +80,8 @@ describe("the gateway", { concurrency: true }, () => {
     fleet.file("in/slow.csv", "番号,名称,緯度,経度\n1,c,37,137\n");
     await until("all are taken", () => filesIn(inbox).join() === "later.csv.part,link.csv");
 
+    await until("the row that left is named", () => existsSync(join(inbox, "left/slow.csv.txt")));
+    assert.match(readFileSync(join(inbox, "left/slow.csv.txt"), "utf8"), /^1 feature left this list: "b"/);
     assert.deepEqual(filesIn(join(inbox, "done")), [
       "paused.zip",
       "slow (2).csv",

@@ -188,3 +188,67 @@ test("a key that lost its leading zeros is noticed, and is the same row", (t) =>
   assert.match(said(report), /2 features had a key whose leading zeros differ.*"1" was "001"/);
   assert.deepEqual([report.created, report.left], [0, undefined]);
 });
+
+test("two towns that name no source and are imported apart stay in conflict, and the next list is asked about", (t) => {
+  const fleet = fleetFor(t);
+  const [post, unit] = [fleet.node("post"), fleet.node("unit")];
+  post.import(listOf(fleet, "a.csv", wajima), ...keyed);
+  unit.import(listOf(fleet, "b.csv", suzu), ...keyed);
+  tradeSticks(fleet, post, unit);
+  assert.ok(conflictsOf(post) >= 2);
+  assertRefused(post, listOf(fleet, "c.csv", wajima), keyed, /--source/);
+});
+
+test("a list that was renumbered is asked about, also when it has no positions", (t) => {
+  const fleet = fleetFor(t);
+  const post = fleet.node("post");
+  post.import(listOf(fleet, "a.csv", wajima), ...keyed);
+  assertRefused(post, listOf(fleet, "b.csv", ["1,河井小学校"], "番号,施設名称"), keyed, /renumbered/);
+  assert.equal(post.import(listOf(fleet, "c.csv", ["1,輪島市立中学校"], "番号,施設名称"), ...keyed).updated, 1);
+});
+
+test("a source that spells its name anew keeps its rows, and a copy from a box without the source is warned of", (t) => {
+  const fleet = fleetFor(t);
+  const [post, unit] = [fleet.node("post"), fleet.node("unit")];
+  const issued = (name) =>
+    fleet.file(
+      "town.zip",
+      sip4d({ author: { name } }, [{ name: "no", jname: "番号", type: "String" }], [feature({ no: "9" })]),
+    );
+  post.import(issued("輪島市"), ...keyed);
+  assert.equal(post.import(issued("輪島市危機管理課"), ...keyed).created, 0);
+  post.import(ofTown(fleet, "a.csv", "石川県鳳珠郡能登町", wajima), ...keyed);
+  unit.import(listOf(fleet, "b.csv", wajima), ...keyed);
+  tradeSticks(fleet, post, unit);
+  const report = post.import(ofTown(fleet, "c.csv", "能登町", wajima), ...keyed);
+  assert.deepEqual([report.created, /2 features .* on the map twice/.test(said(report))], [0, true]);
+});
+
+test("an older list is known by an era in its name, and also after a reset was undone", (t) => {
+  const fleet = fleetFor(t);
+  const post = fleet.node("post");
+  post.cli(["incident", "open", "地震"]);
+  post.import(school(fleet, "20240102_1400.csv", 20), ...keyed);
+  post.cli(["incident", "close", "--reset", "--yes"]);
+  post.cli(["incident", "undo-reset"]);
+  for (const name of ["令和6年1月2日9時.csv", "R6.1.2_0900.csv"])
+    assert.match(said(post.import(school(fleet, name, 10), ...keyed)), /whose values stay/);
+  assert.equal(only(post).evacuees, 20);
+});
+
+test("a row that an older list removed apart shows if the newest has it, and one that stays closed is warned of", (t) => {
+  const fleet = fleetFor(t);
+  const [post, unit] = [fleet.node("post"), fleet.node("unit")];
+  const day = (n, ...rows) => listOf(fleet, `2024010${n}.csv`, rows, "番号,施設名称");
+  post.import(day(1, "1,甲", "2,乙"), ...keyed);
+  tradeSticks(fleet, post, unit);
+  post.import(day(2, "1,甲"), ...keyed, "--left", "remove");
+  unit.import(day(3, "1,甲", "2,乙"), ...keyed);
+  tradeSticks(fleet, post, unit);
+  for (const node of [post, unit]) assert.equal(names(node).length, 2);
+  post.import(day(4, "1,甲"), ...keyed, "--left", "close");
+  assert.match(
+    said(post.import(day(5, "1,甲", "2,乙"), ...keyed)),
+    /came back to this list, and stayed closed \(first: "乙"\)/,
+  );
+});

@@ -36,7 +36,11 @@ describe("a rotting card", { concurrency: 4 }, () => {
   test("a receipt that cannot be read does not keep the box from starting", async (t) => {
     const { unit, post, item } = await twoWithACase(t);
     await unit.stop();
-    assert.match(String(sql(unit, "UPDATE xics_receipts SET ids = x'ff'; SELECT changes()")), /[1-9]/);
+    const triggers = sql(
+      unit,
+      "SELECT 'DROP TRIGGER \"' || name || '\";' FROM sqlite_master WHERE type = 'trigger' AND tbl_name = 'xics_receipts'",
+    );
+    assert.match(sql(unit, `${triggers} UPDATE xics_receipts SET ids = x'ff'; SELECT changes()`), /[1-9]/);
     await unit.start();
     await agree(unit, post);
     assert.equal(await phoneOn(unit, item), PHONE);
