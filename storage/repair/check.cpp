@@ -46,7 +46,7 @@ Faults check_tables(Reader& reader) {
     for (std::string& finding : reader.take_findings()) found.push_back(std::move(finding));
     return found.empty();
   };
-  const Faults stopped = faults_from([&](Faults&) {
+  Faults stopped = faults_from([&](Faults&) {
     if (!reader.audit_layout()) return;
     for (const LayerSummary& summary : reader.layers()) {
       std::optional<Uuid> after;

@@ -1,5 +1,6 @@
 #include "daemon/connectors/gnss/fixes.hpp"
 
+#include <algorithm>
 #include <nlohmann/json.hpp>
 
 #include "storage/base/json.hpp"
@@ -11,8 +12,10 @@ namespace {
 bool is_real_fix(const Json& report) {
   const Json* mode = member(report, "mode");
   const Json* status = member(report, "status");
-  return mode != nullptr && (*mode == 2 || *mode == 3) &&
-         (status == nullptr || (*status != 0 && *status != 5 && *status != 8));
+  const auto is_among = [](const Json* value, std::initializer_list<int> numbers) {
+    return value != nullptr && std::ranges::any_of(numbers, [&](int number) { return *value == number; });
+  };
+  return is_among(mode, {2, 3}) && !is_among(status, {0, 5, 8});
 }
 
 }  // namespace
