@@ -27,7 +27,8 @@ Keys load_key_file(const Path& file) {
 
 void disown_old_receipts(const Path& folder, const Identity& identity) {
   const auto lock = DataFolder::try_lock(folder);
-  if (!lock) fail(Errc::conflict, "{} is in use. Stop the daemon first", folder.string());
+  // A daemon that is still running marks its receipts with the old fleet when it saves them.
+  if (!lock) return;
   try {
     Store store{{folder, {random_value<std::uint64_t>(), identity.id(), identity.name()}}};
     disown_unmarked_receipts(store);

@@ -26,7 +26,7 @@ const PITCHES: Record<Level, number[]> = {
 };
 const REPEAT_MS = 2_500;
 
-type Alert = Feature & { mode: Mode; level: Level };
+type Alert = Feature & { mode: Mode; level: Level; unsent: boolean };
 
 // Bridges the moment between the outbox sending an acknowledgement and the box's list showing it.
 const acknowledgedHere = new Set<string>();
@@ -37,10 +37,13 @@ export function useAlerts(inMode: Mode | null): Alert[] {
     inMode && freshness(inMode, [ALERTS]),
   );
   if (!inMode) return [];
-  return allWithUnsent(inMode, ALERTS, (!stale && data?.features) || [])
+  const held = (!stale && data?.features) || [];
+  const heldIds = new Set(held.map(({ id }) => id));
+  return allWithUnsent(inMode, ALERTS, held)
     .map((feature) => ({
       ...feature,
       mode: inMode,
+      unsent: !heldIds.has(feature.id),
       level: LEVELS.find((level) => level === feature.properties.level) ?? "warning",
     }))
     .sort((a, b) => (b.updated ?? "").localeCompare(a.updated ?? ""));
@@ -52,8 +55,10 @@ async function acknowledge(inMode: Mode, id: string): Promise<void> {
   await enqueue(inMode, { layer: ALERTS, id }, { kind: "acknowledge" });
 }
 
+/** One that this tablet has not yet sent must not cover the button that gets it sent. */
 function isOpen(alert: Alert): boolean {
   return (
+    !alert.unsent &&
     !alert.acknowledged?.some(({ name }) => name === myName.value) &&
     !acknowledgedHere.has(`${myName.value} ${alert.mode} ${alert.id}`)
   );
