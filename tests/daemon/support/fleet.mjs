@@ -27,7 +27,8 @@ export const rescueCase = (more = {}, geometry = point(140.92244, 38.26276)) =>
 /** Runs any program to its end: { status, out, err }, with `bytes` for the raw output. */
 export function run(command, args, options = {}) {
   const result = spawnSync(command, args, { maxBuffer: 2 ** 30, timeout: 300_000, ...options });
-  if (result.error) throw result.error;
+  // A command may end without reading its input.
+  if (result.error && result.error.code !== "EPIPE") throw result.error;
   return { status: result.status, out: result.stdout.toString(), err: result.stderr.toString(), bytes: result.stdout };
 }
 
