@@ -62,7 +62,7 @@ ImportRequest request_from(const Json& json) {
 }  // namespace
 
 bool PendingImport::fits(const Node& node, const File& file) {
-  // A zipped list has been seen to take thirty times its size.
+  // A generous guess, since a zipped list grows many times over when it is stored.
   constexpr std::uint64_t growth = 40;
   return free_disk_bytes(node.folder.path()) > limits::disk_reserve_bytes + growth * file.size();
 }
