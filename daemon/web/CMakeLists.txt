@@ -17,7 +17,7 @@ endforeach()
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/* locales/* presets/*)
 add_custom_command(OUTPUT ${files}
   COMMAND "${NODE_PROGRAM}" "${CMAKE_CURRENT_SOURCE_DIR}/build.mjs" "${bundle}"
-  DEPENDS "${installed}" ${sources} build.mjs coastline.mjs icon.svg index.html service-worker.js tsconfig.json
+  DEPENDS "${installed}" ${sources} build.mjs coastline.mjs phrases.mjs icon.svg index.html service-worker.js tsconfig.json
           ../formats/common/tones.json ../formats/sip4d/models.json
   COMMENT "Bundling the web app")
 

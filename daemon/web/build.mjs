@@ -7,6 +7,7 @@ import { fileURLToPath } from "node:url";
 import { gzipSync } from "node:zlib";
 import { build } from "esbuild";
 import { coastline } from "./coastline.mjs";
+import { shippedPhrases } from "./phrases.mjs";
 
 // A first load over a crowded field hotspot.
 const BUDGET_BYTES = 400_000;
@@ -53,7 +54,7 @@ const shippedSettings = {
     bundler.onResolve({ filter: /^shipped-settings$/ }, ({ path }) => ({ path, namespace: "settings" }));
     bundler.onLoad({ filter: /./, namespace: "settings" }, () => ({
       loader: "json",
-      contents: JSON.stringify({ locales: jsonFilesIn("locales"), presets: jsonFilesIn("presets") }),
+      contents: JSON.stringify({ locales: shippedPhrases, presets: jsonFilesIn("presets") }),
     }));
   },
 };

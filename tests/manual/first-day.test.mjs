@@ -4,7 +4,8 @@ import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
-import { root, until } from "../daemon/support/fleet.mjs";
+import { shippedPhrases } from "../../daemon/web/phrases.mjs";
+import { until } from "../daemon/support/fleet.mjs";
 import { BOXES, PAGES, readPage } from "./support/page.mjs";
 import { Station, whyNoBoxes } from "./support/station.mjs";
 import { typeLine, Walk } from "./support/walk.mjs";
@@ -28,7 +29,7 @@ for (const [language, path] of Object.entries(PAGES)) {
   test(`every label in ${path} is either met on the walk or a phrase of the app`, () => {
     const { steps, labels } = readPage(language);
     const met = steps.flatMap((step) => step.labels ?? step.texts ?? []);
-    const phrases = Object.values(JSON.parse(readFileSync(join(root, `daemon/web/locales/${language}.json`))));
+    const phrases = Object.values(shippedPhrases[language]);
     assert.deepEqual(
       labels.filter((label) => !met.includes(label) && !phrases.includes(label)),
       [],

@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import { mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
+import { shippedPhrases } from "../../../daemon/web/phrases.mjs";
 import { scenarios } from "./support/browser.mjs";
 import { add, addCase, eventually, HERE } from "./support/nodes.mjs";
 
@@ -15,7 +16,7 @@ function shipped(folder) {
 }
 
 test("every shipped language has every phrase, with the same blanks", () => {
-  const { ja, ...others } = shipped("daemon/web/locales");
+  const { ja, ...others } = shippedPhrases;
   const blanks = (words) => Object.entries(words).map(([key, text]) => [key, text.match(/\{\w+\}/g)?.sort()]);
   assert.ok("en" in others);
   for (const words of Object.values(others)) assert.deepEqual(blanks(words), blanks(ja));

@@ -1,9 +1,10 @@
 // Usage: node tests/daemon/web/screenshots.mjs FOLDER [SIZE,… [LANGUAGE,…]]
 // Photographs every screen over the scene of tools/demo, for a person to look at.
 import { spawn } from "node:child_process";
-import { mkdirSync, readFileSync } from "node:fs";
+import { mkdirSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
+import { shippedPhrases } from "../../../daemon/web/phrases.mjs";
 import { program } from "../support/fleet.mjs";
 import { launch, Tablet } from "./support/browser.mjs";
 
@@ -13,7 +14,7 @@ mkdirSync(folder, { recursive: true });
 const CASE = "search_rescue/0b5e7c1a-3d52-4c8e-9a41-6f1d2e3c4b5a";
 
 async function photograph(browser, origin, password, size, language) {
-  const words = JSON.parse(readFileSync(new URL(`../../../daemon/web/locales/${language}.json`, import.meta.url)));
+  const words = shippedPhrases[language];
   const tablet = await Tablet.open(browser, origin, { size });
   const { page } = tablet;
   const tap = (key) => tablet.button(words[key]).last().tap();

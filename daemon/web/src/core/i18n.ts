@@ -1,10 +1,11 @@
-import type japanese from "../../locales/ja.json";
 import { Refusal, Unreachable } from "./api";
+import type { Key } from "./phrase-keys";
 import { locales } from "./settings";
 import { stored } from "./stored";
 import type { Words } from "./types";
 
-export type Key = keyof typeof japanese;
+export type { Key };
+
 type Arguments = Record<string, string | number>;
 
 // Japanese unless someone chooses otherwise: a borrowed tablet may be set to any language.

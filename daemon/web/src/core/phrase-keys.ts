@@ -1,0 +1,18 @@
+import type adminPhrases from "../../locales/ja/admin.json";
+import type alertsPhrases from "../../locales/ja/alerts.json";
+import type boxPhrases from "../../locales/ja/box.json";
+import type commonPhrases from "../../locales/ja/common.json";
+import type importPhrases from "../../locales/ja/import.json";
+import type offlinePhrases from "../../locales/ja/offline.json";
+import type postPhrases from "../../locales/ja/post.json";
+import type recordsPhrases from "../../locales/ja/records.json";
+
+export type Key =
+  | keyof typeof adminPhrases
+  | keyof typeof alertsPhrases
+  | keyof typeof boxPhrases
+  | keyof typeof commonPhrases
+  | keyof typeof importPhrases
+  | keyof typeof offlinePhrases
+  | keyof typeof postPhrases
+  | keyof typeof recordsPhrases;
