@@ -76,6 +76,15 @@ class Importer {
     return request_.key;
   }
 
+  // By column, the fields that the request has added on purpose.
+  [[nodiscard]] ColumnChoices fields_asked_for() const {
+    ColumnChoices fields;
+    for (const auto& [column, choice] : request_.reading.columns)
+      if (choice == add_column_as_field)
+        fields.emplace(column, matching_.layer.fields[matching_.fields[find_column(source_.info(), column)]].name);
+    return fields;
+  }
+
   void take_attachments(const ForeignFeature& feature, RowBatch& batch) {
     BlobStore& blobs = node_.store.blobs();
     for (const ForeignFeature::Cell& each : feature.cells) {
@@ -144,6 +153,7 @@ class Importer {
     ImportRequest settled = request_;
     settled.key = key_of(info);
     settled.mode = report_.layer.mode;
+    if (!matching_.is_new_layer) settled.layer = matching_.layer.id;
     // With no daemon, nothing else is waiting to write.
     const bool sliced = node_.network != nullptr && info.rows > most_rows_at_once &&
                         (request_.dry_run || PendingImport::fits(node_, file_));
@@ -152,7 +162,7 @@ class Importer {
         survey_file(node_, source_, converter, report_.layer, matching_.layer, request_, sliced && !request_.dry_run);
     ListWriter writer{node_, file_, info, matching_, request_, survey, report_.layer};
     std::optional<PendingImport> pending;
-    if (sliced && !request_.dry_run) pending.emplace(node_, file_, settled);
+    if (sliced && !request_.dry_run) pending.emplace(node_, file_, settled, fields_asked_for());
     try {
       Pipeline<RowBatch> rows{[&](const auto& emit) { read_rows(converter, emit); }};
       commit([&](Transaction& transaction) { return write_next(transaction, rows, writer); }, writer, sliced);

@@ -20,7 +20,7 @@ void forget_pending(const Path& request_file) {
   std::filesystem::remove(request_file);
 }
 
-Json request_json(const ImportRequest& request) {
+Json request_json(const ImportRequest& request, const ColumnChoices& new_fields) {
   const ReadOptions& reading = request.reading;
   return {{"name", request.name},
           {"layer", request.layer},
@@ -37,10 +37,11 @@ Json request_json(const ImportRequest& request) {
           {"sheet", reading.sheet},
           {"crs", reading.crs},
           {"axes", reading.axes},
-          {"columns", reading.columns}};
+          {"columns", reading.columns},
+          {"new_fields", new_fields}};
 }
 
-ImportRequest request_from(const Json& json) {
+ImportRequest request_from(const Json& json, const Catalogue& catalogue) {
   const auto text = [&](std::string_view key) { return text_or_empty(json, key); };
   ImportRequest request{.name = text("name"),
                         .layer = text("layer"),
@@ -54,8 +55,10 @@ ImportRequest request_from(const Json& json) {
                         .newest = json.at("newest"),
                         .accept_moved = true,
                         .left = json.at("left")};
-  // The first slice has added those columns.
-  std::erase_if(request.reading.columns, [](const auto& each) { return each.second == add_column_as_field; });
+  // If the first slice was stored, those must not be added again.
+  const Layer* layer = catalogue.find(request.layer);
+  for (const auto& [column, field] : json.at("new_fields").get<ColumnChoices>())
+    if (layer != nullptr && layer->field(field) != nullptr) request.reading.columns[column] = field;
   return request;
 }
 
@@ -67,13 +70,14 @@ bool PendingImport::fits(const Node& node, const File& file) {
   return free_disk_bytes(node.folder.path()) > limits::disk_reserve_bytes + growth * file.size();
 }
 
-PendingImport::PendingImport(const Node& node, const File& file, const ImportRequest& request)
+PendingImport::PendingImport(const Node& node, const File& file, const ImportRequest& request,
+                             const ColumnChoices& new_fields)
     : request_file_{pending_folder(node) / (Uuid::random().text() + ".json")} {
   make_folder(pending_folder(node));
   const TempFile copy{node.folder.temp_folder()};
   copy_stream(file.source(), [&](std::string_view piece) { copy.write(piece); });
   // The request first, so that no copy is ever left that nothing names.
-  write_file(request_file_, json_text(request_json(request)));
+  write_file(request_file_, json_text(request_json(request, new_fields)));
   try {
     copy.keep_as(copy_for(request_file_));
   } catch (const Error&) {
@@ -92,7 +96,8 @@ void finish_pending_imports(Node& node) {
         std::filesystem::remove(path);
         continue;
       }
-      const ImportRequest request = request_from(parse_json(read_file(path), "an unfinished import"));
+      const ImportRequest request =
+          request_from(parse_json(read_file(path), "an unfinished import"), *node.store.catalogue());
       const ImportReport report = import_file(node, File::open(copy_for(path)), request);
       log(Severity::warning, "finished an import into {} that had been cut short", report.layer.id);
       forget_pending(path);

@@ -10,7 +10,8 @@ class PendingImport {
  public:
   // Whether the disk has room for the copy and for all that the file may become.
   static bool fits(const Node& node, const File& file);
-  PendingImport(const Node& node, const File& file, const ImportRequest& request);
+  // `new_fields` are what the request's added columns become.
+  PendingImport(const Node& node, const File& file, const ImportRequest& request, const ColumnChoices& new_fields);
   // Unless this is called, the import is done again.
   void finish() const;
 

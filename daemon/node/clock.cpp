@@ -133,6 +133,8 @@ std::optional<Stamp> NodeClock::take_correction() {
   const std::lock_guard lock{mutex_};
   read_and_notice_jump();
   if (!std::exchange(corrected_, false)) return std::nullopt;
+  // A system clock that is set back is doubted at first. Its step is still wanted when a peer has confirmed it.
+  if (!was_sound_ && noted_start_ < taken_start_) return std::nullopt;
   return noted_start_ - std::exchange(taken_start_, noted_start_);
 }
 

@@ -31,11 +31,9 @@ constexpr std::string_view clock_meta = "clock";
 // A line for each: the address, then " metered" if it is.
 constexpr std::string_view peers_meta = "peers";
 
-NodeClock::Start clock_start(Store& store) {
+NodeClock::Start clock_start(Store& store, const Machine& machine) {
   Snapshot snapshot = store.read();
-  // A day earlier, since a clock that was set to the wrong zone is still no clock from 1970.
-  return {parse_time(build_date(), 0).value_or(0) - day_ms,
-          parse_integer(snapshot.meta(last_write_setting).value_or("")).value_or(0), read_boot_id(),
+  return {machine.built, parse_integer(snapshot.meta(last_write_setting).value_or("")).value_or(0), machine.boot_id,
           snapshot.meta(clock_meta).value_or("")};
 }
 
@@ -50,15 +48,20 @@ SettingList node_settings() { return {&peer_setting, &metered_peer_setting, &hub
 
 Stamp zone_offset_in(const Settings& settings) { return offset_of_zone(settings.text(zone_setting, "+09:00")); }
 
-Node::Node(DataFolder data, File lock, Settings given)
+Machine Machine::this_one() {
+  // A day earlier, since a clock that was set to the wrong zone is still no clock from 1970.
+  return {&read_system_clock, read_boot_id(), parse_time(build_date(), 0).value_or(0) - day_ms};
+}
+
+Node::Node(DataFolder data, File lock, Settings given, const Machine& machine)
     : folder{std::move(data)},
       lock_{std::move(lock)},
       settings{std::move(given)},
       hub{settings.flag(hub_setting)},
       zone_offset{zone_offset_in(settings)},
       identity{folder.identity()},
-      store{{folder.path(), {random_value<std::uint64_t>(), identity.id(), identity.name()}}},
-      clock{clock_start(store), &read_system_clock},
+      store{{folder.path(), {random_value<std::uint64_t>(), identity.id(), identity.name()}, machine.sync_to_disk}},
+      clock{clock_start(store, machine), machine.clock},
       accounts{store, identity} {
   store.take_time_from([this]() -> std::optional<Stamp> {
     const NodeClock::Reading reading = clock.read();
@@ -93,6 +96,13 @@ void Node::save_clock() {
 
 void Node::correct_times(std::optional<Stamp> step) {
   if (const auto now = step ? store.sound_time() : std::nullopt) correct_own_times(store, identity.id(), *step, *now);
+}
+
+Node::Due Node::committed(const Changes& changes) {
+  if (changes.own_edit_time) clock.wrote(*changes.own_edit_time);
+  return {std::ranges::any_of(changes.layers, [](const auto& each) { return each.first.id == record_layer::incident; }),
+          std::any_of(changes.added.begin(), changes.added.end(),
+                      [&](const auto& each) { return each.first.process != store.process(); })};
 }
 
 void Node::reconcile() {

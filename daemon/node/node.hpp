@@ -36,17 +36,35 @@ struct PeerAddress {
 SettingList node_settings();
 Stamp zone_offset_in(const Settings& settings);
 
+// What a node takes from the computer that it runs on. The simulator brings its own.
+struct Machine {
+  std::function<SystemClock()> clock;
+  std::string boot_id;
+  // No clock that shows an earlier time can be right.
+  Stamp built = 0;
+  bool sync_to_disk = true;
+
+  static Machine this_one();
+};
+
 // One node, opened by the daemon or by a command when no daemon runs. Safe on any thread.
 class Node {
  public:
   // `lock` is from DataFolder::try_lock.
-  Node(DataFolder data, File lock, Settings given);
+  Node(DataFolder data, File lock, Settings given, const Machine& machine = Machine::this_one());
 
   [[nodiscard]] Actor actor(const User& user) { return {user.name, clock.now()}; }
   // Writes down a change of the clock's offset, if there has been one.
   void save_clock();
   // With what NodeClock::take_correction gave. Gives this node's edits from the future their true times.
   void correct_times(std::optional<Stamp> step);
+
+  struct Due {
+    bool noting_incidents;
+    bool reconciling;
+  };
+  // Call it on each commit. It writes nothing: the caller then does what is due, on another thread.
+  Due committed(const Changes& changes);
 
   // See LateEdits::note_incidents.
   void note_incidents() { late_edits.note_incidents(identity.id(), actor(User::administrator())); }

@@ -114,15 +114,11 @@ class Daemon final : public Network {
 
   // On the thread that committed.
   void committed(std::shared_ptr<const Store::Commit> commit) {
-    if (commit->changes.own_edit_time) node_.clock.wrote(*commit->changes.own_edit_time);
+    const Node::Due due = node_.committed(commit->changes);
     asio::post(io_, [this, commit] { links_.committed(*commit); });
     for (const auto& part : node_.parts) part->committed(commit->changes);
-    if (std::ranges::any_of(commit->changes.layers,
-                            [](const auto& each) { return each.first.id == record_layer::incident; }))
-      note_incidents();
-    if (std::any_of(commit->changes.added.begin(), commit->changes.added.end(),
-                    [&](const auto& each) { return each.first.process != node_.store.process(); }))
-      reconcile();
+    if (due.noting_incidents) note_incidents();
+    if (due.reconciling) reconcile();
     if (!node_.events.has_subscribers()) return;
     announcer_.post([this, commit = std::move(commit)] {
       try {

@@ -39,8 +39,9 @@ IdSet own_since(Transaction& transaction, const Incident& incident, NodeId self,
 // The revisions that one reset has left for a person to decide on. The incident must outlive it.
 class Missed {
  public:
-  explicit Missed(const Incident& incident)
+  Missed(Reader& reader, const Incident& incident)
       : incident_{incident},
+        resets_{reader, incident.mode},
         past_{incident, incident.reset_to.value(), incident.closed.value()},
         held_{read_mark(incident.record.value(incident_cell::held_at_closing))},
         before_hearing_{marks_by_node(incident.record, incident_cell::before_reset_prefix)} {}
@@ -62,19 +63,29 @@ class Missed {
   std::optional<Reversion> reversion_of(Reader& reader, const LayerKey& layer, Uuid id) const {
     const auto feature = reader.find(layer, id);
     if (!feature || !is_map_layer(layer.id) || reset_of(incident_).excepts(layer, id)) return std::nullopt;
-    std::vector<Revision> revisions = reader.revisions(layer, id);
+    const std::vector<Revision> revisions = reader.revisions(layer, id);
     const Feature earlier = past_.of(revisions, Past::Unknown::left_out);
-    const auto by_reset = [&](const Revision& each) {
-      return incident_.record.value(reset_cell_of(each.writer->id)).same_as(each.time);
+    // Where a reset went back to a value that this one had missed, that value now has the reset's version.
+    const auto is_missed = [&](const Cell& shown) {
+      bool was_missed = false;
+      bool is_by_reset = false;
+      for (const Revision& revision : revisions) {
+        const CellWrite* write = revision.find(shown.name);
+        if (write == nullptr || !write->value.same_as(shown.value)) continue;
+        const bool is_shown = write->stamp == shown.stamp;
+        const bool by_this_reset = incident_.record.value(reset_cell_of(revision.writer->id)).same_as(revision.time);
+        if (is_shown && (has(revision) || by_this_reset)) return true;
+        was_missed = was_missed || has(revision);
+        is_by_reset = is_by_reset || (is_shown && resets_.has(revision));
+      }
+      return was_missed && is_by_reset;
     };
-    // Where the reset went back to a value that it could not judge, that value now has the reset's version.
-    std::erase_if(revisions, [&](const Revision& each) { return !has(each) && !by_reset(each); });
-    return reversion_to(earlier, *feature, layer, reader.catalogue().get_or_bare(layer.id),
-                        [&](const Cell& each) { return holds_version(revisions, each.name, each.version()); });
+    return reversion_to(earlier, *feature, layer, reader.catalogue().get_or_bare(layer.id), is_missed);
   }
 
  private:
   const Incident& incident_;
+  ResetRevisions resets_;
   Past past_;
   Holdings held_;
   std::map<NodeId, Holdings> before_hearing_;
@@ -141,7 +152,7 @@ std::vector<LateEdits::Undecided> LateEdits::undecided(Mode mode) {
   // What was kept by a choice at one reset is not asked about again for an earlier one.
   Reset kept;
   for (const Incident& incident : resets_latest_first(snapshot, mode)) {
-    const Missed missed{incident};
+    const Missed missed{snapshot, incident};
     kept.exceptions.merge(reset_of(incident).exceptions);
     Search& search = searches_[{mode, incident.id()}];
     if (search.record != incident.record) search = {incident.record, missed.past().held_at_opening(), {}};
@@ -162,8 +173,9 @@ std::vector<LateEdits::Undecided> LateEdits::undecided(Mode mode) {
 
 void decide_late_edit(Transaction& transaction, const Incident& incident, const LayerKey& layer, Uuid id,
                       Decision decision, const Actor& actor) {
-  const auto missed =
-      incident.closed && incident.reset_to ? Missed{incident}.reversion_of(transaction, layer, id) : std::nullopt;
+  const auto missed = incident.closed && incident.reset_to
+                          ? Missed{transaction, incident}.reversion_of(transaction, layer, id)
+                          : std::nullopt;
   if (!missed) fail(Errc::not_found, "the feature {} of {} has no late edit to decide on", id.text(), layer.id);
   if (decision == Decision::reset)
     write_reversion(transaction, *missed,

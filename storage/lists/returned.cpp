@@ -67,22 +67,25 @@ struct Base {
   Feature state;
   // Another state fits the row better, but is not known to have been exported.
   bool has_rival = false;
+  // What was held at the export, if it was made here.
+  const Holdings* held = nullptr;
 };
 
 // The state that is nearest to the row, and of equals the earliest, so that a doubt ends as a conflict.
 Base base_of(const ForeignFeature& row, const std::vector<Revision>& revisions, const std::vector<Holdings>& exports) {
   Base best;
   std::size_t fewest = SIZE_MAX;
-  const auto consider = [&](const Feature& state) {
+  const auto consider = [&](const Feature& state, const Holdings* held) {
     if (const std::size_t count = differences(row, state); count < fewest) {
       fewest = count;
       best.state = state;
+      best.held = held;
     }
   };
   Feature state;
   for (const Revision& revision : revisions) {
     take_later_cells(state, revision);
-    consider(state);
+    consider(state, nullptr);
   }
   // One cell that is back at an earlier value is more likely the person's change than the mark of an unknown export.
   const std::size_t fewest_of_any = std::exchange(fewest, fewest + 2);
@@ -90,10 +93,21 @@ Base base_of(const ForeignFeature& row, const std::vector<Revision>& revisions, 
     Feature exported;
     for (const Revision& revision : revisions)
       if (held->contains(revision.id())) take_later_cells(exported, revision);
-    if (!exported.cells.empty()) consider(exported);
+    if (!exported.cells.empty()) consider(exported, &*held);
   }
   best.has_rival = fewest == fewest_of_any + 1;
   return best;
+}
+
+// Another box may have exported a state that this one never showed, having had the same edits in another order. Only a
+// value from before a known export can be one that the person put back.
+bool could_be_as_exported(const ForeignFeature::Cell& given, const Base& base, const std::vector<Revision>& revisions) {
+  return looks_same(given.name, given.value, base.state.value(given.name)) ||
+         std::ranges::any_of(revisions, [&](const Revision& revision) {
+           const CellWrite* write = revision.find(given.name);
+           return write != nullptr && looks_same(given.name, given.value, write->value) &&
+                  (base.held == nullptr || !base.held->contains(revision.id()));
+         });
 }
 
 }  // namespace
@@ -137,7 +151,7 @@ std::optional<Imported> ReturnedExport::merge(Transaction& transaction, const La
     if (!is_compared(each.name) || (field != nullptr && field->automatic != Automatic::no) ||
         looks_same(each.name, each.value, slot.feature().value(each.name)))
       continue;
-    const bool untouched = looks_same(each.name, each.value, base.state.value(each.name));
+    const bool untouched = could_be_as_exported(each, base, transaction.revisions_of(slot));
     if (Tally& tally = untouched ? kept_ : put_back_; (untouched || base.has_rival) && tally.cells++ == 0)
       tally.first = fmt::format("{} of the feature {}", each.name, row.id.text());
     if (untouched) continue;

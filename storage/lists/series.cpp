@@ -109,7 +109,11 @@ Series::Standing Series::place(ListImport& list, bool is_newest, const Holdings&
       list.occurrence = std::max(list.occurrence, each.occurrence + 1);
       if (!is_newest && is_same_file(each, list, *latest)) standing = Standing::older;
     }
-    if (list.content == latest->content && stated_time(list) == stated_time(*latest)) standing = Standing::repeat;
+    if (list.content == latest->content && stated_time(list) == stated_time(*latest)) {
+      standing = Standing::repeat;
+      // As an edition of its own, it would outrank a newer list that this box has not heard of.
+      if (!is_newest) list.occurrence = latest->occurrence;
+    }
   }
   if (standing == Standing::older) {
     list.rank = std::min(list.rank, latest->rank - 1);

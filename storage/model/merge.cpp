@@ -77,6 +77,13 @@ std::vector<Merge::Head> heads_among(std::vector<Written>& writes) {
   return heads;
 }
 
+// In the present a restatement does this, which the past cannot have.
+void put_latest_made_first(std::vector<Merge::Head>& heads) {
+  if (heads[0].made == heads[0].write->stamp) return;
+  const auto latest = std::ranges::max_element(heads, {}, &Merge::Head::made);
+  std::rotate(heads.begin(), latest, latest + 1);
+}
+
 // Empty text and null look alike to people, and so do two deletions made at different times.
 bool disagree(std::string_view cell_name, const Value& a, const Value& b) {
   if (cell_name == cell::deleted) return a.is_null() != b.is_null();
@@ -96,7 +103,10 @@ Merge::Merge(std::span<const Revision> revisions, Stamp until) {
   }
   std::sort(seen_by_deletions_.begin(), seen_by_deletions_.end());
   for (auto& [name, writes] : by_cell)
-    if (auto heads = heads_among(writes); !heads.empty()) heads_.emplace(name, std::move(heads));
+    if (auto heads = heads_among(writes); !heads.empty()) {
+      if (until != latest_stamp) put_latest_made_first(heads);
+      heads_.emplace(name, std::move(heads));
+    }
 }
 
 Feature Merge::feature() const {

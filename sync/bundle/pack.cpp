@@ -84,6 +84,14 @@ class Packer {
     envelope_.add(opening.bytes());
   }
 
+  // The stick may end up at another box than the one that it was packed for.
+  [[nodiscard]] IdSet personal_definitions() const {
+    IdSet ids;
+    Snapshot snapshot = store_.read();
+    for (const LayerSummary& each : snapshot.layers()) ids.add(definition_if_personal(snapshot, each.layer));
+    return ids;
+  }
+
   // Each record is a little larger than the last, so that a cut anywhere loses a small share of what came before it.
   void add_messages(std::uint64_t kept_free) {
     // A few features that are too large are passed over. More than that means that the bundle is full.
@@ -91,6 +99,7 @@ class Packer {
     constexpr std::size_t first_budget = 8 * limits::kib;
     left_ = held_.minus(known_).revisions();
     BatchRequest request{.wanted = left_, .sender_holds = held_, .receiver_holds = known_, .budget = first_budget};
+    request.receiver_holds.remove(personal_definitions());
     Compressor compressor{Effort::deep};
     for (int passed_over = 0; passed_over < most_passed_over;) {
       Snapshot snapshot = store_.read();

@@ -141,10 +141,22 @@ class BatchBuilder {
 
 }  // namespace
 
+IdSet definition_if_personal(Reader& reader, const LayerKey& key) {
+  const Layer* layer = reader.catalogue().find(key.id);
+  if (layer == nullptr || (!layer->personal && std::ranges::none_of(layer->fields, &Field::personal))) return {};
+  return reader.revision_ids(fleet_layer::definitions(), definition_id(key.id));
+}
+
 std::optional<Batch> next_batch(Reader& reader, const BatchRequest& request) {
   const auto urgent = most_urgent_layer(reader, request);
   if (!urgent) return std::nullopt;
   const auto& [key, demand] = *urgent;
+  const IdSet due = request.receiver_holds.lacking(definition_if_personal(reader, key)).minus(request.turned_down);
+  if (!due.empty()) {
+    BatchBuilder definition{reader, request, fleet_layer::definitions()};
+    for (const auto& [writer, seqs] : due) definition.add_from(writer, seqs);
+    if (auto batch = definition.finish(reader.catalogue().sync_rank(fleet_layer::definitions()))) return batch;
+  }
   BatchBuilder builder{reader, request, key};
   for (const WriterId writer : demand.writers)
     builder.add_from(writer, request.fresh.of(writer).common(request.wanted.of(writer)));

@@ -21,6 +21,8 @@ struct BatchRequest {
   // Nothing is chosen unless its rank is smaller.
   int before_rank = INT32_MAX;
   Detail detail = Detail::whole;
+  // Revisions that the receiver would not take. They are not sent unasked.
+  IdSet turned_down{};
 };
 
 struct Batch {
@@ -34,8 +36,12 @@ struct Batch {
   Uuid first_feature{};
 };
 
+// The revisions that define the layer, if it has anything personal.
+IdSet definition_if_personal(Reader& reader, const LayerKey& key);
+
 // From the most urgent layer that has any wanted revision. A long history is split, oldest first, so that the receiver
-// never holds a revision without those that it replaced.
+// never holds a revision without those that it replaced. If the layer has personal fields, what the receiver lacks of
+// its definition goes first, wanted or not, so that it never holds such a value without knowing what it is.
 std::optional<Batch> next_batch(Reader& reader, const BatchRequest& request);
 
 }  // namespace xics

@@ -55,6 +55,7 @@ void Sender::answered(FrameType answer, std::string_view reason) {
   sent_.pop_front();
   pacer_.acknowledged(line_.node.now.instant);
   under_way_.remove(sent.ids);
+  if (answer != FrameType::ack) turned_down_.add(sent.ids);
   if (answer == FrameType::defer) {
     // The peer may not have been able to read which they were.
     if (!sent.ids.empty()) line_.send(frame(FrameType::have, sent.ids));
@@ -105,6 +106,7 @@ void Sender::plan() {
   // While a message waits for the window, only a more urgent one is worth making.
   if (!outbox_.empty()) request.before_rank = outbox_.front().batch.rank;
   request.detail = line_.thin ? Detail::thin : Detail::whole;
+  request.turned_down = turned_down_;
   const std::size_t budget = request.budget;
   const IdSet unservable = outbox_.empty() ? wanted_ : IdSet{};
   line_.work(

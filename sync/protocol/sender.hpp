@@ -62,6 +62,7 @@ class Sender {
   // Pushed and not yet acknowledged, so the peer may not know that we hold them.
   IdSet fresh_;
   IdSet suspect_;
+  IdSet turned_down_;
   // In the outbox or sent, and not yet answered.
   IdSet under_way_;
   // Most urgent first.
