@@ -1,6 +1,7 @@
 #include "tests/simulator/ledger.hpp"
 
 #include "storage/base/error.hpp"
+#include "tests/simulator/released/loading.hpp"
 
 namespace xics::test {
 namespace {
@@ -37,12 +38,45 @@ void Ledger::note(TestBox& box, const Subject& subject, const IdSet& seen, const
   }
 }
 
+Ledger::Subject Ledger::recent_subject() {
+  if (subjects_.empty()) return {};
+  return subjects_[subjects_.size() - 1 - world_.random.below(std::min<std::size_t>(subjects_.size(), 6))];
+}
+
+// A box that has lost a revision to rot may still have its values, under another id.
+IdSet Ledger::seen_on(TestBox& box, const Subject& subject) const {
+  IdSet seen;
+  for (const Revision& revision : box.store().read().revisions(subject.layer, subject.id)) {
+    seen.add(revision.id());
+    for (const Entry& entry : entries_)
+      if (const CellWrite* write = entry.subject == subject ? revision.find(entry.cell) : nullptr;
+          write != nullptr && write->stamp == entry.stamp && write->value == entry.value)
+        seen.add(entry.revision);
+  }
+  return seen;
+}
+
+void Ledger::edit_on_released(SimNode& node) {
+  if (subjects_.empty()) return;
+  const Subject subject = recent_subject();
+  const std::vector<std::string> fields = text_fields_of(subject.layer);
+  const std::string& field = world_.random.pick(fields);
+  const Value value = fresh_text();
+  const auto written = node.released->patch(fmt::format("{} {}", name_of(subject.layer.mode), subject.layer.id),
+                                            subject.id.text(), field, value.canonical(), world_.true_time());
+  world_.drain(node);
+  if (!written) return;
+  const IdSet seen = ids_from_wire(written->seen);
+  ids_from_wire(written->held).minus(seen).for_each([&](RevisionId revision) {
+    entries_.push_back({revision, subject, field, value, written->stamp, seen});
+  });
+}
+
 void Ledger::random_edit(SimNode& node) {
+  if (node.released) return edit_on_released(node);
   Random& random = world_.random;
   TestBox& box = world_.at(node);
-  Subject subject = subjects_.empty()
-                        ? Subject{}
-                        : subjects_[subjects_.size() - 1 - random.below(std::min<std::size_t>(subjects_.size(), 6))];
+  Subject subject = recent_subject();
   const Feature feature = box.feature(subject.layer, subject.id);
   if (feature.cells.empty() || random.percent(12)) {
     subject = {random.pick(edited_layers), random.value<Uuid>()};
@@ -52,7 +86,7 @@ void Ledger::random_edit(SimNode& node) {
     return note(box, subject, {}, values);
   }
 
-  const IdSet seen = box.store().read().revision_ids(subject.layer, subject.id);
+  const IdSet seen = seen_on(box, subject);
   const std::string deletion{cell::deleted};
   if (feature.deleted()) {
     if (random.percent(50)) return;

@@ -38,6 +38,9 @@ class Ledger {
   void note(TestBox& box, const Subject& subject, const IdSet& seen, const Values& values,
             std::optional<Blob> file = {});
   Value fresh_text();
+  Subject recent_subject();
+  IdSet seen_on(TestBox& box, const Subject& subject) const;
+  void edit_on_released(SimNode& node);
   void check_cell(TestBox& box, const Subject& subject, const std::string& cell,
                   const std::vector<const Entry*>& writes) const;
   void check_deletion(TestBox& box, const Subject& subject, const std::vector<const Entry*>& writes) const;

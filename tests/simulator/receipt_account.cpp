@@ -14,7 +14,7 @@ ReceiptAccount::ReceiptAccount(World& world) : world_{world} {
 
 void ReceiptAccount::note_holdings(SimNode& node) {
   KeyHistory& key = keys_[node.box.identity.id()];
-  key.ever_held.add(held_[&node] = node.box.store().holdings());
+  key.ever_held.add(held_[&node] = node.holdings());
   key.latest_clock = std::max(key.latest_clock, world_.at(node).now);
 }
 
@@ -55,9 +55,9 @@ void ReceiptAccount::unpacked(SimNode& node, const Carried& carried, const Unpac
 
 void ReceiptAccount::check() {
   std::map<NodeId, Holdings> held_now;
-  for (SimNode& node : world_.nodes) {
-    if (node.engine) note_holdings(node);
-    held_now[node.box.identity.id()].add(held_[&node]);
+  for (SimNode* node : world_.everyone()) {
+    if (node->is_on()) note_holdings(*node);
+    held_now[node->box.identity.id()].add(held_[node]);
   }
   for (SimNode& node : world_.nodes) {
     if (!node.engine) continue;

@@ -3,8 +3,13 @@
 #include "sync/bundle/bundle.hpp"
 #include "sync/protocol/backoff.hpp"
 #include "sync/protocol/engine.hpp"
+#include "tests/simulator/released/box.hpp"
 #include "tests/support/box.hpp"
 #include "tests/support/random.hpp"
+
+namespace xics {
+class Node;
+}
 
 // Real engines on real stores, with simulated wires and virtual time. One seed gives one run.
 namespace xics::test {
@@ -50,11 +55,22 @@ struct Wire {
 struct SimNode {
   SimNode(const std::string& name, std::uint64_t process, std::uint8_t fleet) : box{name, process, fleet} {}
 
+  // `bare` is an engine and a store, with a clock that it never doubts. `whole` is a Node, tended as by the daemon.
+  enum class Kind { bare, whole, released };
+  [[nodiscard]] bool is_on() const { return engine || released; }
+  [[nodiscard]] const std::string& name() const { return box.identity.name(); }
+  [[nodiscard]] Holdings holdings();
+
+  Kind kind = Kind::bare;
+  // Of a released one, only the key and the folder are used.
   TestBox box;
   SyncSettings settings;
+  // Of its system clock.
   Stamp skew = 0;
-  // Null while the node is off.
+  // These three are null while the node is off.
+  Node* whole = nullptr;
   std::unique_ptr<Engine> engine;
+  std::unique_ptr<ReleasedBox> released;
   // Goes up at each start and stop, so that what was due to an earlier run is dropped.
   std::uint64_t run = 0;
   Instant timer = never;
@@ -71,11 +87,19 @@ class World {
   ~World() { events_.clear(); }
 
   SimNode& add(const std::string& name, SyncSettings settings = {}, std::uint8_t fleet = 1);
+  SimNode& add_whole(const std::string& name, SyncSettings settings, Stamp skew);
+  // It is not among `nodes`, and can only be linked, stopped and started.
+  SimNode& add_released();
+  std::vector<SimNode*> everyone();
   // As by pulling the plug: peers are told nothing.
   void stop(SimNode& node);
   void start(SimNode& node);
   // The box, with its clock set to the node's time, for the test to edit.
   TestBox& at(SimNode& node);
+  // What the daemon does every two seconds: it compares clocks, and corrects its edits' times.
+  void review_clock(SimNode& node);
+  // Lets a released box act on what has been done to it.
+  void drain(SimNode& node);
   SyncStatus status(SimNode& node);
   void learn(SimNode& node, const CarriedReceipts& receipts);
   // Of everything, with the node's receipts, era and time.
@@ -95,11 +119,13 @@ class World {
   bool agreed();
 
   [[nodiscard]] Instant now() const { return now_; }
+  [[nodiscard]] Stamp true_time() const { return quake + now_.count(); }
   // Of all that has happened, to show that a seed replays.
   [[nodiscard]] std::uint64_t fingerprint() const { return fingerprint_; }
 
   Random random;
   std::deque<SimNode> nodes;
+  std::optional<SimNode> released;
   std::uint64_t carried = 0;
   // The longest that the store takes over a piece of work.
   Instant slowest_work = 2ms;
@@ -111,7 +137,16 @@ class World {
   Now now_of(const SimNode& node) const;
   // Runs `event` on the node's engine unless it has been restarted by then.
   void tell(SimNode& node, std::uint64_t run, Instant delay, std::function<void(Engine&, Now)> event);
-  void drain(SimNode& node);
+  // The same for a node of any kind.
+  void on_run(SimNode& node, std::uint64_t run, Instant delay, std::function<void()> event);
+  void open_whole(SimNode& node);
+  void follow_commit(SimNode& node, const Changes& changes);
+  void drain_engine(SimNode& node);
+  void drain_released(SimNode& node);
+  void end_contact(SimNode& node, LinkId link, const Contact& contact);
+  LinkId open_link(SimNode& node, const LinkOptions& options);
+  void lose_link(const Wire::End& end, const std::string& reason);
+  [[nodiscard]] ReleasedBox::Time released_time() const { return {now_.count(), true_time()}; }
   void carry(SimNode& from, LinkId link, std::string_view bytes);
   void hang_up(SimNode& from, LinkId link);
   void dial_again(const std::shared_ptr<Dialling>& dialling);

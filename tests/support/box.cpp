@@ -22,6 +22,13 @@ Path scratch_root() {
   return root;
 }
 
+// Not named by our own random numbers, which a simulation repeats.
+Path new_scratch_folder() {
+  std::string name = scratch_root() / "xics-test-XXXXXX";
+  if (::mkdtemp(name.data()) == nullptr) fail_with_errno("make a scratch folder");
+  return name;
+}
+
 const std::string& empty_database() {
   static const std::string bytes = [] {
     const ScratchFolder folder;
@@ -42,9 +49,7 @@ std::string conflict_text(const Conflict& conflict) {
 
 }  // namespace
 
-ScratchFolder::ScratchFolder() : path{scratch_root() / ("xics-test-" + to_hex(random_bytes(8)))} {
-  std::filesystem::create_directory(path);
-}
+ScratchFolder::ScratchFolder() : path{new_scratch_folder()} {}
 
 ScratchFolder::~ScratchFolder() {
   std::error_code ignored;

@@ -36,6 +36,8 @@ class TestBox {
 
   void close() { store_.reset(); }
   void open(std::uint64_t process);
+  // In place of open(), for a store that something else has opened on its folder.
+  void use(std::shared_ptr<Store> store) { store_ = std::move(store); }
   // The box must be closed. It takes over the other's key and a copy of its folder.
   void become_copy_of(const Identity& other, const Path& other_folder);
   Store& store() { return *store_; }
@@ -79,7 +81,7 @@ class TestBox {
   bool sync_to_disk = false;
 
  private:
-  std::unique_ptr<Store> store_;
+  std::shared_ptr<Store> store_;
 };
 
 // The text of what the job throws, or "no error".

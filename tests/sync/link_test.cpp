@@ -211,7 +211,7 @@ TEST_CASE("a receipt from the hub comes back with a courier, and survives a rest
 TEST_CASE("a seed replays exactly, and couriers join islands that never meet") {
   CHECK(run_faults(7).fingerprint == run_faults(7).fingerprint);
   CHECK(run_faults(7).fingerprint != run_faults(8).fingerprint);
-  CHECK(run_couriers(1, 2).writes > 20);
+  CHECK(run_couriers(1, 2).counts.at("cell writes") > 20);
 }
 
 }  // namespace xics::test

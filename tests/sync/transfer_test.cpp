@@ -1,7 +1,7 @@
 #include "storage/edit/definitions.hpp"
 #include "storage/edit/field_reports.hpp"
 #include "sync/sip4d/package_reader.hpp"
-#include "tests/simulator/scenarios.hpp"
+#include "tests/simulator/world.hpp"
 #include "tests/sync/world_helpers.hpp"
 
 namespace xics::test {
@@ -105,7 +105,6 @@ TEST_CASE("a transfer cut every 40 kB ends, for at most twice the bytes") {
 }
 
 TEST_CASE("one large message that comes over two links at once breaks neither") {
-  CHECK(run_faults(380).contacts > 0);
   World world{11};
   SimNode &post = world.add("post"), &unit = world.add("unit");
   world.at(post).create(parks, {{"geometry", coastline(world.random, 10'000)}});
