@@ -66,6 +66,7 @@ void skip_weekday(WordScanner& in) {
 }
 
 std::optional<Stamp> scan_written_clock(WordScanner& in) {
+  if (in.take({"正午"})) return 12 * hour_ms;
   bool morning = in.take({"午前", "AM", "am"});
   bool afternoon = in.take({"午後", "PM", "pm"});
   int hour = in.number(1, 2);

@@ -15,6 +15,21 @@ namespace {
 namespace dom = simdjson::dom;
 static_assert(JsonScanner::padding >= simdjson::SIMDJSON_PADDING);
 
+struct ShapeNotes {
+  RawFeature::Oddities& oddities;
+  // Null for a strict reading.
+  std::vector<Shape>* mixed_shapes = nullptr;
+};
+
+double quoted_coordinate(dom::element coordinate, ShapeNotes& notes) {
+  std::string_view text;
+  const bool is_text = notes.mixed_shapes != nullptr && coordinate.get(text) == simdjson::SUCCESS;
+  const auto number = is_text ? parse_double(trimmed(text)) : std::nullopt;
+  if (!number) fail(Errc::invalid, "the coordinate {} is not a number", shown(simdjson::minify(coordinate)));
+  notes.oddities.quoted_coordinate = true;
+  return *number;
+}
+
 dom::array coordinate_list(dom::element element) {
   dom::array list;
   if (element.get(list) != simdjson::SUCCESS)
@@ -22,29 +37,29 @@ dom::array coordinate_list(dom::element element) {
   return list;
 }
 
-Position position_from(dom::element element, RawFeature::Oddities& oddities) {
+Position position_from(dom::element element, ShapeNotes& notes) {
   std::array<double, 2> numbers{};
   std::size_t count = 0;
   for (const dom::element coordinate : coordinate_list(element)) {
     if (coordinate.is_array()) fail(Errc::invalid, "the coordinates are not nested as the type requires");
     if (count < numbers.size() && coordinate.get(numbers[count]) != simdjson::SUCCESS)
-      fail(Errc::invalid, "the coordinate {} is not a number", shown(simdjson::minify(coordinate)));
-    if (coordinate.type() != dom::element_type::DOUBLE) oddities.whole_number_coordinate = true;
+      numbers[count] = quoted_coordinate(coordinate, notes);
+    if (coordinate.type() != dom::element_type::DOUBLE) notes.oddities.whole_number_coordinate = true;
     ++count;
   }
   if (count < 2) fail(Errc::invalid, "a position needs a longitude and a latitude");
-  if (count > 2) oddities.altitude = true;
+  if (count > 2) notes.oddities.altitude = true;
   return {numbers[0], numbers[1]};
 }
 
-Shape::Part part_from(dom::element element, ShapeType type, RawFeature::Oddities& oddities) {
+Shape::Part part_from(dom::element element, ShapeType type, ShapeNotes& notes) {
   Shape::Part part;
   const auto add_ring = [&](dom::element positions) {
     Shape::Ring& ring = part.emplace_back();
-    for (const dom::element position : coordinate_list(positions)) ring.push_back(position_from(position, oddities));
+    for (const dom::element position : coordinate_list(positions)) ring.push_back(position_from(position, notes));
   };
   if (type == ShapeType::point)
-    part.push_back({position_from(element, oddities)});
+    part.push_back({position_from(element, notes)});
   else if (type == ShapeType::line)
     add_ring(element);
   else
@@ -52,29 +67,32 @@ Shape::Part part_from(dom::element element, ShapeType type, RawFeature::Oddities
   return part;
 }
 
-std::optional<Shape> shape_from(dom::element geometry, RawFeature::Oddities& oddities);
+std::optional<Shape> shape_from(dom::element geometry, ShapeNotes& notes);
 
 // A collection of one kind of shape has one meaning, as the multi-part form of that kind.
-std::optional<Shape> shape_from_collection(dom::array members, RawFeature::Oddities& oddities) {
-  oddities.collection = true;
+std::optional<Shape> shape_from_collection(dom::array members, ShapeNotes& notes) {
+  notes.oddities.collection = true;
   std::optional<Shape> all;
   for (const dom::element each : members) {
-    auto shape = shape_from(each, oddities);
+    auto shape = shape_from(each, notes);
     if (!shape) continue;
     if (!all) all = Shape{multi_type(shape->type), {}};
-    if (all->type != multi_type(shape->type))
+    if (all->type == multi_type(shape->type))
+      std::move(shape->parts.begin(), shape->parts.end(), std::back_inserter(all->parts));
+    else if (notes.mixed_shapes != nullptr)
+      notes.mixed_shapes->push_back(std::move(*shape));
+    else
       fail(Errc::invalid, "a GeometryCollection that mixes points, lines and polygons cannot be one feature; split it");
-    std::move(shape->parts.begin(), shape->parts.end(), std::back_inserter(all->parts));
   }
   return all;
 }
 
-std::optional<Shape> shape_from(dom::element geometry, RawFeature::Oddities& oddities) {
+std::optional<Shape> shape_from(dom::element geometry, ShapeNotes& notes) {
   if (geometry.is_null()) return std::nullopt;
   std::string_view name;
   if (geometry["type"].get(name) != simdjson::SUCCESS) fail(Errc::invalid, "the geometry has no type");
   if (dom::array members; name == "GeometryCollection" && geometry["geometries"].get(members) == simdjson::SUCCESS)
-    return shape_from_collection(members, oddities);
+    return shape_from_collection(members, notes);
   const auto type = shape_type_named(name);
   if (!type) fail(Errc::invalid, "unknown geometry type {}", shown(name));
   dom::element coordinates;
@@ -83,10 +101,10 @@ std::optional<Shape> shape_from(dom::element geometry, RawFeature::Oddities& odd
   if (coordinate_list(coordinates).size() == 0) return std::nullopt;
   Shape shape{*type, {}};
   if (!is_multi(*type))
-    shape.parts.push_back(part_from(coordinates, *type, oddities));
+    shape.parts.push_back(part_from(coordinates, *type, notes));
   else
     for (const dom::element part : coordinate_list(coordinates))
-      shape.parts.push_back(part_from(part, part_type(*type), oddities));
+      shape.parts.push_back(part_from(part, part_type(*type), notes));
   return shape;
 }
 
@@ -107,6 +125,8 @@ class FeatureParser {
     feature.id = {};
     feature.properties.clear();
     feature.shape.reset();
+    feature.mixed_shapes.clear();
+    feature.shape_fault.clear();
     feature.oddities = {.not_marked_as_feature = true, .no_properties = true};
     feature.fault.clear();
     made_text_.clear();
@@ -118,8 +138,21 @@ class FeatureParser {
   }
 
   RawFeature feature;
+  bool is_generous = false;
 
  private:
+  void read_shape(dom::element geometry) {
+    ShapeNotes notes{feature.oddities, is_generous ? &feature.mixed_shapes : nullptr};
+    try {
+      feature.shape = shape_from(geometry, notes);
+    } catch (const Error& error) {
+      if (!is_generous) throw;
+      feature.mixed_shapes.clear();
+      feature.shape_fault = error.what();
+    }
+    if (!feature.mixed_shapes.empty()) feature.mixed_shapes.push_back(*std::exchange(feature.shape, {}));
+  }
+
   void read_members(dom::element element) {
     dom::object members;
     if (element.get(members) != simdjson::SUCCESS) fail(Errc::invalid, "it is not a JSON object");
@@ -135,7 +168,7 @@ class FeatureParser {
       else if (key == "type" && value.get(type) == simdjson::SUCCESS && type == "Feature")
         feature.oddities.not_marked_as_feature = false;
     }
-    if (geometry) feature.shape = shape_from(*geometry, feature.oddities);
+    if (geometry) read_shape(*geometry);
     if (!geometry && feature.oddities.no_properties && feature.oddities.not_marked_as_feature)
       fail(Errc::invalid, "it is not a GeoJSON Feature");
   }
@@ -186,7 +219,7 @@ void read_feature_list(JsonScanner& in, FeatureParser& parser, const std::functi
   in.expect(']', "or a comma after a feature");
 }
 
-void read_lone_feature(const GeoJsonHeader& members, FeatureParser& parser,
+void read_lone_feature(const GeoJsonHeader& members, bool is_bare_geometry, FeatureParser& parser,
                        const std::function<void(RawFeature&)>& visit) {
   std::string json;
   for (const auto& [key, value] : members) {
@@ -195,6 +228,7 @@ void read_lone_feature(const GeoJsonHeader& members, FeatureParser& parser,
     json += ':' + value;
   }
   json += '}';
+  if (is_bare_geometry) json = R"({"type":"Feature","geometry":)" + json + '}';
   const simdjson::padded_string padded{json};
   parser.feature.number = parser.feature.line = 1;
   parser.read(padded);
@@ -220,10 +254,12 @@ std::string RawFeature::place() const {
   return line > 1 ? fmt::format("feature {} (line {})", number, line) : fmt::format("feature {}", number);
 }
 
-GeoJsonHeader read_geojson(const ByteSource& source, const std::function<void(RawFeature&)>& visit) {
+GeoJsonHeader read_geojson(const ByteSource& source, const std::function<void(RawFeature&)>& visit,
+                           GeoJsonReading reading) {
   constexpr std::size_t most_members = 100;
   JsonScanner in{source};
   FeatureParser parser;
+  parser.is_generous = reading == GeoJsonReading::generous;
   GeoJsonHeader header;
   bool has_features = false;
   if (!in.take('{')) in.reject("this is not GeoJSON, which begins with {");
@@ -242,15 +278,19 @@ GeoJsonHeader read_geojson(const ByteSource& source, const std::function<void(Ra
   in.expect('}', "or a comma");
   if (in.peek() != '\0') in.reject("there is more after the end of the GeoJSON");
   if (has_features) return header;
-  if (header["type"] != R"("Feature")") fail(Errc::invalid, R"(this is JSON but not GeoJSON: it has no "features")");
-  read_lone_feature(header, parser, visit);
+  const bool is_feature = header.contains("type") && header["type"] == R"("Feature")";
+  const bool is_bare_geometry = parser.is_generous && !is_feature && header.contains("type") &&
+                                (header.contains("coordinates") || header.contains("geometries"));
+  if (!is_feature && !is_bare_geometry) fail(Errc::invalid, R"(this is JSON but not GeoJSON: it has no "features")");
+  read_lone_feature(header, is_bare_geometry, parser, visit);
   return header;
 }
 
 Geometry geometry_from_geojson(std::string_view json) {
   FeatureParser parser;
   const simdjson::padded_string padded{json};
-  const auto shape = shape_from(parser.parse(padded, "the geometry"), parser.feature.oddities);
+  ShapeNotes notes{parser.feature.oddities};
+  const auto shape = shape_from(parser.parse(padded, "the geometry"), notes);
   if (!shape) fail(Errc::invalid, "the geometry has no positions; give null for a feature with no place");
   return Geometry{*shape};
 }

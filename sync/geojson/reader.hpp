@@ -27,6 +27,7 @@ struct RawFeature {
     bool collection = false;
     bool not_marked_as_feature = false;
     bool no_properties = false;
+    bool quoted_coordinate = false;
   };
 
   // Counting from 1.
@@ -38,6 +39,10 @@ struct RawFeature {
   std::vector<Property> properties;
   // Not yet checked or closed.
   std::optional<Shape> shape;
+  // Only a generous reading sets these: the members of a collection that mixes kinds, and why a geometry could not be
+  // read. There is then no `shape`.
+  std::vector<Shape> mixed_shapes;
+  std::string shape_fault;
   Oddities oddities;
   // Not empty when the feature cannot be understood.
   std::string fault;
@@ -52,7 +57,10 @@ using GeoJsonHeader = std::map<std::string, std::string>;
 
 // Streams a FeatureCollection or a single Feature. Throws Errc::invalid, with the place, when it is not valid JSON or
 // not GeoJSON; features before that place have been visited by then.
-GeoJsonHeader read_geojson(const ByteSource& source, const std::function<void(RawFeature&)>& visit);
+// A generous reading, for people's files, also takes a bare geometry and coordinates in quotes.
+enum class GeoJsonReading : bool { strict, generous };
+GeoJsonHeader read_geojson(const ByteSource& source, const std::function<void(RawFeature&)>& visit,
+                           GeoJsonReading reading = GeoJsonReading::strict);
 
 // One geometry object, by the strict rules except that an altitude is dropped.
 Geometry geometry_from_geojson(std::string_view json);
