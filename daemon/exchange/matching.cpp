@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "daemon/exchange/personal_columns.hpp"
 #include "daemon/formats/common/text/vocabulary.hpp"
 #include "storage/base/error.hpp"
 #include "storage/base/hash.hpp"
@@ -74,7 +75,7 @@ std::string field_name_for(const std::string& column_name) {
 }
 
 using MatchRule = bool (*)(const SourceColumn&, const Field&);
-constexpr std::array<MatchRule, 7> match_rules{
+constexpr std::array<MatchRule, 8> match_rules{
     [](const SourceColumn& column, const Field& field) { return column.connid == field.name; },
     [](const SourceColumn& column, const Field& field) {
       return std::count(field.aliases.begin(), field.aliases.end(), column.connid) > 0;
@@ -96,7 +97,81 @@ constexpr std::array<MatchRule, 7> match_rules{
       return (key.ends_with("(人)") || key.ends_with("(名)") || key.ends_with('(' + label_key(field.unit) + ')')) &&
              is_labelled(field, bare_label(key));
     },
+    // 管理者 above 電話番号, or 避難者数 above 計.
+    [](const SourceColumn& column, const Field& field) {
+      const std::string& whole = column.label.empty() ? column.name : column.label;
+      const std::size_t joint = whole.rfind('_');
+      if (joint == std::string::npos) return false;
+      const std::string last = label_key(whole.substr(joint + 1));
+      return is_labelled(field, plain_key(whole)) ||
+             ((last == "計" || last == "合計") && is_labelled(field, whole.substr(0, joint)));
+    },
 };
+
+void match_synonyms(const SourceInfo& source, const std::vector<bool>& chosen, std::vector<bool>& taken,
+                    Matching& matching) {
+  for (const HeaderWords::Synonyms& synonyms : header_words().synonyms)
+    for (std::size_t field = 0; field < taken.size(); ++field) {
+      const Field& candidate = matching.layer.fields[field];
+      const auto is_meant = [&](const std::string& label) {
+        return is_labelled(candidate, label) || candidate.name == label;
+      };
+      if (taken[field] || (synonyms.personal && !candidate.personal) || std::ranges::none_of(synonyms.fields, is_meant))
+        continue;
+      // The standard data set has every column, and a town fills in some.
+      std::optional<std::tuple<bool, std::ptrdiff_t, std::size_t>> best;
+      for (std::size_t column = 0; column < source.columns.size(); ++column) {
+        const SourceColumn& each = source.columns[column];
+        const auto& headers = synonyms.headers.words;
+        const auto header = std::ranges::find(headers, label_key(is_positional(each) ? each.label : each.name));
+        const std::tuple rank{each.samples.empty(), header - headers.begin(), column};
+        if (header != headers.end() && !chosen[column] && matching.fields[column] == unmatched &&
+            (!best || rank < *best))
+          best = rank;
+      }
+      if (!best) continue;
+      matching.fields[std::get<2>(*best)] = field;
+      taken[field] = true;
+    }
+}
+
+// 屋外_収容人数 and 屋内_収容人数 are each only a part of what the field means.
+void ask_about_groups(const SourceInfo& source, const std::vector<bool>& taken, Matching& matching) {
+  for (std::size_t field = 0; field < taken.size(); ++field) {
+    const Field& wanted = matching.layer.fields[field];
+    std::vector<std::string> rivals;
+    for (std::size_t column = 0; column < source.columns.size() && !taken[field]; ++column) {
+      const std::string& name = source.columns[column].name;
+      const std::size_t joint = name.rfind('_');
+      if (joint != std::string::npos && matching.fields[column] != field &&
+          is_labelled(wanted, bare_label(name.substr(joint + 1))))
+        rivals.push_back(shown(name));
+    }
+    if (rivals.size() > 1)
+      matching.warnings.push_back(fmt::format("which of {} is {}? None was taken for it. Choose with --column NAME={}",
+                                              joined(rivals, ", "), wanted.name, wanted.name));
+  }
+}
+
+void guard_personal_columns(const SourceInfo& source, const std::vector<bool>& chosen, Matching& matching) {
+  const std::vector<bool> personal = columns_that_look_personal(source);
+  const auto catalogue = Catalogue::shipped();
+  const Layer* shipped = catalogue->find(matching.layer.id);
+  for (std::size_t column = 0; column < personal.size(); ++column) {
+    Field& field = matching.layer.fields[matching.fields[column]];
+    if (!personal[column] || field.personal || matching.layer.personal) continue;
+    const std::string name = shown(source.columns[column].name);
+    // The specification has decided for its own fields, such as a shelter's phone, but it had places in mind.
+    const bool is_shipped = shipped != nullptr && shipped->field(field.name) != nullptr;
+    if (std::ranges::count(matching.added_fields, field.name) > 0) {
+      field.personal = true;
+      matching.warnings.push_back(fmt::format("the column {} looks personal, so public exports leave it out", name));
+    } else if (!chosen[column] && field.automatic == Automatic::no && (!is_shipped || lists_people(source))) {
+      matching.warnings.push_back(fmt::format(
+          "the column {} looks personal, but goes into {}, which public exports include", name, field.name));
+    }
+  }
+}
 
 Field new_field(const SourceColumn& column, const Layer& layer, bool is_new_layer) {
   const std::string wanted = field_name_for(is_positional(column) && !is_new_layer ? column.label : column.name);
@@ -151,12 +226,15 @@ Matching match_columns(const Catalogue& catalogue, const SourceInfo& source, con
           matching.fields[column] = field;
           taken[field] = true;
         }
+  match_synonyms(source, chosen, taken, matching);
+  ask_about_groups(source, taken, matching);
   for (std::size_t column = 0; column < source.columns.size(); ++column) {
     if (matching.fields[column] != unmatched) continue;
     matching.fields[column] = layer.fields.size();
     layer.fields.push_back(new_field(source.columns[column], layer, matching.is_new_layer));
     matching.added_fields.push_back(layer.fields.back().name);
   }
+  guard_personal_columns(source, chosen, matching);
   return matching;
 }
 

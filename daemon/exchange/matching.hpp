@@ -13,6 +13,7 @@ struct Matching {
   std::vector<std::size_t> fields;
   bool is_new_layer = false;
   std::vector<std::string> added_fields;
+  std::vector<std::string> warnings{};
 };
 
 // `wanted_layer` is an id or title, or empty to go by the file. Columns match by meaning and label, never by position.

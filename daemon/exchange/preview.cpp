@@ -50,16 +50,22 @@ Json ImportPreview::to_json() const {
                        {"target", field.name},
                        {"new", std::ranges::count(matching_.added_fields, field.name) > 0},
                        {"type", name_of(field.type)},
+                       {"personal", field.personal || matching_.layer.personal},
                        {"examples", examples_[column]}});
   }
   for (const auto& [name, role] : source_.place_columns)
     columns.push_back({{"name", name}, {"label", ""}, {"target", role}, {"new", false}, {"examples", Json::array()}});
+  Json doubts = Json::array();
+  for (const Doubt& each : doubts_)
+    if (!each.column.empty())
+      doubts.push_back({{"row", each.place}, {"column", each.column}, {"text", each.text}, {"warning", each.warning}});
   Json shapes = Json::array();
   for (const Value& shape : shapes_) shapes.push_back(xics::to_json(shape));
   return {{"format", source_.format},
           {"new_layer", matching_.is_new_layer},
           {"title", label_in_japanese(matching_.layer.title, matching_.layer.id)},
           {"columns", std::move(columns)},
+          {"doubts", std::move(doubts)},
           {"placed", placed_},
           {"unplaced", unplaced_},
           {"bbox", extent_.empty() ? Json{} : Json{extent_.west, extent_.south, extent_.east, extent_.north}},

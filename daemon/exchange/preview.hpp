@@ -1,5 +1,6 @@
 #pragma once
 
+#include "daemon/exchange/doubts.hpp"
 #include "daemon/exchange/matching.hpp"
 #include "storage/base/json.hpp"
 
@@ -15,6 +16,7 @@ class ImportPreview {
   // Every row as the file has it, then those that are accepted.
   void see(const SourceRow& row);
   void add(const ForeignFeature& feature);
+  void set_doubts(std::vector<Doubt> doubts) { doubts_ = std::move(doubts); }
 
   [[nodiscard]] Json to_json() const;
 
@@ -23,6 +25,7 @@ class ImportPreview {
   Matching matching_;
   std::vector<std::vector<std::string>> examples_;
   std::vector<Value> shapes_;
+  std::vector<Doubt> doubts_;
   std::size_t shape_bytes_ = 0;
   std::uint64_t placed_ = 0;
   std::uint64_t unplaced_ = 0;

@@ -3,12 +3,29 @@
 #include <algorithm>
 
 #include "daemon/exchange/row_id.hpp"
+#include "daemon/formats/common/places/shapes.hpp"
 #include "storage/base/error.hpp"
 #include "storage/base/text.hpp"
 #include "storage/catalogue/field_value.hpp"
 #include "storage/lists/places.hpp"
 
 namespace xics {
+namespace {
+
+// The value as it is stored. One that does not fit stays as it is, which every box has always taken from a peer.
+Value converted_or_kept(const Field& field, Value value, Stamp zone_offset, std::string& fault) {
+  if (field.type == FieldType::text || field.type == FieldType::longtext)
+    return converted_value(field, std::move(value), zone_offset);
+  try {
+    return converted_value(field, value, zone_offset);
+  } catch (const Error& error) {
+    if (error.code() != Errc::invalid) throw;
+    fault = error.what();
+    return value;
+  }
+}
+
+}  // namespace
 
 bool RowConverter::SeenIds::add(Uuid id) {
   // Files number their UUIDs in all sorts of ways, so the two halves are mixed before they pick a slot.
@@ -36,7 +53,9 @@ RowConverter::RowConverter(const SourceInfo& source, const Matching& matching, c
       key_scope_{matching.layer.id + '\n' + (key.empty() ? source.key_scope : "")},
       issuer_{issuer.empty() && !key.empty() ? source.author : issuer},
       zone_offset_{zone_offset},
-      seen_{source.rows + 1} {
+      seen_{source.rows + 1},
+      doubts_{!source.crs.empty()},
+      clears_typed_place_{source.has_positions && matching.layer.field(typed_place_column) != nullptr} {
   const Field* municipality = municipality_field(matching.layer);
   const auto name_of_column = [&](std::size_t column) { return matching.layer.fields[matching.fields[column]].name; };
   for (std::size_t column = 0; column < source.columns.size(); ++column) {
@@ -44,6 +63,7 @@ RowConverter::RowConverter(const SourceInfo& source, const Matching& matching, c
     if (!key.empty() && issuer.empty() && &matching.layer.fields[matching.fields[column]] == municipality &&
         column != key_column_)
       municipality_column_ = column;
+    if (name_of_column(column) == typed_place_column) clears_typed_place_ = false;
     column_rank_.push_back(0);
     for (std::size_t other = 0; other < source.columns.size(); ++other)
       if (name_of_column(other) < name_of_column(column)) ++column_rank_.back();
@@ -64,7 +84,8 @@ void RowConverter::note(const SourceRow& row, std::string_view what) {
 }
 
 std::vector<std::string> RowConverter::warnings() const {
-  std::vector<std::string> all;
+  std::vector<std::string> all = matching_.warnings;
+  for (Doubt& doubt : doubts()) all.push_back(std::move(doubt.warning));
   for (const auto& [what, tally] : notes_)
     all.push_back(fmt::format("{} {} ({}{})", counted(tally.rows, "feature"), what, tally.rows > 1 ? "first: " : "",
                               tally.first_place));
@@ -78,10 +99,10 @@ Uuid RowConverter::id_by_key(std::string_view source, std::string_view key) cons
 Uuid RowConverter::identify(const SourceRow& row, const Value& geometry) {
   naming_.by = row.id ? Naming::By::id : key_column_ ? Naming::By::key : Naming::By::content;
   if (row.id) {
+    const Uuid id = row.piece ? Uuid::derived(row.id->text(), geojson_name(*row.piece)) : *row.id;
     // With its own stamps a second row is just a later state. Without, one of the two would silently be lost.
-    if (!seen_.add(*row.id) && !row.shape_stamp)
-      fail(Errc::invalid, "an earlier row has the same id {}", row.id->text());
-    return *row.id;
+    if (!seen_.add(id) && !row.shape_stamp) fail(Errc::invalid, "an earlier row has the same id {}", row.id->text());
+    return id;
   }
   if (key_column_) {
     const auto given =
@@ -91,21 +112,23 @@ Uuid RowConverter::identify(const SourceRow& row, const Value& geometry) {
     if (key.empty()) fail(Errc::invalid, "its key {} is empty", name);
     const auto town =
         std::ranges::find_if(row.cells, [&](const auto& each) { return each.column == municipality_column_; });
-    naming_.key = key;
+    naming_.key = row.piece ? fmt::format("{}\n{}", key, geojson_name(*row.piece)) : key;
     naming_.source = town != row.cells.end() ? municipality_name(town->value) : "";
     if (naming_.source.empty() && !issuer_.empty()) naming_.source = municipality_name(issuer_);
-    const Uuid id = id_by_key(naming_.source, key);
+    const Uuid id = id_by_key(naming_.source, naming_.key);
     if (!seen_.add(id)) fail(Errc::invalid, "an earlier row has the same key {} {}", name, shown(key));
     return id;
   }
   content_.clear();
   content_.text(geometry.canonical());
   for (const SourceRow::Cell& each : row.cells) {
+    if (!source_.columns[each.column].identifies) continue;
     // As it will be stored, so that 1,200 and 1200 make one feature.
     const Field& field = matching_.layer.fields[matching_.fields[each.column]];
     const bool as_given = field.type == FieldType::text || each.stamp;
+    std::string fault;
     const std::string text =
-        as_given ? each.value.canonical() : converted_value(field, each.value, zone_offset_).canonical();
+        as_given ? each.value.canonical() : converted_or_kept(field, each.value, zone_offset_, fault).canonical();
     if (!text.empty()) content_.text(field.name).text(text);
   }
   const Uuid id = row_id_by_content(matching_.layer.id, content_.bytes(), geometry);
@@ -116,19 +139,14 @@ Uuid RowConverter::identify(const SourceRow& row, const Value& geometry) {
 
 void RowConverter::add_field(ForeignFeature& feature, SourceRow::Cell& given, const SourceRow& row) {
   const Field& field = matching_.layer.fields[matching_.fields[given.column]];
-  Value value;
-  if (!given.stamp) {
-    value = converted_value(field, std::move(given.value), zone_offset_);
-  } else {
-    try {
-      value = converted_value(field, given.value, zone_offset_);
-    } catch (const Error& error) {
-      // A stamped cell is as a peer's, which is never refused for not fitting our definition.
-      if (error.code() != Errc::invalid) throw;
-      note(row, fmt::format("had a value that does not fit {}, kept as it was", field.name));
-      value = std::move(given.value);
-    }
-  }
+  std::string fault;
+  Value value = converted_or_kept(field, std::move(given.value), zone_offset_, fault);
+  // A stamped cell is as a peer's, and no one here has mistyped it.
+  if (!fault.empty() && given.stamp)
+    note(row, fmt::format("had a value that does not fit {}, kept as it was", field.name));
+  else if (!fault.empty() && !row.piece)
+    doubts_.add({row.place(), source_.columns[given.column].name, value.canonical(),
+                 fmt::format("{}: {}. It was kept as typed", row.place(), fault)});
   if (field.automatic != Automatic::no && value.canonical().empty()) return;
   if (field.type == FieldType::choice && !field.open && value.text() != nullptr && !field.has_choice(*value.text()))
     note(row, fmt::format("had {} for {}, which is not one of its choices, kept as it was", shown(*value.text()),
@@ -136,11 +154,36 @@ void RowConverter::add_field(ForeignFeature& feature, SourceRow::Cell& given, co
   feature.cells.push_back({field.name, std::move(value), given.stamp});
 }
 
+Value RowConverter::geometry_of(SourceRow& row, std::string& fault) {
+  if (!row.shape) return {};
+  if (row.shape->close_rings()) row.mended.emplace_back("had a polygon ring that was not closed, which was closed");
+  try {
+    return Geometry{*row.shape};
+  } catch (const Error& error) {
+    // With a stamp, what is left of it would replace a good shape on every box.
+    if (error.code() != Errc::invalid || row.shape_stamp) throw;
+    fault = error.what();
+  }
+  const auto sound = sound_parts_of(*row.shape);
+  return sound ? Value{Geometry{*sound}} : Value{};
+}
+
+void RowConverter::doubt_place(const SourceRow& row, const Value& geometry, const std::string& fault) {
+  if (geometry.geometry() != nullptr && !row.shape_stamp && !row.piece)
+    doubts_.note_position(row, *geometry.geometry());
+  if (fault.empty()) return;
+  if (geometry.is_null())
+    doubts_.add({row.place(), std::string{position_cell}, row.unread_place ? row.unread_place->words : "",
+                 fmt::format("{}: {}. It was imported as unplaced", row.place(), fault)});
+  else
+    doubts_.add({row.place(), {}, {}, fmt::format("{}: {}. The rest of its shape was kept", row.place(), fault)});
+}
+
 ForeignFeature RowConverter::convert(SourceRow& row) {
   if (!row.fault.empty()) fail(Errc::invalid, "{}", row.fault);
-  if (row.shape && row.shape->close_rings())
-    row.mended.emplace_back("had a polygon ring that was not closed, which was closed");
-  Value geometry = row.shape ? Value{Geometry{*row.shape}} : Value{};
+  std::string place_fault = row.unread_place ? row.unread_place->cause : "";
+  if (row.shape_stamp && row.unread_place) fail(Errc::invalid, "{}", place_fault);
+  Value geometry = geometry_of(row, place_fault);
   std::sort(row.cells.begin(), row.cells.end(),
             [&](const auto& a, const auto& b) { return column_rank_[a.column] < column_rank_[b.column]; });
 
@@ -149,6 +192,11 @@ ForeignFeature RowConverter::convert(SourceRow& row) {
   // A row that stamps its deletion but not its missing shape, as an outbox's does, says nothing of the place.
   const bool withholds_shape = !row.shape && !row.shape_stamp && !feature.cells.empty() && feature.cells[0].stamp;
   for (SourceRow::Cell& given : row.cells) add_field(feature, given, row);
+  if (clears_typed_place_ && !row.shape_stamp && !withholds_shape)
+    feature.cells.insert(
+        std::ranges::find_if(feature.cells, [](const auto& each) { return each.name > typed_place_column; }),
+        {std::string{typed_place_column}, {}});
+  doubt_place(row, geometry, place_fault);
   const auto after_geometry = [](const ForeignFeature::Cell& each) { return each.name > cell::geometry; };
   if (source_.has_positions && !withholds_shape)
     feature.cells.insert(std::find_if(feature.cells.begin(), feature.cells.end(), after_geometry),

@@ -2,6 +2,7 @@
 
 #include <map>
 
+#include "daemon/exchange/doubts.hpp"
 #include "daemon/exchange/matching.hpp"
 
 namespace xics {
@@ -23,11 +24,12 @@ class RowConverter {
   RowConverter(const SourceInfo& source, const Matching& matching, const std::string& key, const std::string& issuer,
                Stamp zone_offset);
 
-  // Throws for a row that must be rejected.
+  // Throws for a row that must be rejected. A cell that does not fit its field is kept as it was typed.
   ForeignFeature convert(SourceRow& row);
   [[nodiscard]] const Naming& naming() const { return naming_; }
   [[nodiscard]] Uuid id_by_key(std::string_view source, std::string_view key) const;
   [[nodiscard]] std::vector<std::string> warnings() const;
+  [[nodiscard]] std::vector<Doubt> doubts() const { return doubts_.all(); }
 
  private:
   // Which ids the file has used, in eight bytes each.
@@ -46,6 +48,8 @@ class RowConverter {
     std::string first_place;
   };
 
+  static Value geometry_of(SourceRow& row, std::string& fault);
+  void doubt_place(const SourceRow& row, const Value& geometry, const std::string& fault);
   Uuid identify(const SourceRow& row, const Value& geometry);
   void add_field(ForeignFeature& feature, SourceRow::Cell& given, const SourceRow& row);
   void note(const SourceRow& row, std::string_view what);
@@ -65,6 +69,9 @@ class RowConverter {
   std::map<Uuid, std::uint64_t> repeats_;
   std::map<std::string, Tally, std::less<>> notes_;
   ByteWriter content_;
+  Doubts doubts_;
+  // The layer holds the words of positions that could not be read, and this file has none.
+  bool clears_typed_place_;
 };
 
 }  // namespace xics

@@ -6,10 +6,13 @@
 #include "daemon/formats/geojson/geojson.hpp"
 #include "daemon/formats/geopackage/geopackage.hpp"
 #include "daemon/formats/geotiff/geotiff.hpp"
+#include "daemon/formats/gml/gml.hpp"
 #include "daemon/formats/gpx/gpx.hpp"
 #include "daemon/formats/kml/kml.hpp"
+#include "daemon/formats/ods/ods.hpp"
 #include "daemon/formats/shapefile/shapefile.hpp"
 #include "daemon/formats/sip4d/sip4d.hpp"
+#include "daemon/formats/xls/xls.hpp"
 #include "daemon/formats/xlsx/xlsx.hpp"
 #include "storage/base/error.hpp"
 #include "storage/base/text.hpp"
@@ -69,6 +72,9 @@ constexpr auto format_table = std::to_array<Format>({
      .output_endings = ".gpkg",
      .media_type = "application/geopackage+sqlite3"},
     {.title = "GPX", .read = &gpx::read_source, .member_endings = ".gpx"},
+    {.title = "xls", .read = &xls::read_source, .member_endings = ".xls"},
+    {.title = "ods", .read = &ods::read_source, .member_endings = ".ods"},
+    {.title = "GML", .read = &gml::read_source, .member_endings = ".gml"},
     {.title = "GeoTIFF", .is_picture = &geotiff::is_picture, .cut_into_tiles = &geotiff::cut_into_tiles},
 });
 

@@ -2,9 +2,10 @@
 
 #include "daemon/formats/common/adjusted_source.hpp"
 #include "daemon/formats/common/gzip.hpp"
+#include "daemon/formats/common/text/decoded_text.hpp"
 #include "daemon/formats/common/text/encoding.hpp"
 #include "daemon/formats/common/text/mapped_file.hpp"
-#include "daemon/formats/common/text/xml.hpp"
+#include "daemon/formats/common/text/xml_elements.hpp"
 #include "daemon/formats/formats.hpp"
 #include "storage/base/error.hpp"
 #include "storage/base/limits.hpp"
@@ -35,7 +36,7 @@ std::unique_ptr<Source> offer(const Input& input, const SourceOptions& options) 
 
 std::unique_ptr<Source> offer_or_refuse(const Input& input, const SourceOptions& options) {
   if (auto source = offer(input, options)) return source;
-  refuse_format(input.kind == Input::Kind::xml ? "this is XML or HTML, but neither KML nor GPX"
+  refuse_format(input.kind == Input::Kind::xml ? "this is XML or HTML, but neither KML nor GPX nor GML"
                                                : "this is no format that xics reads");
 }
 
@@ -62,31 +63,14 @@ bool has_binary_bytes(std::string_view text) {
   return 100 * count > std::ssize(text);
 }
 
-bool is_all_utf8(const File& file) {
-  const std::uint64_t size = file.size();
-  for (std::uint64_t offset = 0; offset < size;) {
-    std::string piece = file.read_at(offset, limits::mib);
-    // So that no character is split.
-    if (const auto last = std::find_if(piece.rbegin(), piece.rend(), [](unsigned char c) { return c < 0x80; });
-        offset + piece.size() < size && last != piece.rend())
-      piece.erase(last.base(), piece.end());
-    if (piece.empty() || !is_utf8(piece)) return false;
-    offset += piece.size();
-  }
-  return true;
-}
-
 std::unique_ptr<Source> open_decoded(const File& file, const SourceOptions& options) {
   const MappedFile mapped{file};
   std::string_view text = trimmed(mapped.bytes());
   if (text.empty()) fail(Errc::invalid, "the file is empty");
   if (text.starts_with('{')) return offer_or_refuse({Input::Kind::json, file}, options);
-  if (text.starts_with('<') && text.find("</") != SIZE_MAX) {
-    // The text is UTF-8 by now, whatever its declaration says.
-    if (const std::size_t end = text.find("?>"); text.starts_with("<?xml") && end != SIZE_MAX)
-      text.remove_prefix(end + 2);
-    return offer_or_refuse({Input::Kind::xml, file, text}, options);
-  }
+  // The text is UTF-8 by now, whatever its declaration says.
+  if (text.starts_with('<') && text.find("</") != SIZE_MAX)
+    return offer_or_refuse({Input::Kind::xml, file, xml::without_declaration(text)}, options);
   if (text.starts_with('[') && text.ends_with(']')) refuse_format("this is JSON but not GeoJSON, which begins with {");
   if (const std::size_t brace = text.substr(0, limits::kib).find("\n{");
       brace != SIZE_MAX && text.substr(brace, 4 * limits::kib).find(R"("features")") != SIZE_MAX)
@@ -108,17 +92,7 @@ std::unique_ptr<Source> open_text(const File& file, std::string_view start, cons
       if (!error.is_bad_input() || is_all_utf8(file)) throw;
     }
   }
-  std::string encoding = options.reading.encoding;
-  // Editors save a file again without changing what it declares, so UTF-8 and UTF-16 are left to the bytes.
-  if (const std::string declared{start.starts_with("<?xml") ? xml::declared_encoding(start) : ""};
-      encoding.empty() && !declared.empty() && !charset_named(declared).starts_with("UTF") && !is_all_utf8(file)) {
-    if (charset_named(declared).empty())
-      ask_for("encoding", "it says that it is in {}, which is not read. Save it as UTF-8, or give --encoding",
-              shown(declared));
-    encoding = declared;
-  }
-  auto plain = std::make_unique<TempFile>(options.temp_folder);
-  decode_file(file, *plain, encoding);
+  auto plain = decoded_text(file, options.reading.encoding, options.temp_folder);
   auto source = open_decoded(*plain, options);
   return keeping_file(std::move(plain), std::move(source));
 }
@@ -130,23 +104,27 @@ std::vector<const ZipReader::Member*> whole_files_in(const ZipReader& zip) {
   return members_ending(zip, joined(endings, " "));
 }
 
+// These are as often a note beside the list as the list. 国土数値情報 has its metadata beside its GML.
+std::vector<const ZipReader::Member*> possible_files_in(const ZipReader& zip) {
+  auto members = members_ending(zip, ".json .txt .xml");
+  std::erase_if(members, [](const auto* each) { return ascii_lower(each->name).find("ks-meta") != SIZE_MAX; });
+  return members;
+}
+
 std::unique_ptr<Source> open_archive(const File& file, const SourceOptions& options) {
   const ZipReader zip{file};
   const auto whole_files = whole_files_in(zip);
-  // These are as often a note beside the list as the list.
-  const auto others = whole_files.empty() ? members_ending(zip, ".json .txt") : whole_files;
-  const auto named = std::find_if(others.begin(), others.end(), [&](const ZipReader::Member* member) {
-    return label_key(Path{member->name}.filename().string()) == label_key(options.reading.sheet);
-  });
+  const auto others = whole_files.empty() ? possible_files_in(zip) : whole_files;
+  std::vector<std::string> names = short_names_of(others, &Path::filename);
+  const auto named =
+      others.begin() + (std::ranges::find(names, label_key(options.reading.sheet), label_key) - names.begin());
   if (auto source = offer({Input::Kind::zip, file, {}, &zip, named != others.end(), whole_files}, options))
     return source;
   if (others.empty())
     refuse_format(fmt::format("this ZIP is not a SIP4D-ZIP, since it has no {}, and holds no list or map either",
                               sip4d::meta_member));
   if (others.size() > 1 && named == others.end()) {
-    std::vector<std::string> names;
-    names.reserve(others.size());
-    for (const ZipReader::Member* member : others) names.push_back(shown(Path{member->name}.filename().string()));
+    for (std::string& name : names) name = shown(name);
     ask_for("sheet", "the ZIP holds several files: {}. Choose one with --sheet NAME", joined(names, ", "));
   }
   // Its other members would say whether this is a drill, and what its list keys mean. A shapefile that xics wrote has
@@ -158,7 +136,7 @@ std::unique_ptr<Source> open_archive(const File& file, const SourceOptions& opti
   const ZipReader::Member& member = named != others.end() ? **named : *others[0];
   SourceOptions inner = options;
   if (named != others.end()) inner.reading.sheet.clear();
-  if (member.name != "doc.kml") inner.name = Path{member.name}.filename().string();
+  inner.name = Path{member.name}.filename().string();
   if (++inner.depth > 2) fail(Errc::invalid, "it is a ZIP within a ZIP within a ZIP. Unpack it first");
   auto unpacked = std::make_unique<TempFile>(options.temp_folder);
   copy_stream(zip.open(member), [&](std::string_view piece) { unpacked->write(piece); });
@@ -189,7 +167,8 @@ std::unique_ptr<Source> open_as_written(const File& file, const SourceOptions& o
 }  // namespace
 
 std::unique_ptr<Source> open_source(const File& file, const SourceOptions& options) {
-  return without_ignored_columns(in_wgs84(open_as_written(file, options), options), options.reading.columns);
+  auto source = with_corrected_cells(open_as_written(file, options), options.reading.cells);
+  return without_ignored_columns(in_wgs84(std::move(source), options), options.reading.columns);
 }
 
 }  // namespace xics

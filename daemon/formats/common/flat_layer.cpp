@@ -49,7 +49,7 @@ FlatLayer::FlatLayer(const Selection& selection) : zone_offset{selection.zone_of
       if (!fits_column(each.value, column->type)) column->type = FieldType::text;
       const std::string text = each.value.canonical();
       column->longest = std::max(column->longest, text.size());
-      has_text_like_wkt = has_text_like_wkt || (text.ends_with(')') && looks_like_wkt(text));
+      has_text_like_wkt = has_text_like_wkt || (text.ends_with(')') && looks_like_wkt(text)) || parse_hex_wkb(text);
     }
   });
   const bool id_is_taken =

@@ -16,4 +16,16 @@ std::vector<const ZipReader::Member*> members_ending(const ZipReader& zip, std::
   return found;
 }
 
+std::vector<std::string> short_names_of(std::span<const ZipReader::Member* const> members, Path (Path::*part)() const) {
+  std::map<std::string, std::size_t> uses;
+  for (const ZipReader::Member* member : members) ++uses[label_key((Path{member->name}.*part)().string())];
+  std::vector<std::string> names;
+  for (const ZipReader::Member* member : members) {
+    const Path name = (Path{member->name}.*part)();
+    const bool is_shared = uses[label_key(name.string())] > 1;
+    names.push_back((is_shared ? Path{member->name}.parent_path() / name : name).string());
+  }
+  return names;
+}
+
 }  // namespace xics

@@ -29,4 +29,7 @@ struct Input {
 // Those whose names end in one of `endings`, which are in lower case with spaces between: ".csv .tsv".
 std::vector<const ZipReader::Member*> members_ending(const ZipReader& zip, std::string_view endings);
 
+// Each member's filename or stem, after its folder where two would be the same.
+std::vector<std::string> short_names_of(std::span<const ZipReader::Member* const> members, Path (Path::*part)() const);
+
 }  // namespace xics

@@ -75,12 +75,17 @@ class ReprojectedSource final : public Source {
     ByteReader positions = converted_.positions();
     inner_->read([&](SourceRow& row) {
       bool outside = false;
+      bool exists = true;
       for_each_position(row, [&](Position& each) {
         each = positions.fixed<Position>();
         outside = outside || !converted_.area.contains(each);
-        if (std::isnan(each.lon)) row.fault = "its position does not exist in its coordinate system";
+        exists = exists && !std::isnan(each.lon);
       });
-      if (outside) row.mended.emplace_back("lay outside the area that the coordinate system is for");
+      if (!exists) {
+        row.shape.reset();
+        row.unread_place = SourceRow::UnreadPlace{{}, "its position does not exist in its coordinate system"};
+      }
+      if (outside && exists) row.mended.emplace_back("lay outside the area that the coordinate system is for");
       visit(row);
     });
   }

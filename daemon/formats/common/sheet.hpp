@@ -12,7 +12,7 @@ struct Record {
   // Its line, row or feature number in the file, from 1.
   std::uint64_t number = 0;
   std::vector<Value> cells{};
-  // Little-endian, in the sheet's coordinates, and not yet checked. Empty for no shape.
+  // Little-endian, in the sheet's coordinates, and not yet checked. It may be a collection. Empty for no shape.
   std::string wkb{};
   // Not empty when it cannot be used.
   std::string fault{};
@@ -24,6 +24,9 @@ struct SheetColumn {
   std::string name;
   // Nothing when the format does not say.
   std::optional<FieldType> type{};
+  // These two are as in SourceColumn, and do not pass through a spool.
+  std::string label{};
+  bool identifies = true;
 };
 
 struct Sheet {

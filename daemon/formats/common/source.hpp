@@ -21,7 +21,16 @@ struct SourceColumn {
   // One that all of its values fit, for when it becomes a new field.
   FieldType type = FieldType::text;
   std::vector<std::string> choices{};
+  // Its first few values, as text.
+  std::vector<std::string> samples{};
+  // False for one that has no part in telling rows apart by their content.
+  bool identifies = true;
 };
+constexpr std::size_t column_samples = 12;
+
+// The column that a reader adds for positions that it cannot read, so that their words are kept.
+constexpr std::string_view typed_place_column = "位置の記載";
+constexpr std::string_view had_no_position = "had no position, and can be found under unplaced";
 
 struct SourceInfo {
   // "CSV", "GeoJSON".
@@ -65,6 +74,15 @@ struct SourceRow {
   std::vector<Cell> cells;
   std::optional<Shape> shape;
   std::optional<Stamp> shape_stamp;
+  // Set when the row has no shape because its position could not be read.
+  struct UnreadPlace {
+    std::string words;
+    std::string cause;
+  };
+  std::optional<UnreadPlace> unread_place;
+  // The other kinds in a shape that mixes them, until visit_each_shape makes each a `piece`.
+  std::vector<Shape> other_shapes;
+  std::optional<ShapeType> piece;
   // The deletion, the publish flag and list items.
   std::vector<ForeignFeature::Cell> other_cells;
   // What the reader changed, in words that follow a count of rows: "had an altitude, which was dropped".
@@ -72,6 +90,11 @@ struct SourceRow {
   // Not empty when the row cannot be used.
   std::string fault;
 };
+
+// For a shape in degrees. Japan's longitudes are no latitudes, so one that lies there only when swapped was meant so.
+void put_swapped_axes_right(SourceRow& row);
+// Visits the row, and then a copy of it for each of its other shapes.
+void visit_each_shape(SourceRow& row, const std::function<void(SourceRow&)>& visit);
 
 // Making one reads the whole file once, so a file that is cut short is refused before anything is written.
 class Source {
@@ -83,6 +106,11 @@ class Source {
   virtual ByteSource open_attachment(const Blob& /*blob*/) { return {}; }
 };
 
+// What a person has typed in place of some cells: by the row's place, "line 12", and then by the column's name.
+using CellCorrections = std::map<std::string, std::map<std::string, std::string>>;
+// In place of a column's name, for the row's whole position.
+constexpr std::string_view position_cell = "@latlon";
+
 // What settles a file that can be read in two ways. Each is as the flag of its name, and empty or 0 when not given.
 struct ReadOptions {
   std::string encoding{};
@@ -92,6 +120,7 @@ struct ReadOptions {
   std::string crs{};
   std::string axes{};
   ColumnChoices columns{};
+  CellCorrections cells{};
 };
 
 struct SourceOptions {

@@ -4,6 +4,8 @@
 
 #include "daemon/formats/common/helper.hpp"
 #include "daemon/formats/gdal/session.hpp"
+#include "daemon/formats/ods/ods.hpp"
+#include "daemon/formats/xls/xls.hpp"
 #include "daemon/formats/xlsx/read_sheets.hpp"
 #include "storage/base/build_info.hpp"
 
@@ -13,6 +15,15 @@ namespace {
 [[noreturn]] void refuse_command() {
   fail(Errc::unavailable, "{}, which is {}. Use `xics import` and `xics export`", helper_version_refusal,
        program_version());
+}
+
+void read_file_as(const std::string& driver, const Path& file, SpoolWriter& out) {
+  // Only xics 0.1.0 asks for these. Later ones read them themselves.
+  if (driver == "LIBKML" || driver == "GPX") refuse_command();
+  if (driver == "XLSX") return xlsx::read_sheets(file, out);
+  if (driver == "XLS") return xls::read_sheets(file, out);
+  if (driver == "ODS") return ods::read_sheets(file, out);
+  read_features(driver, file, out);
 }
 
 void run_command(std::vector<std::string> words) {
@@ -29,8 +40,7 @@ void run_command(std::vector<std::string> words) {
   const File out{STDOUT_FILENO, "the output"};
   if (words.size() > 2 && words[0] == "read") {
     SpoolWriter spool{out};
-    for (auto file = words.begin() + 2; file != words.end(); ++file)
-      words[1] == "XLSX" ? xlsx::read_sheets(*file, spool) : read_features(words[1], *file, spool);
+    for (auto file = words.begin() + 2; file != words.end(); ++file) read_file_as(words[1], *file, spool);
     spool.finish();
   } else if (is("write", 3)) {
     write_features(words[1], read_spool(File::open(words[2])), words[3]);

@@ -17,45 +17,16 @@ std::string crs_definition(void* crs) {
   return static_cast<const char*>(own(wkt, &VSIFree).get());
 }
 
-std::string wkb_bytes(void* shape) {
-  std::string wkb(static_cast<std::size_t>(OGR_G_WkbSize(shape)), '\0');
-  OGR_G_ExportToWkb(shape, wkbNDR, writable_data(wkb));
+std::string flat_wkb(void* given) {
+  if (given == nullptr || OGR_G_IsEmpty(given) != 0) return {};
+  const Handle shape = own(OGR_G_GetLinearGeometry(given, 0, nullptr), &OGR_G_DestroyGeometry);
+  OGR_G_FlattenTo2D(shape.get());
+  std::string wkb(static_cast<std::size_t>(OGR_G_WkbSize(shape.get())), '\0');
+  OGR_G_ExportToWkb(shape.get(), wkbNDR, writable_data(wkb));
   return wkb;
 }
 
-void gather_parts(void* shape, std::vector<void*>& parts) {
-  if (OGR_G_GetGeometryType(shape) > wkbPolygon)
-    for (int index = 0; index < OGR_G_GetGeometryCount(shape); ++index)
-      gather_parts(OGR_G_GetGeometryRef(shape, index), parts);
-  else if (OGR_G_IsEmpty(shape) == 0)
-    parts.push_back(shape);
-}
-
-void take_shape(void* given, Record& record) {
-  if (given == nullptr || OGR_G_IsEmpty(given) != 0) return;
-  const Handle shape = own(OGR_G_GetLinearGeometry(given, 0, nullptr), &OGR_G_DestroyGeometry);
-  OGR_G_FlattenTo2D(shape.get());
-  if (OGR_G_GetGeometryType(shape.get()) <= wkbMultiPolygon) {
-    record.wkb = wkb_bytes(shape.get());
-    return;
-  }
-  // A collection of one kind of shape has one meaning, as the multi-part form of that kind.
-  std::vector<void*> parts;
-  gather_parts(shape.get(), parts);
-  const int dimension = OGR_G_GetDimension(shape.get());
-  ByteWriter wkb;
-  wkb.byte(wkbNDR).fixed(static_cast<int>(ShapeType::multi_point) + dimension);
-  wkb.fixed(static_cast<std::uint32_t>(parts.size()));
-  for (void* part : parts) {
-    if (OGR_G_GetDimension(part) != dimension)
-      record.fault = "a shape that mixes points, lines and polygons cannot be one feature; split it";
-    wkb.raw(wkb_bytes(part));
-  }
-  record.wkb = wkb.take();
-}
-
-// KML and GPX have no types to speak of, so their text is surveyed as a CSV file's is.
-std::optional<FieldType> type_of_field(void* field, bool is_markup) {
+FieldType type_of_field(void* field) {
   switch (OGR_Fld_GetType(field)) {
     case OFTInteger:
     case OFTInteger64:
@@ -67,7 +38,7 @@ std::optional<FieldType> type_of_field(void* field, bool is_markup) {
     case OFTDateTime:
       return FieldType::datetime;
     default:
-      return is_markup ? std::nullopt : std::optional{FieldType::text};
+      return FieldType::text;
   }
 }
 
@@ -80,18 +51,7 @@ Value value_of_field(void* feature, int index, std::optional<FieldType> type) {
   return text.empty() ? Value{} : Value{text};
 }
 
-constexpr std::string_view kml_drawing_hint = "kml drawing ";
-
-// GDAL gives a placemark's own parts ordinary names, which would swallow the file's columns of those names.
-void rename_kml_parts() {
-  for (const std::string_view part : split("ID ALTITUDEMODE TESSELLATE EXTRUDE VISIBILITY DRAWORDER ICON", ' '))
-    CPLSetConfigOption(fmt::format("LIBKML_{}_FIELD", part).c_str(),
-                       fmt::format("{}{}", kml_drawing_hint, part).c_str());
-  for (const std::string_view part : split("TIMESTAMP BEGIN END", ' '))
-    CPLSetConfigOption(fmt::format("LIBKML_{}_FIELD", part).c_str(), ("kml_" + ascii_lower(part)).c_str());
-}
-
-void read_layer(const std::string& driver, void* layer, SpoolWriter& out) {
+void read_layer(void* layer, SpoolWriter& out) {
   Sheet sheet{Sheet::Kind::features, OGR_L_GetName(layer), crs_definition(OGR_L_GetSpatialRef(layer))};
   std::vector<int> fields;
   void* definition = OGR_L_GetLayerDefn(layer);
@@ -99,9 +59,9 @@ void read_layer(const std::string& driver, void* layer, SpoolWriter& out) {
     void* field = OGR_FD_GetFieldDefn(definition, index);
     const std::string name = OGR_Fld_GetNameRef(field);
     if (OGR_Fld_GetType(field) == OFTBinary) out.warn(fmt::format("the binary column {} was not read", shown(name)));
-    if (OGR_Fld_GetType(field) == OFTBinary || name.starts_with(kml_drawing_hint)) continue;
+    if (OGR_Fld_GetType(field) == OFTBinary) continue;
     fields.push_back(index);
-    sheet.columns.push_back({name, type_of_field(field, driver == "LIBKML" || driver == "GPX")});
+    sheet.columns.push_back({name, type_of_field(field)});
   }
   check();
   out.begin(sheet);
@@ -116,7 +76,7 @@ void read_layer(const std::string& driver, void* layer, SpoolWriter& out) {
     Record record{number};
     for (std::size_t column = 0; column < fields.size(); ++column)
       record.cells.push_back(value_of_field(feature.get(), fields[column], sheet.columns[column].type));
-    take_shape(OGR_F_GetGeometryRef(feature.get()), record);
+    record.wkb = flat_wkb(OGR_F_GetGeometryRef(feature.get()));
     out.add(record);
   }
 }
@@ -124,16 +84,13 @@ void read_layer(const std::string& driver, void* layer, SpoolWriter& out) {
 }  // namespace
 
 void read_features(const std::string& driver, const Path& file, SpoolWriter& out) {
-  rename_kml_parts();
   // A DBF's text passes as bytes: the node knows better than its header what they are.
   const Handle dataset = open(file, driver.c_str(), GDAL_OF_VECTOR,
                               driver == "ESRI Shapefile" ? std::vector{"ENCODING="} : std::vector<const char*>{});
   for (int index = 0; index < GDALDatasetGetLayerCount(dataset.get()); ++index) {
     void* layer = GDALDatasetGetLayer(dataset.get(), index);
-    const std::string_view name = OGR_L_GetName(layer);
-    // The first two repeat the lines' vertices, and the last is where QGIS keeps its colours.
-    if (driver == "GPX" ? name == "route_points" || name == "track_points" : name == "layer_styles") continue;
-    read_layer(driver, layer, out);
+    // That is where QGIS keeps its colours.
+    if (std::string_view{OGR_L_GetName(layer)} != "layer_styles") read_layer(layer, out);
   }
 }
 

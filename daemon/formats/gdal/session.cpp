@@ -48,13 +48,10 @@ void start() {
   CPLSetErrorHandler(&note_failure);
   for (const auto& [key, value] : {std::pair{"GDAL_CACHEMAX", "64"},
                                    {"GDAL_PAM_ENABLED", "NO"},
-                                   {"LIBKML_LAUNDER_FIELD_NAMES", "NO"},
-                                   {"LIBKML_READ_GROUND_OVERLAY", "NO"},
                                    {"OGR_SQLITE_SYNCHRONOUS", "OFF"},
                                    {"OGR_CURRENT_DATE", "2000-01-01T00:00:00.000Z"}})
     CPLSetConfigOption(key, value);
-  for (const auto add_driver : {&RegisterOGRShape, &RegisterOGRGeoPackage, &RegisterOGRLIBKML, &RegisterOGRGPX,
-                                &RegisterOGRXLSX, &GDALRegister_GTiff})
+  for (const auto add_driver : {&RegisterOGRShape, &RegisterOGRGeoPackage, &RegisterOGRXLSX, &GDALRegister_GTiff})
     add_driver();
 }
 

@@ -2,7 +2,8 @@
 
 #include <nlohmann/json.hpp>
 
-#include "daemon/formats/common/places/crs.hpp"
+#include "daemon/formats/common/places/coordinate_survey.hpp"
+#include "daemon/formats/common/places/shapes.hpp"
 #include "daemon/formats/geojson/property_reader.hpp"
 #include "storage/base/error.hpp"
 #include "storage/base/json.hpp"
@@ -29,16 +30,30 @@ std::string crs_to_convert_from(const std::string& member, const std::string& ch
   return crs.needs_no_conversion() ? "" : crs.definition;
 }
 
+// Leaves the first kind as the feature's shape, and returns the others.
+std::vector<Shape> split_mixed_shapes(RawFeature& feature) {
+  if (feature.mixed_shapes.empty()) return {};
+  std::vector<Shape> shapes = one_of_each_kind(std::move(feature.mixed_shapes));
+  feature.shape = std::move(shapes.front());
+  shapes.erase(shapes.begin());
+  return shapes;
+}
+
 class GeoJsonSource final : public Source {
  public:
   GeoJsonSource(const File& file, const SourceOptions& options)
       : file_{file}, properties_{PropertyReader::Dialect::plain, {}} {
-    GeoJsonHeader header = read_geojson(file.source(), [&](const RawFeature& feature) {
+    CoordinateSurvey coordinates;
+    const auto survey = [&](RawFeature& feature) {
+      info_.rows += 1 + split_mixed_shapes(feature).size();
       properties_.survey(feature);
-      ++info_.rows;
-    });
+      if (feature.shape) coordinates.add(*feature.shape);
+    };
+    GeoJsonHeader header = read_geojson(file.source(), survey, GeoJsonReading::generous);
     info_.format = "GeoJSON";
     info_.crs = crs_to_convert_from(header["crs"], options.reading.crs);
+    if (info_.crs.empty()) coordinates.check({}, false);
+    may_swap_axes_ = options.reading.axes.empty() && Crs{info_.crs}.is_in_degrees();
     properties_.finish_survey(info_);
     if (header["name"].starts_with('"'))
       info_.names.push_back(parse_json(header["name"], "the name").get<std::string>());
@@ -49,17 +64,24 @@ class GeoJsonSource final : public Source {
 
   void read(const std::function<void(SourceRow&)>& visit) override {
     SourceRow row;
-    read_geojson(file_.source(), [&](RawFeature& feature) {
+    const auto read_feature = [&](RawFeature& feature) {
       row.place = [&] { return feature.place(); };
+      row.other_shapes = split_mixed_shapes(feature);
       properties_.read(feature, row);
-      visit(row);
-    });
+      row.unread_place.reset();
+      if (!feature.shape_fault.empty()) row.unread_place = SourceRow::UnreadPlace{{}, feature.shape_fault};
+      if (feature.oddities.quoted_coordinate) row.mended.emplace_back("had coordinates in quotes, read as numbers");
+      if (may_swap_axes_) put_swapped_axes_right(row);
+      visit_each_shape(row, visit);
+    };
+    read_geojson(file_.source(), read_feature, GeoJsonReading::generous);
   }
 
  private:
   const File& file_;
   PropertyReader properties_;
   SourceInfo info_;
+  bool may_swap_axes_ = false;
 };
 
 }  // namespace

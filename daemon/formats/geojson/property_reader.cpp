@@ -77,6 +77,8 @@ std::size_t PropertyReader::index_of(std::string_view name, std::size_t position
 void PropertyReader::survey_value(Property& property, const RawFeature::Property& value) const {
   if (value.kind != Value::Kind::null) property.kinds |= bit_of(value.kind);
   if (is_unset(value)) return;
+  if (property.samples.size() < column_samples)
+    property.samples.push_back(value.value().canonical().substr(0, limits::name_bytes));
   property.all_ids = property.all_ids && Uuid::parse(value.text);
   property.all_times =
       property.all_times && (dialect_ == Dialect::sip4d ? parse_time(value.text, 0) : parse_rfc3339(value.text));
@@ -127,6 +129,7 @@ SourceColumn PropertyReader::column_of(const Property& property) {
   const sip4d::Package::Column& declared = property.declared;
   const bool is_our_alias = !declared.connid.empty() && declared.name == sip4d::column_name_for(declared.connid);
   SourceColumn column{is_our_alias ? declared.connid : declared.name, declared.label, declared.connid};
+  column.samples = property.samples;
   const auto type = declared_type(declared);
   column.type = type && property.fits_declared ? *type : type_for_kinds(property.kinds);
   if (column.type == FieldType::choice)
@@ -144,7 +147,7 @@ void PropertyReader::finish_survey(SourceInfo& info) {
     if (same == info.columns.end())
       info.columns.push_back(column);
     else if (same->type != column.type)
-      *same = {column.name, column.label, column.connid};
+      *same = {.name = column.name, .label = column.label, .connid = column.connid, .samples = same->samples};
   };
   for (Property& property : properties_) property.use = use_of(property);
   for (Property& property : properties_) {

@@ -33,6 +33,7 @@ class PropertyReader {
     bool all_ids = true;
     std::size_t column = 0;
     std::optional<std::size_t> stamp_property{};
+    std::vector<std::string> samples{};
   };
   std::size_t index_of(std::string_view name, std::size_t position);
   void survey_value(Property& property, const RawFeature::Property& value) const;

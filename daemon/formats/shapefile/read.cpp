@@ -108,10 +108,8 @@ void restore_columns(Sheet& sheet, const Json& names) {
 void warn_of_other_files(const Input& input, const SourceOptions& options, Spool& spool) {
   const bool has_chosen = !options.reading.sheet.empty() && options.reading.sheet != "*";
   if (has_chosen || input.whole_files.empty()) return;
-  std::vector<std::string> names;
-  names.reserve(input.whole_files.size());
-  for (const ZipReader::Member* member : input.whole_files)
-    names.push_back(shown(Path{member->name}.filename().string()));
+  std::vector<std::string> names = short_names_of(input.whole_files, &Path::filename);
+  for (std::string& name : names) name = shown(name);
   spool.warnings.push_back(fmt::format(
       "only the shapefile in the ZIP was read, and not {}; --sheet NAME chooses another file", joined(names, ", ")));
 }
@@ -129,9 +127,10 @@ std::unique_ptr<Source> open_shapefiles(const Input& input, const std::vector<co
   }
   Spool spool = read_spool(options.helper.run("read a shapefile", folder, command));
   if (spool.sheets.size() != members.size()) fail(Errc::invalid, "a shapefile in it is damaged");
+  const std::vector<std::string> sheet_names = short_names_of(members, &Path::stem);
   for (std::size_t index = 0; index < members.size(); ++index) {
     Sheet& sheet = spool.sheets[index];
-    sheet.name = Path{members[index]->name}.stem().string();
+    sheet.name = sheet_names[index];
     const std::string& chosen = options.reading.encoding;
     decode_sheet(sheet, chosen.empty() ? charset_of_sheet(sheet, declared[index]) : chosen_charset(chosen));
     if (const auto* names = member_beside(zip, *members[index], std::string{column_names_member})) {

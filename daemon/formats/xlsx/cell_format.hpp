@@ -14,10 +14,20 @@ class CellFormat {
 
  private:
   enum class Kind { number, date, time, digits };
-  Kind kind_ = Kind::number;
-  bool shows_time_ = false;
-  // For `digits`: "000-0000".
-  std::string pattern_;
+  // A format has up to four, and the first whose condition a number meets is used: [<=999]000;000-0000.
+  struct Section {
+    std::string test{};
+    double bound = 0;
+    Kind kind = Kind::number;
+    bool shows_time = false;
+    // For `digits`: "000-0000".
+    std::string pattern{};
+
+    [[nodiscard]] bool takes(double number) const;
+  };
+  static Section section_of(std::string_view code);
+
+  std::vector<Section> sections_;
 };
 
 }  // namespace xics::xlsx

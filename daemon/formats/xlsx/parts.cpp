@@ -139,7 +139,8 @@ Contents::Contents(const ZipReader& zip) {
     if (each.type == "styles") styles = each.member;
   }
   read_part(zip, workbook, {[&](const xml::Tag& tag) {
-              if (tag.name == "workbookPr")
+              // Excel 2013 and later add a second workbookPr, of another namespace, which says nothing of dates.
+              if (tag.name == "workbookPr" && !tag.attribute("date1904").empty())
                 counts_from_1904 = tag.attribute("date1904") == "1" || tag.attribute("date1904") == "true";
               if (tag.name != "sheet") return;
               // Strict and transitional workbooks give it different namespaces, and a sheet has no other `id`.

@@ -1,11 +1,12 @@
 #include "daemon/formats/xlsx/read_sheets.hpp"
 
+#include <algorithm>
 #include <map>
 
+#include "daemon/formats/common/lists/worksheet_rows.hpp"
 #include "daemon/formats/xlsx/cell_format.hpp"
 #include "daemon/formats/xlsx/parts.hpp"
 #include "daemon/formats/xlsx/worksheet_text.hpp"
-#include "storage/base/limits.hpp"
 #include "storage/base/text.hpp"
 
 // Not GDAL's XLSX driver, which misreads what Japanese Excel writes: it appends each cell's furigana to its text, gives
@@ -76,7 +77,7 @@ struct CellAddress {
 
 class WorksheetReader {
  public:
-  WorksheetReader(const Workbook& book, SpoolWriter& out) : book_{book}, out_{out} {}
+  WorksheetReader(const Workbook& book, SpoolWriter& out) : book_{book}, rows_{out} {}
 
   void read(const ZipReader& zip, const std::string& member) {
     // The merged ranges are listed after the cells.
@@ -93,14 +94,14 @@ class WorksheetReader {
   void note_merged(std::string_view range) {
     const CellAddress first{range.substr(0, range.find(':'))};
     const CellAddress last{range.substr(range.find(':') + 1)};
-    if (last.row > first.row) merged_until_[{first.row, first.column}] = last.row;
+    rows_.note_merged(first.row, first.column, last.row);
   }
 
   void open(const xml::Tag& element) {
     inline_.open(element.name);
     if (element.name == "row") {
       const auto number = parse_integer(element.attribute("r"));
-      record_ = {number ? static_cast<std::uint64_t>(*number) : record_.number + 1};
+      rows_.begin_row(number ? static_cast<std::uint64_t>(*number) : rows_.record.number + 1);
       column_ = SIZE_MAX;
     } else if (element.name == "c") {
       address_ = element.attribute("r");
@@ -117,14 +118,14 @@ class WorksheetReader {
     if (name == "v") stored_ = text;
     if (name == "is") stored_ = inline_.take();
     if (name == "f") has_formula_ = true;
-    if (name == "c") put(column_, cell_value());
-    if (name == "row") finish_row();
+    if (name == "c") rows_.put(column_, cell_value());
+    if (name == "row") rows_.end_row();
   }
 
   Value cell_value() {
     const bool is_text = type_ == "str" || type_ == "inlineStr" || type_ == "e" || type_ == "d";
     if (has_formula_ && (!stored_ || (stored_->empty() && !is_text)))
-      record_.fault = fmt::format("the formula in {} has no result. Open the file in Excel and save it", address_);
+      rows_.record.fault = fmt::format("the formula in {} has no result. Open the file in Excel and save it", address_);
     if (!stored_ || stored_->empty()) return {};
     if (type_ == "b") return *stored_ == "1" || *stored_ == "true";
     if (is_text) return type_ == "str" ? unescaped_cell_text(*stored_) : *stored_;
@@ -136,30 +137,8 @@ class WorksheetReader {
         .shown_value(*number, book_.counts_from_1904);
   }
 
-  void put(std::size_t column, Value value) {
-    if (value.canonical().empty()) return;
-    if (column > 4 * limits::fields_per_layer)
-      fail(Errc::too_large, "row {} has more than {} columns", record_.number, limits::fields_per_layer);
-    if (const auto merged = merged_until_.find({record_.number, column}); merged != merged_until_.end())
-      carried_[column] = {value, merged->second};
-    record_.cells.resize(std::max(record_.cells.size(), column + 1));
-    record_.cells[column] = std::move(value);
-  }
-
-  // A cell that is merged downwards, such as a district's name, belongs to each row beside it.
-  void finish_row() {
-    if (record_.cells.empty() && record_.fault.empty()) return;
-    std::erase_if(carried_, [&](const auto& each) { return each.second.second < record_.number; });
-    for (const auto& [column, carried] : carried_)
-      if (column >= record_.cells.size() || record_.cells[column].is_null()) put(column, carried.first);
-    out_.add(record_);
-  }
-
   const Workbook& book_;
-  SpoolWriter& out_;
-  std::map<std::pair<std::uint64_t, std::size_t>, std::uint64_t> merged_until_;
-  std::map<std::size_t, std::pair<Value, std::uint64_t>> carried_;
-  Record record_;
+  WorksheetRows rows_;
   std::size_t column_ = 0;
   std::string address_;
   std::string type_;
@@ -175,6 +154,8 @@ void read_sheets(const Path& file, SpoolWriter& out) {
   const File opened = File::open(file);
   const ZipReader zip{opened};
   const Workbook book{zip};
+  if (std::ranges::any_of(zip.members(), [](const auto& each) { return each.name.starts_with("xl/comments"); }))
+    out.warn("the comments on its cells were not read");
   for (const Workbook::Tab& tab : book.tabs) {
     if (tab.hidden) {
       out.warn(fmt::format("the hidden sheet {} was not read", shown(tab.name)));

@@ -11,12 +11,10 @@
 namespace xics::xlsx {
 
 std::unique_ptr<Source> read_source(const Input& input, const SourceOptions& options) {
-  if (input.kind == Input::Kind::bytes && input.content.starts_with("\xD0\xCF\x11\xE0"))
-    fail(Errc::invalid, "this is an old .xls workbook, or has a password. Save it as .xlsx or CSV, without one");
   if (input.kind != Input::Kind::zip) return nullptr;
   if (!workbook_member_of(*input.zip).empty())
     return open_with_helper(input.file, "XLSX", "file.xlsx", "xlsx", options);
-  if (input.zip->find("xl/workbook.bin") != nullptr || input.zip->find("content.xml") != nullptr)
+  if (input.zip->find("xl/workbook.bin") != nullptr)
     fail(Errc::invalid, "this kind of spreadsheet is not read. Save it as .xlsx or CSV");
   return nullptr;
 }

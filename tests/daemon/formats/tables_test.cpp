@@ -102,7 +102,7 @@ TEST_CASE("what is no position is not guessed at") {
   for (const char* text : {"54SUE", "54SUE123", "86074677"}) CHECK_FALSE(parse_mgrs(text));
   for (const char* text : {"POINT(1)", "POLYGON((1 2,3 4", "POINT(1 2) x"}) CHECK_THROWS_AS(parse_wkt(text), Error);
   for (const char* text : {"MULTIPOINT ((1 2),(3.5 4))", "MULTIPOLYGON (((0 0,1 0,1 1,0 0),(0 0,1 0,1 1,0 0)))"})
-    CHECK(wkt_of(parse_wkt(text).value()) == text);
+    CHECK(wkt_of(parse_wkt(text).shapes.at(0)) == text);
 }
 
 }  // namespace

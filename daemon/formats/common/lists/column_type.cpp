@@ -40,15 +40,26 @@ std::optional<FieldType> type_of_cell(const Value& value) {
   return time->has_time_of_day ? FieldType::datetime : FieldType::date;
 }
 
+// Excel's count of days, from 1954 on, or 20240101.
+std::optional<FieldType> type_as_day_number(const Value& value) {
+  constexpr Stamp earliest = -16 * (365 * day_ms);
+  const std::string text{trimmed(width_folded(value.canonical()))};
+  const auto stamp = parse_numeric_time(text, 0);
+  if (!stamp || (text.size() != 8 && *stamp < earliest)) return std::nullopt;
+  return *stamp % day_ms == 0 ? FieldType::date : FieldType::datetime;
+}
+
 }  // namespace
 
-ColumnTypeSurvey::ColumnTypeSurvey(std::string_view header) {
-  if (names_a_code(header)) type_ = FieldType::text;
+ColumnTypeSurvey::ColumnTypeSurvey(std::string_view header) : names_a_date_{names_a_date(header)} {
+  if (names_text(header)) type_ = FieldType::text;
 }
 
 void ColumnTypeSurvey::add(const Value& value) {
   if (type_ == FieldType::text) return;
-  const auto found = type_of_cell(value);
+  auto found = type_of_cell(value);
+  if (names_a_date_ && (found == FieldType::integer || found == FieldType::number))
+    found = type_as_day_number(value).value_or(*found);
   if (!found || found == type_) return;
   const auto are = [&](FieldType a, FieldType b) { return (type_ == a && found == b) || (type_ == b && found == a); };
   type_ = !type_                                       ? *found

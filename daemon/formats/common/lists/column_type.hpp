@@ -15,6 +15,7 @@ class ColumnTypeSurvey {
  private:
   // Nothing until a value has been seen.
   std::optional<FieldType> type_;
+  bool names_a_date_;
 };
 
 }  // namespace xics

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <set>
 
+#include "daemon/formats/common/lists/deep_header.hpp"
 #include "daemon/formats/common/text/vocabulary.hpp"
 #include "storage/base/text.hpp"
 #include "storage/catalogue/written_value.hpp"
@@ -28,14 +29,6 @@ struct RowTraits {
   }
 };
 
-std::string header_text(const Record& record, std::size_t index) {
-  if (index >= record.cells.size() || is_blank(record.cells[index])) return {};
-  std::string text{trimmed(record.cells[index].canonical())};
-  // A header is often wrapped to fit its column.
-  std::erase_if(text, [](char c) { return c == '\n' || c == '\r'; });
-  return text;
-}
-
 std::optional<std::size_t> likeliest_header(const std::vector<Record>& rows) {
   const std::vector<RowTraits> traits{rows.begin(), rows.end()};
   std::size_t width = 0;
@@ -57,33 +50,34 @@ std::optional<std::size_t> likeliest_header(const std::vector<Record>& rows) {
   return static_cast<std::size_t>(best - traits.begin());
 }
 
-// Whether `lower` names columns that `upper` leaves blank under a merged cell: 位置 above 緯度 and 経度.
-bool is_one_header(const Record& upper, const Record& lower) {
-  const RowTraits above{upper};
-  if (lower.number > upper.number + 1 || above.filled < 2 || above.figures > 0 || RowTraits{lower}.figures > 0)
-    return false;
-  bool named_only_below = false;
-  bool named_only_above = false;
-  for (std::size_t index = 0; index < std::max(upper.cells.size(), lower.cells.size()); ++index) {
-    const std::string high = header_text(upper, index);
-    const std::string low = header_text(lower, index);
-    named_only_below = named_only_below || (high.empty() && !low.empty() && is_known_header(low));
-    named_only_above = named_only_above || (!high.empty() && (low.empty() || low == high));
-  }
-  return named_only_below && named_only_above;
+// A row of groups alone, such as 屋外 and 屋内, is known by the names that come twice below it.
+bool heads_repeated_names(const Record& upper, const Record& lower) {
+  if (lower.number > upper.number + 1 || has_figures(upper) || RowTraits{upper}.filled < 2) return false;
+  std::set<std::string> names;
+  for (std::size_t index = 0; index < lower.cells.size(); ++index)
+    if (const std::string name = header_text(lower, index); !name.empty() && !names.insert(name).second) return true;
+  return false;
 }
 
-// "(人)" under a header, or a rule drawn with hyphens.
-bool is_unit_or_rule(const Value& cell) {
-  constexpr std::size_t longest = 40;
-  if (cell.text() == nullptr || cell.text()->size() > longest) return cell.is_null();
-  const std::string text = label_key(*cell.text());
-  const std::size_t unit_bytes = std::string_view{"(世帯)"}.size();
-  const bool bracketed =
-      (text.starts_with('(') && text.ends_with(')')) || (text.starts_with('[') && text.ends_with(']'));
-  return (bracketed && text.size() <= unit_bytes && text.find_first_of("13456789") == std::string::npos) ||
-         is_dash(text) || text.find_first_not_of("-=`") == std::string::npos ||
-         std::ranges::count(split("人 名 世帯 度 m m2", ' '), text) > 0;
+bool repeats(const Record& header_row, const Record& record, std::size_t start, std::string_view first_text) {
+  const std::string* above = start < header_row.cells.size() ? header_row.cells[start].text() : nullptr;
+  if (above == nullptr || trimmed(*above) != first_text) return false;
+  for (std::size_t index = 0; index < header_row.cells.size(); ++index)
+    if (header_text(record, index) != header_text(header_row, index)) return false;
+  return true;
+}
+
+// Open data portals put rows of types or of tags below the header: "#object_type_xsd,string", "#loc+name,#geo+lat".
+bool describes_columns(const Header& header, const Record& record, std::string_view first_text) {
+  constexpr std::uint64_t rows_below = 3;
+  if (record.number > header.rows.back().number + rows_below) return false;
+  if (first_text.starts_with("#object_type") || first_text.starts_with("#property")) return true;
+  const auto describes = [](const Value& cell) {
+    const std::string key = label_key(cell.canonical());
+    return key.empty() || header_words().types.has(key) ||
+           (key.size() > 1 && key[0] == '#' && key[1] >= 'a' && key[1] <= 'z');
+  };
+  return RowTraits{record}.filled > 1 && std::ranges::all_of(record.cells, describes);
 }
 
 }  // namespace
@@ -102,18 +96,20 @@ std::optional<Header> find_header(const Sheet& sheet, std::uint64_t row) {
   const auto found = row != 0 ? std::optional{static_cast<std::size_t>(chosen - rows.begin())} : likeliest_header(rows);
   if (!found) return std::nullopt;
 
+  constexpr std::size_t deepest = 3;
   std::size_t first = *found;
   std::size_t last = *found;
-  if (last + 1 < rows.size() && is_one_header(rows[first], rows[last + 1]))
-    ++last;
-  else if (row == 0 && first > 0 && is_one_header(rows[first - 1], rows[last]))
+  const auto joins_next = [&](std::size_t upper) {
+    return is_one_header(rows[upper], rows[upper + 1], upper + 2 < rows.size() ? &rows[upper + 2] : nullptr);
+  };
+  while (last - first + 1 < deepest && last + 1 < rows.size() && joins_next(last)) ++last;
+  while (last - first + 1 < deepest && row == 0 && first > 0 &&
+         (joins_next(first - 1) || (first == last && heads_repeated_names(rows[first - 1], rows[first]))))
     --first;
-  Header header{rows[first].number, rows[last].number, {}, 0, {}, {}};
-  for (std::size_t index = 0; index < std::max(rows[first].cells.size(), rows[last].cells.size()); ++index) {
-    const std::string lower = header_text(rows[last], index);
-    header.names.push_back(lower.empty() ? header_text(rows[first], index) : lower);
-    header.known += is_known_header(header.names.back()) ? 1U : 0U;
-  }
+  Header header;
+  header.rows.assign(rows.begin() + static_cast<std::ptrdiff_t>(first),
+                     rows.begin() + static_cast<std::ptrdiff_t>(last) + 1);
+  name_columns(header);
   header.titles.assign(rows.begin(), rows.begin() + static_cast<std::ptrdiff_t>(first));
   header.samples.assign(rows.begin() + static_cast<std::ptrdiff_t>(last) + 1, rows.end());
   return header;
@@ -130,12 +126,9 @@ std::string_view why_not_an_entry(const Header& header, const Record& record) {
       (text.starts_with("※") || text.starts_with("（注") || text.starts_with("(注") || text.starts_with("注：") ||
        text.starts_with("出典") || text.starts_with("# ") || text == "以上"))
     return "is a note";
-  if (start < header.names.size() && text == header.names[start]) {
-    bool same = true;
-    for (std::size_t index = 0; index < header.names.size(); ++index)
-      same = same && header_text(record, index) == header.names[index];
-    if (same) return "repeats the header";
-  }
+  if (std::ranges::any_of(header.rows, [&](const Record& row) { return repeats(row, record, start, text); }))
+    return "repeats the header";
+  if (describes_columns(header, record, text)) return "describes the columns";
   constexpr std::size_t longest_total = 16;
   const std::string word = text.size() <= longest_total ? label_key(text) : "";
   if (word != "合計" && word != "計" && word != "総計" && word != "小計" && word != "total") return {};

@@ -6,11 +6,12 @@ namespace xics {
 
 // Where a list's columns are named, below any title.
 struct Header {
-  // The record numbers that it takes up. Merged cells make some headers two rows deep.
-  std::uint64_t first = 0;
-  std::uint64_t last = 0;
+  // Merged cells make some headers two or three rows deep.
+  std::vector<Record> rows;
   // Trimmed, and empty for a column with no name.
   std::vector<std::string> names;
+  // With the group above it, where the name leaves that out. Otherwise empty.
+  std::vector<std::string> labels;
   // How many of them are words that headers use.
   std::size_t known = 0;
   // The rows above it that say anything.

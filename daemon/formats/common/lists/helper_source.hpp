@@ -9,9 +9,4 @@ namespace xics {
 std::unique_ptr<Source> open_with_helper(const File& file, const char* driver, const char* name, const char* title,
                                          const SourceOptions& options);
 
-// The same for XML in UTF-8 without its declaration. Its folders, or its waypoints and tracks, are parts of one map.
-std::unique_ptr<Source> open_xml_with_helper(std::string_view text, const char* driver, const char* name,
-                                             const TableFormat& format, const std::vector<std::string>& warnings,
-                                             const SourceOptions& options);
-
 }  // namespace xics

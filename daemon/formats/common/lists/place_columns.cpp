@@ -26,22 +26,37 @@ PlaceRole role_by_content(const Header& header, std::size_t column) {
   for (const Record& record : header.samples) {
     const std::string text = folded_cell(record, column);
     filled += says_no_place(text) ? 0U : 1U;
-    shapes += looks_like_wkt(text) ? 1U : 0U;
+    shapes += looks_like_wkt(text) || parse_hex_wkb(text) ? 1U : 0U;
     with_digits += text.find_first_of("0123456789") != std::string::npos ? 1U : 0U;
   }
   if (shapes > 0 && 2 * shapes >= filled) return PlaceRole::wkt;
   return filled > 0 && with_digits == 0 && named >= PlaceRole::x ? PlaceRole::none : named;
 }
 
+WrittenShapes written_shapes(const std::string& text) {
+  auto from_bytes = parse_hex_wkb(text);
+  return from_bytes ? std::move(*from_bytes) : parse_wkt(text);
+}
+
+// Whether a header is "分" or "秒", alone or after the angle's own name: "緯度(分)", "経度_秒".
+bool names_finer_part(std::string_view header, PlaceRole angle) {
+  std::string key = label_key(header);
+  std::erase_if(key, [](char c) { return c == '(' || c == ')' || c == '_' || (c >= '0' && c <= '9'); });
+  for (const std::string_view part : {"分", "秒", "min", "sec"})
+    if (key.ends_with(part)) return key == part || place_role_of(key.substr(0, key.size() - part.size())) == angle;
+  return false;
+}
+
 }  // namespace
 
 std::string_view choice_for(PlaceRole role) { return place_choices.at(static_cast<std::size_t>(role)); }
 
-PlaceColumns::PlaceColumns(const Header& header, const ColumnChoices& choices) : names_{header.names} {
+PlaceColumns::PlaceColumns(const Header& header, const ColumnChoices& choices, const Crs& crs) : names_{header.names} {
   using enum PlaceRole;
+  find_minutes_and_seconds(choices);
   for (std::size_t column = 0; column < names_.size(); ++column) {
     const std::string* choice = choice_of(choices, names_[column]);
-    if (choice == nullptr || !choice->starts_with('@')) continue;
+    if (choice == nullptr || !choice->starts_with('@') || finer_columns_.contains(column)) continue;
     const auto* found = std::find(place_choices.begin(), place_choices.end(), *choice);
     if (found == place_choices.end())
       ask_for("columns", "{} is none of @lat, @lon, @x, @y, @latlon, @mgrs and @wkt", shown(*choice));
@@ -60,6 +75,45 @@ PlaceColumns::PlaceColumns(const Header& header, const ColumnChoices& choices) :
     columns_.erase(x);
     columns_.erase(y);
   }
+  std::erase_if(finer_columns_, [&](const auto& each) {
+    const auto degrees = columns_.find(each.second);
+    return degrees == columns_.end() || each.first < degrees->second || each.first > degrees->second + 2;
+  });
+  if (columns_.contains(wkt)) judge_shapes(header, choices, crs);
+}
+
+void PlaceColumns::find_minutes_and_seconds(const ColumnChoices& choices) {
+  PlaceRole before = PlaceRole::none;
+  for (std::size_t column = 0; column < names_.size(); ++column) {
+    const std::string* choice = choice_of(choices, names_[column]);
+    const bool may_go_on = before == PlaceRole::latitude || before == PlaceRole::longitude;
+    if (may_go_on && names_finer_part(names_[column], before) && (choice == nullptr || *choice == choice_for(before)))
+      finer_columns_.emplace(column, before);
+    else
+      before = choice == nullptr   ? place_role_of(names_[column])
+               : *choice == "@lat" ? PlaceRole::latitude
+               : *choice == "@lon" ? PlaceRole::longitude
+                                   : PlaceRole::none;
+  }
+}
+
+// A GIS program's export may have its shapes in metres of no stated system, beside degrees that need none.
+void PlaceColumns::judge_shapes(const Header& header, const ColumnChoices& choices, const Crs& crs) {
+  for (const Record& record : header.samples) {
+    WrittenShapes written;
+    try {
+      written = written_shapes(text_of(record, PlaceRole::wkt));
+    } catch (const Error&) {
+      continue;
+    }
+    if (written.shapes.empty()) continue;
+    const bool is_chosen = choice_of(choices, names_[columns_.at(PlaceRole::wkt)]) != nullptr || !crs.is_in_degrees();
+    if (columns_.contains(PlaceRole::latitude) && !is_chosen && !is_on_earth(written.shapes[0].bounds().centre()))
+      columns_.erase(PlaceRole::wkt);
+    else if (written.srid > 0)
+      stated_crs_ = {fmt::format("EPSG:{}", written.srid)};
+    return;
+  }
 }
 
 void PlaceColumns::find_by_name(const Header& header, const ColumnChoices& choices) {
@@ -68,7 +122,9 @@ void PlaceColumns::find_by_name(const Header& header, const ColumnChoices& choic
   const bool any_marked = std::any_of(names_.begin(), names_.end(), is_marked);
   const std::map<PlaceRole, std::size_t> chosen = columns_;
   for (std::size_t column = 0; column < names_.size(); ++column) {
-    if (choice_of(choices, names_[column]) != nullptr || (any_marked && !is_marked(names_[column]))) continue;
+    if (choice_of(choices, names_[column]) != nullptr || (any_marked && !is_marked(names_[column])) ||
+        finer_columns_.contains(column))
+      continue;
     const PlaceRole role = role_by_content(header, column);
     if (role == PlaceRole::none || chosen.contains(role)) continue;
     const auto [held, is_first] = columns_.emplace(role, column);
@@ -79,6 +135,7 @@ void PlaceColumns::find_by_name(const Header& header, const ColumnChoices& choic
 }
 
 PlaceRole PlaceColumns::role_of(std::size_t column) const {
+  if (const auto finer = finer_columns_.find(column); finer != finer_columns_.end()) return finer->second;
   for (const auto& [role, each] : columns_) {
     // Beside better columns, these two are only a fallback, and are also kept as the text that they are.
     const bool is_fallback = (role == PlaceRole::pair || role == PlaceRole::mgrs) &&
@@ -91,7 +148,25 @@ PlaceRole PlaceColumns::role_of(std::size_t column) const {
 std::string PlaceColumns::text_of(const Record& record, PlaceRole role) const {
   const auto found = columns_.find(role);
   std::string text = found != columns_.end() ? folded_cell(record, found->second) : "";
-  return says_no_place(text) ? "" : text;
+  if (says_no_place(text)) return "";
+  for (const auto& [column, of] : finer_columns_) {
+    const std::string part = of == role ? folded_cell(record, column) : "";
+    // Whole degrees alone would be tens of kilometres out, so a missing part must not read as zero.
+    if (of == role && (!part.empty() || text.find('.') == std::string::npos)) text += ' ' + (part.empty() ? "?" : part);
+  }
+  return text;
+}
+
+std::string PlaceColumns::words_of(const Record& record) const {
+  std::vector<std::string> words;
+  for (const auto& [role, column] : columns_) {
+    if (role_of(column) == PlaceRole::none) continue;
+    std::string text = column < record.cells.size() ? record.cells[column].canonical() : "";
+    for (const auto& [finer, of] : finer_columns_)
+      if (of == role && finer < record.cells.size()) text += ' ' + record.cells[finer].canonical();
+    if (!trimmed(text).empty()) words.emplace_back(trimmed(text));
+  }
+  return joined(words, ", ");
 }
 
 std::optional<Position> PlaceColumns::two_numbers(const Record& record, PlaceRole east, PlaceRole north,
@@ -110,9 +185,9 @@ std::optional<Position> PlaceColumns::two_numbers(const Record& record, PlaceRol
   return Position{number(east), number(north)};
 }
 
-std::optional<Shape> PlaceColumns::shape_of(const Record& record, const Crs& crs) const {
+std::vector<Shape> PlaceColumns::shapes_of(const Record& record, const Crs& crs) const {
   using enum PlaceRole;
-  if (const std::string text = text_of(record, wkt); !text.empty()) return parse_wkt(text);
+  if (const std::string text = text_of(record, wkt); !text.empty()) return written_shapes(text).shapes;
   auto position = two_numbers(record, longitude, latitude, crs);
   if (!position) position = crs.is_plane_zone() ? two_numbers(record, y, x, crs) : two_numbers(record, x, y, crs);
   for (const PlaceRole role : {pair, mgrs}) {
@@ -125,7 +200,9 @@ std::optional<Shape> PlaceColumns::shape_of(const Record& record, const Crs& crs
       fail(Errc::invalid, "{} must be {}, not {}", shown(names_[columns_.at(role)]),
            role == mgrs ? "a whole grid reference such as 54SUE88014681" : "a latitude and a longitude", shown(text));
   }
-  return position ? std::optional{Shape::point(*position)} : std::nullopt;
+  std::vector<Shape> shapes;
+  if (position) shapes.push_back(Shape::point(*position));
+  return shapes;
 }
 
 }  // namespace xics

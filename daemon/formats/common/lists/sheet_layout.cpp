@@ -4,15 +4,22 @@
 #include <set>
 
 #include "daemon/formats/common/places/position.hpp"
+#include "daemon/formats/common/places/shapes.hpp"
 #include "storage/base/text.hpp"
 #include "storage/catalogue/field_value.hpp"
 
 namespace xics {
 
 SheetLayout::SheetLayout(Sheet from, std::string prefix, const ReadOptions& options)
-    : sheet{std::move(from)}, prefix_{std::move(prefix)}, keep_axes_{options.axes == "keep"} {
+    : sheet{std::move(from)},
+      prefix_{std::move(prefix)},
+      keep_axes_{!options.axes.empty()},
+      swap_axes_{options.axes == "swap"} {
   if (sheet.kind == Sheet::Kind::features) {
-    for (const SheetColumn& column : sheet.columns) header.names.push_back(column.name);
+    for (const SheetColumn& column : sheet.columns) {
+      header.names.push_back(column.name);
+      header.labels.push_back(column.label);
+    }
   } else {
     auto found = find_header(sheet, options.header_row);
     if (!found && sheet.kind == Sheet::Kind::worksheet)
@@ -29,7 +36,8 @@ SheetLayout::SheetLayout(Sheet from, std::string prefix, const ReadOptions& opti
     for (int suffix = 2; !name.empty() && !taken.insert(name).second; ++suffix)
       name = fmt::format("{}_{}", wanted, suffix);
   }
-  if (sheet.kind != Sheet::Kind::features) places = PlaceColumns{header, options.columns};
+  if (sheet.kind != Sheet::Kind::features)
+    places = PlaceColumns{header, options.columns, options.crs.empty() ? Crs{} : Crs::chosen(options.crs)};
   find_own_columns();
   find_crs(options);
 }
@@ -51,11 +59,12 @@ void SheetLayout::find_own_columns() {
 
 void SheetLayout::find_crs(const ReadOptions& options) {
   crs = options.crs.empty() ? Crs{sheet.crs} : Crs::chosen(options.crs);
+  if (crs.definition.empty()) crs = places.stated_crs();
   if (!crs.definition.empty() || !places.any()) return;
   // What the position's own headers say comes first, then a column of datums, then the title.
   std::array<std::string, 3> words;
   for (std::size_t index = 0; index < header.names.size(); ++index) {
-    if (places.role_of(index) != PlaceRole::none) words[0] += header.names[index];
+    if (places.role_of(index) != PlaceRole::none) words[0] += header.labels[index] + header.names[index];
     const std::string name = bare_label(header.names[index]);
     if (name != "測地系" && name != "座標系" && name != "系" && name != "系番号") continue;
     std::set<std::string> values;
@@ -80,7 +89,7 @@ void SheetLayout::scan(const std::function<void(Record&)>& visit,
                        const std::function<void(const Record&, std::string_view)>& skipped) const {
   sheet.scan([&](Record& record) {
     const bool is_list = sheet.kind != Sheet::Kind::features;
-    if (is_list && (record.number <= header.last ||
+    if (is_list && (record.number <= header.rows.back().number ||
                     (record.fault.empty() && std::all_of(record.cells.begin(), record.cells.end(), is_blank))))
       return true;
     const std::string_view why = is_list ? why_not_an_entry(header, record) : "";
@@ -118,24 +127,34 @@ Value SheetLayout::take_cell(Record& record, std::size_t index) const {
 }
 
 void SheetLayout::read_shape(const Record& record, SourceRow& row) const {
-  row.shape = record.wkb.empty() ? places.shape_of(record, crs) : Geometry::from_trusted_wkb(record.wkb).shape();
-  if (row.shape && places.any() && row.shape->bounds() == Box{0, 0, 0, 0} && crs.is_in_degrees()) row.shape.reset();
-  if (!row.shape) {
-    if (places.any()) row.mended.emplace_back("had no position, and can be found under unplaced");
+  std::vector<Shape> shapes;
+  try {
+    shapes = record.wkb.empty() ? places.shapes_of(record, crs) : parse_wkb(record.wkb);
+  } catch (const Error& error) {
+    row.unread_place = SourceRow::UnreadPlace{places.words_of(record), error.what()};
     return;
   }
-  // Japan's longitudes are no latitudes, so this cannot have been meant.
+  const bool is_zero =
+      shapes.size() == 1 && places.any() && crs.is_in_degrees() && shapes[0].bounds() == Box{0, 0, 0, 0};
+  if (shapes.empty() || is_zero) {
+    if (places.any() || sheet.kind == Sheet::Kind::features) row.mended.push_back(had_no_position);
+    return;
+  }
+  row.shape = std::move(shapes[0]);
+  std::move(shapes.begin() + 1, shapes.end(), std::back_inserter(row.other_shapes));
+  if (!crs.is_in_degrees()) return;
+  if (!keep_axes_) put_swapped_axes_right(row);
   const Position centre = row.shape->bounds().centre();
-  if (keep_axes_ || !crs.is_in_degrees() || !is_in_japan({centre.lat, centre.lon})) return;
-  for (Shape::Part& part : row.shape->parts)
-    for (Shape::Ring& ring : part)
-      for (Position& position : ring) std::swap(position.lon, position.lat);
-  row.mended.emplace_back("had latitude and longitude swapped, which was put right");
+  if (places.any() && !is_on_earth(swap_axes_ ? Position{centre.lat, centre.lon} : centre))
+    row.unread_place = SourceRow::UnreadPlace{
+        places.words_of(record), fmt::format("{} is no latitude and longitude", shown(places.words_of(record)))};
 }
 
 void SheetLayout::read(const Record& record, SourceRow& row) const {
   row.id.reset();
   row.shape.reset();
+  row.other_shapes.clear();
+  row.unread_place.reset();
   row.other_cells.clear();
   row.mended.clear();
   row.fault = record.fault;

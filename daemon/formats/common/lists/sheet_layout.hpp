@@ -18,7 +18,8 @@ class SheetLayout {
   // Whether the cells at this index become a field.
   [[nodiscard]] bool holds_values(std::size_t index) const;
   [[nodiscard]] std::string name_of(std::size_t index) const;
-  // Fills in all but the cells.
+  // Fills in all but the cells. Numbers too large for degrees are left in its shape beside `unread_place`, since they
+  // may show that the whole list is in metres.
   void read(const Record& record, SourceRow& row) const;
   // A value as it is stored.
   [[nodiscard]] Value take_cell(Record& record, std::size_t index) const;
@@ -37,6 +38,7 @@ class SheetLayout {
 
   std::string prefix_;
   bool keep_axes_;
+  bool swap_axes_;
   std::optional<std::size_t> id_column_;
   std::optional<std::size_t> published_column_;
 };

@@ -1,50 +1,21 @@
 #include "daemon/formats/common/lists/table_source.hpp"
 
 #include <algorithm>
-#include <cmath>
 #include <deque>
 
 #include "daemon/formats/common/lists/column_type.hpp"
 #include "daemon/formats/common/lists/sheet_layout.hpp"
-#include "daemon/formats/common/places/position.hpp"
+#include "daemon/formats/common/places/coordinate_survey.hpp"
 #include "storage/base/limits.hpp"
 #include "storage/base/text.hpp"
 
 namespace xics {
 namespace {
 
-// What the coordinates themselves say of the system that they are in.
-struct CoordinateSurvey {
-  std::uint64_t placed = 0;
-  std::uint64_t in_japan = 0;
-  std::uint64_t too_large = 0;
-  ShapeType largest = ShapeType::point;
-
-  void add(const Shape& shape) {
-    const Position centre = shape.bounds().centre();
-    ++placed;
-    in_japan += is_in_japan(centre) ? 1U : 0U;
-    too_large += std::max(std::abs(centre.lon), std::abs(centre.lat)) > 360 ? 1U : 0U;
-    largest = std::max(largest, part_type(shape.type));
-  }
-
-  void check(const SheetLayout& layout) const {
-    const bool could_be_metres = layout.places.are_x_and_y() || layout.sheet.kind == Sheet::Kind::features;
-    if (layout.crs.is_in_degrees() && placed > 0 &&
-        (too_large == placed || (could_be_metres && layout.crs.definition.empty() && in_japan == 0)))
-      ask_for("crs",
-              "its coordinates are not degrees in Japan, and it does not say what they are. Give --crs: jgd2011:9 for "
-              "plane rectangular zone 9, say, or wgs84");
-    if (!layout.crs.is_in_degrees() && placed > 0 && in_japan == placed)
-      ask_for("crs", "its coordinates look like degrees, but {} is in metres. Give --crs jgd2011 or --crs tokyo",
-              shown(layout.crs.definition));
-  }
-};
-
 class TableSource final : public Source {
  public:
   TableSource(Spool spool, const TableFormat& format, const SourceOptions& options)
-      : lists_unused_columns_{format.lists_unused_columns} {
+      : lists_unused_columns_{format.lists_unused_columns}, header_is_chosen_{options.reading.header_row != 0} {
     info_.format = format.title;
     info_.names = {Path{options.name}.stem().string()};
     if (spool.sheets.size() == 1 && spool.sheets[0].kind == Sheet::Kind::features && format.sheet_names_layer)
@@ -57,6 +28,10 @@ class TableSource final : public Source {
     }
     for (std::size_t column = 0; column < types_.size(); ++column)
       info_.columns[column].type = types_[column].declared.value_or(types_[column].survey.type());
+    if (!has_unread_places_) return;
+    const auto known = std::ranges::find(info_.columns, typed_place_column, &SourceColumn::name);
+    typed_place_ = static_cast<std::size_t>(known - info_.columns.begin());
+    if (known == info_.columns.end()) info_.columns.push_back({std::string{typed_place_column}});
   }
 
   [[nodiscard]] const SourceInfo& info() const override { return info_; }
@@ -70,7 +45,8 @@ class TableSource final : public Source {
         row.cells.clear();
         for (const auto& [index, column] : part.columns)
           row.cells.push_back({column, part.layout.take_cell(record, index)});
-        visit(row);
+        if (typed_place_) keep_typed_place(row);
+        visit_each_shape(row, visit);
       });
   }
 
@@ -87,6 +63,22 @@ class TableSource final : public Source {
     ColumnTypeSurvey survey;
   };
 
+  void keep_typed_place(SourceRow& row) const {
+    auto cell = std::ranges::find(row.cells, *typed_place_, &SourceRow::Cell::column);
+    if (cell == row.cells.end()) cell = row.cells.insert(cell, {*typed_place_, {}});
+    if (!row.unread_place) return;
+    cell->value = row.unread_place->words;
+    row.shape.reset();
+    row.other_shapes.clear();
+  }
+
+  void survey_cell(Part& part, std::size_t index, const Value& value) {
+    const std::size_t column = column_for(part, index);
+    types_[column].survey.add(value);
+    if (std::vector<std::string>& samples = info_.columns[column].samples; samples.size() < column_samples)
+      samples.push_back(value.canonical().substr(0, limits::name_bytes));
+  }
+
   std::size_t column_for(Part& part, std::size_t index) {
     if (const auto known = part.columns.find(index); known != part.columns.end()) return known->second;
     const std::string name = part.layout.name_of(index);
@@ -97,8 +89,11 @@ class TableSource final : public Source {
     if (same == info_.columns.end()) {
       if (column >= limits::fields_per_layer)
         fail(Errc::too_large, "the file has more than {} columns", limits::fields_per_layer);
-      info_.columns.push_back({name});
-      types_.push_back({declared, ColumnTypeSurvey{name}});
+      const std::vector<std::string>& labels = part.layout.header.labels;
+      info_.columns.push_back({.name = name,
+                               .label = index < labels.size() ? labels[index] : "",
+                               .identifies = index >= stated.size() || stated[index].identifies});
+      types_.push_back({name == typed_place_column ? FieldType::text : declared, ColumnTypeSurvey{name}});
     }
     if (types_[column].declared != declared) types_[column].declared = FieldType::text;
     return part.columns[index] = column;
@@ -128,18 +123,23 @@ class TableSource final : public Source {
     SourceRow row;
     layout.scan(
         [&](const Record& record) {
-          ++info_.rows;
           layout.read(record, row);
+          info_.rows += 1 + (row.unread_place ? 0 : row.other_shapes.size());
+          has_unread_places_ = has_unread_places_ || row.unread_place;
           if (row.shape) coordinates.add(*row.shape);
           for (std::size_t index = 0; index < record.cells.size() && row.fault.empty(); ++index)
             if (!is_blank(record.cells[index]) && layout.holds_values(index))
-              types_[column_for(part, index)].survey.add(record.cells[index]);
+              survey_cell(part, index, record.cells[index]);
         },
         [&](const Record& record, std::string_view why) { account_for(layout, record, why); });
     // Prose or program text can pass for a header, and importing nothing must not look like success.
     if (info_.rows == 0 && layout.sheet.kind == Sheet::Kind::text && layout.header.known == 0)
       ask_for("header_row", "as a list it has no rows, and no header that names a field; see --header-row");
-    coordinates.check(layout);
+    if (layout.sheet.kind != Sheet::Kind::features && layout.header.known == 0 && !header_is_chosen_)
+      info_.warnings.push_back(fmt::format(
+          "no header was recognised, so {} was taken for the columns' names. If it is a row, add a header above it",
+          layout.place_of(layout.header.rows[0].number)));
+    coordinates.check(layout.crs, layout.places.are_x_and_y() || layout.sheet.kind == Sheet::Kind::features);
     describe_places(layout, coordinates);
   }
 
@@ -165,6 +165,9 @@ class TableSource final : public Source {
   std::optional<ShapeType> largest_;
   std::uint64_t skipped_ = 0;
   bool lists_unused_columns_;
+  bool header_is_chosen_;
+  bool has_unread_places_ = false;
+  std::optional<std::size_t> typed_place_;
 };
 
 }  // namespace

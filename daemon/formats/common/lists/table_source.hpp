@@ -10,7 +10,7 @@ struct TableFormat {
   std::string title;
   // The format has a fixed set of columns, of which a file uses few.
   bool lists_unused_columns = false;
-  // False where a file's only sheet is named after the copy that the helper was given.
+  // False where the name of a file's only sheet says nothing of what it holds.
   bool sheet_names_layer = true;
 };
 

@@ -46,6 +46,8 @@ bool says_latitude(std::string text) { return take_word(text, {"N", "S", "北緯
 
 bool is_in_japan(Position position) { return Box{122, 20, 154, 46}.contains(position); }
 
+bool is_on_earth(Position position) { return Box{-180, -90, 180, 90}.contains(position); }
+
 std::optional<double> parse_angle(std::string_view text) {
   if (const auto plain = parse_double(text)) return packed_angle(text).value_or(*plain);
   std::string rest{text};

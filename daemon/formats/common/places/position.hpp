@@ -13,11 +13,19 @@ std::optional<Position> parse_angle_pair(std::string_view text, bool latitude_fi
 // The middle of the square: "54SUE8801146813", with or without spaces.
 std::optional<Position> parse_mgrs(std::string_view text);
 
+struct WrittenShapes {
+  // One for each kind, and none for EMPTY. Heights are dropped, and the coordinates are not checked.
+  std::vector<Shape> shapes;
+  // The EPSG code that PostGIS puts first, or 0.
+  std::int64_t srid = 0;
+};
 bool looks_like_wkt(std::string_view text);
-// Nothing for EMPTY. Throws for what is malformed. Heights are dropped, and the coordinates are not checked.
-std::optional<Shape> parse_wkt(std::string_view text);
+// Throws for what is malformed.
+WrittenShapes parse_wkt(std::string_view text);
+std::optional<WrittenShapes> parse_hex_wkb(std::string_view text);
 std::string wkt_of(const Shape& shape);
 
 bool is_in_japan(Position position);
+bool is_on_earth(Position position);
 
 }  // namespace xics

@@ -2,6 +2,7 @@
 #include <array>
 
 #include "daemon/formats/common/places/position.hpp"
+#include "daemon/formats/common/places/shapes.hpp"
 #include "storage/base/error.hpp"
 #include "storage/base/text.hpp"
 
@@ -23,7 +24,6 @@ class WktScanner {
   }
 
   std::optional<ShapeType> type() {
-    take("SRID=4326;");
     for (std::size_t index = 0; index < wkt_names.size(); ++index)
       if (take(wkt_names[index])) {
         take("Z");
@@ -33,20 +33,47 @@ class WktScanner {
     return std::nullopt;
   }
 
-  std::optional<Shape> shape() {
+  std::int64_t srid() {
+    if (!take("SRID=")) return 0;
+    const std::string_view code = rest_.substr(0, rest_.find(';'));
+    rest_.remove_prefix(code.size());
+    take(";");
+    return parse_integer(code).value_or(0);
+  }
+
+  bool collection() {
+    if (!take("GEOMETRYCOLLECTION")) return false;
+    take("Z");
+    take("M");
+    return true;
+  }
+
+  WrittenShapes whole() {
+    WrittenShapes written{{}, srid()};
+    if (add_to(written.shapes, 0)) written.shapes = one_of_each_kind(std::move(written.shapes));
+    if (!trimmed(rest_).empty()) reject();
+    return written;
+  }
+
+ private:
+  // Returns whether it was a collection.
+  bool add_to(std::vector<Shape>& shapes, int depth) {
+    constexpr int deepest = 16;
+    if (depth < deepest && collection()) {
+      if (!take("EMPTY")) list([&] { add_to(shapes, depth + 1); });
+      return true;
+    }
     const auto kind = type();
     if (!kind) reject();
-    Shape shape{*kind, {}};
-    if (take("EMPTY")) return std::nullopt;
+    if (take("EMPTY")) return false;
+    Shape& shape = shapes.emplace_back(Shape{*kind, {}});
     if (is_multi(*kind))
       list([&] { shape.parts.push_back(part(part_type(*kind))); });
     else
       shape.parts.push_back(part(*kind));
-    if (!trimmed(rest_).empty()) reject();
-    return shape;
+    return false;
   }
 
- private:
   [[noreturn]] void reject() const {
     fail(Errc::invalid, "{} is not a whole point, line or polygon in WKT", shown(all_));
   }
@@ -92,10 +119,11 @@ class WktScanner {
 
 bool looks_like_wkt(std::string_view text) {
   WktScanner in{text};
-  return in.type() && (in.take("(") || in.take("EMPTY"));
+  in.srid();
+  return (in.collection() || in.type()) && (in.take("(") || in.take("EMPTY"));
 }
 
-std::optional<Shape> parse_wkt(std::string_view text) { return WktScanner{text}.shape(); }
+WrittenShapes parse_wkt(std::string_view text) { return WktScanner{text}.whole(); }
 
 std::string wkt_of(const Shape& shape) {
   const auto bracketed = [](const std::vector<std::string>& items) { return '(' + joined(items, ",") + ')'; };

@@ -150,6 +150,7 @@ class Reading {
     }
     Tag tag = tag_named(name);
     tag.attributes = attributes_;
+    if (visitor_.text_before_tag) visitor_.text_before_tag(text_);
     text_.clear();
     if (visitor_.open) visitor_.open(tag);
   }

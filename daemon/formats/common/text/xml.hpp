@@ -35,6 +35,8 @@ struct Visitor {
   std::function<void(const Tag&)> open{};
   // `text` is what came since the last tag.
   std::function<void(const Tag&, const std::string& text)> close{};
+  // Before each start tag, what came since the last tag. Only text with markup in it has such.
+  std::function<void(const std::string& text)> text_before_tag{};
 };
 
 // What `encoding="…"` says, as a view of `start`. Empty if the text is not XML or has none.

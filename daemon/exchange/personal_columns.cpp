@@ -1,0 +1,95 @@
+#include "daemon/exchange/personal_columns.hpp"
+
+#include <algorithm>
+
+#include "daemon/formats/common/text/vocabulary.hpp"
+#include "storage/base/text.hpp"
+
+namespace xics {
+namespace {
+
+// The name of a column in a group says less than its label.
+std::string heading_of(const SourceColumn& column) {
+  return plain_key(column.label.empty() ? column.name : column.label);
+}
+
+std::string digits_in(std::string_view text) {
+  std::string digits = width_folded(text);
+  std::erase_if(digits, [](char c) { return c < '0' || c > '9'; });
+  return digits;
+}
+
+// Without hyphens only a mobile's number can be told from a code.
+bool is_phone_number(const std::string& typed) {
+  const std::string text = label_key(typed);
+  const std::string digits = digits_in(text);
+  if (text.find_first_not_of("0123456789+-()‐−ー") != std::string::npos || digits.size() < 10) return false;
+  if (text.starts_with("+81")) return digits.size() <= 13;
+  if (digits[0] != '0' || digits[1] == '0' || digits.size() > 11) return false;
+  if (digits.size() == 11 && digits[1] >= '7' && digits[2] == '0') return true;
+  return text.size() >= digits.size() + 2 && text.ends_with(digits.substr(digits.size() - 4));
+}
+
+bool is_mail_address(const std::string& text) {
+  const std::size_t at = text.find('@');
+  return at > 0 && text.find('.', at) != std::string::npos && text.find_first_of(" /") == std::string::npos;
+}
+
+bool mostly(const SourceColumn& column, bool (*test)(const std::string&)) {
+  return !column.samples.empty() && 2 * std::ranges::count_if(column.samples, test) >= std::ssize(column.samples);
+}
+
+// 避難者 may as well head a count, or 有 and 無.
+bool is_name_of_role(const SourceColumn& column, const WordList& roles) {
+  std::string heading = bare_label(heading_of(column));
+  for (const std::string_view ending : {"氏名", "名前", "名", "name"})
+    if (heading.ends_with(ending) && roles.ends(heading.substr(0, heading.size() - ending.size()))) return true;
+  return roles.ends(heading) && column.type == FieldType::text && mostly(column, [](const std::string& text) {
+           return digits_in(text).empty() && characters_of(text).size() > 1;
+         });
+}
+
+bool holds_phone_numbers(const SourceColumn& column) {
+  // 公衆電話 may head 有 and 無.
+  const auto has_a_number = [](const std::string& text) { return digits_in(text).size() >= 5; };
+  return mostly(column, is_phone_number) ||
+         (header_words().phone_parts.within(heading_of(column)) &&
+          (column.samples.empty() || std::ranges::any_of(column.samples, has_a_number)));
+}
+
+}  // namespace
+
+bool lists_people(const SourceInfo& source) {
+  const HeaderWords& words = header_words();
+  const auto has = [&](const WordList& list) {
+    return std::ranges::any_of(source.columns,
+                               [&](const auto& each) { return list.has(bare_label(heading_of(each))); });
+  };
+  if (std::ranges::any_of(source.columns, [&](const auto& each) { return is_name_of_role(each, words.subjects); }))
+    return true;
+  if (has(words.place_names)) return false;
+  const auto is_headed_name = [](const SourceColumn& column) { return heading_of(column) == "名前"; };
+  return has(words.person_names) || (has(words.possible_person_names) && has(words.person_facts)) ||
+         (std::ranges::any_of(source.columns, is_headed_name) &&
+          std::ranges::any_of(source.columns, holds_phone_numbers));
+}
+
+std::vector<bool> columns_that_look_personal(const SourceInfo& source) {
+  const HeaderWords& words = header_words();
+  const bool of_people = lists_people(source);
+  std::vector<bool> personal;
+  for (const SourceColumn& column : source.columns) {
+    const std::string heading = heading_of(column);
+    const bool is_name = words.person_names.has(bare_label(heading)) || is_name_of_role(column, words.subjects) ||
+                         is_name_of_role(column, words.contacts) ||
+                         (of_people && words.possible_person_names.has(bare_label(heading)));
+    const bool is_address = words.address_parts.within(heading) &&
+                            (of_people || words.subjects.within(heading) || words.contacts.within(heading));
+    personal.push_back(is_name || is_address || holds_phone_numbers(column) || mostly(column, is_mail_address) ||
+                       (words.personal_parts.within(heading) && !heading.ends_with("url") &&
+                        column.type != FieldType::checkbox && column.type != FieldType::choice));
+  }
+  return personal;
+}
+
+}  // namespace xics
