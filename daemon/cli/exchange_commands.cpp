@@ -73,8 +73,9 @@ std::string import_summary(const Json& report, bool dry_run) {
   std::string text;
   if (const Json* preview = member(report, "preview"))
     for (const Json& column : preview->value("columns", Json::array()))
-      text += fmt::format("{} -> {}{}\n", shown(text_or_empty(column, "name")), text_or_empty(column, "target"),
-                          column["new"] ? fmt::format(" (new, {})", text_or_empty(column, "type")) : "");
+      text += fmt::format("{} -> {}{}{}\n", shown(text_or_empty(column, "name")), text_or_empty(column, "target"),
+                          column["new"] ? fmt::format(" (new, {})", text_or_empty(column, "type")) : "",
+                          column.value("personal", false) ? " (personal)" : "");
   if (report.contains("overlay"))
     text += fmt::format("Made the overlay {}, on this box only.\n", shown(text_or_empty(report, "overlay")));
   else
@@ -101,6 +102,7 @@ int import_command(const Arguments& arguments) {
                                                         {"accept_moved", arguments.text("--accept-moved")},
                                                         {"modified", modified ? format_stamp(*modified) : ""},
                                                         {"columns", column_choices(arguments)},
+                                                        {"cells", arguments.text("--cells")},
                                                         {"encoding", arguments.text("--encoding")},
                                                         {"delimiter", arguments.text("--delimiter")},
                                                         {"header_row", arguments.text("--header-row")},
@@ -219,6 +221,7 @@ Commands exchange_commands() {
         {"--dry-run", "", "Show the column matching and the counts, and write nothing", flag},
         {"--column", "NAME=FIELD",
          "Where a column goes: a field, + (new), - (nowhere), @lat, @lon, @x, @y, @latlon, @mgrs or @wkt", repeated},
+        {"--cells", "JSON", R"(Text in place of some cells: {"line 3": {"人数": "30"}})"},
         {"--encoding", "NAME", "utf-8, cp932, euc-jp or utf-16le, where the bytes leave it open"},
         {"--delimiter", "C", "The character between cells, or tab"},
         {"--header-row", "N", "The line that names the columns"},

@@ -163,6 +163,7 @@ class Importer {
     }
     if (pending) pending->finish();
     for (std::string& warning : converter.warnings()) notes_.push_back(std::move(warning));
+    if (report_.preview) report_.preview->set_doubts(converter.doubts());
     if (missing_files_ > 0)
       notes_.push_back(fmt::format("the file names {} that it does not carry", counted(missing_files_, "attachment")));
     writer.report_to(report_, notes_);

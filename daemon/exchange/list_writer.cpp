@@ -26,6 +26,8 @@ std::string content_of(const File& file, const ImportRequest& request) {
   Sha256 hash;
   copy_stream(file.source(), [&](std::string_view piece) { hash.add(piece); });
   hash.add(request.reading.sheet);
+  for (const auto& [place, cells] : request.reading.cells)
+    for (const auto& [column, text] : cells) hash.add(fmt::format("\n{}\n{}\n{}", place, column, text));
   return to_hex(view_of(hash.finish()).substr(0, 16));
 }
 

@@ -37,23 +37,25 @@ Json request_json(const ImportRequest& request) {
           {"sheet", reading.sheet},
           {"crs", reading.crs},
           {"axes", reading.axes},
-          {"columns", reading.columns}};
+          {"columns", reading.columns},
+          {"cells", reading.cells}};
 }
 
 ImportRequest request_from(const Json& json) {
   const auto text = [&](std::string_view key) { return text_or_empty(json, key); };
-  ImportRequest request{.name = text("name"),
-                        .layer = text("layer"),
-                        .mode = mode_named(text("mode")),
-                        .key = text("key"),
-                        .user = {"", text("author")},
-                        .reading = {text("encoding"), text("delimiter"), json.at("header_row"), text("sheet"),
-                                    text("crs"), text("axes"), json.at("columns")},
-                        .source = text("source"),
-                        .modified = parse_rfc3339(text("modified")),
-                        .newest = json.at("newest"),
-                        .accept_moved = true,
-                        .left = json.at("left")};
+  ImportRequest request{
+      .name = text("name"),
+      .layer = text("layer"),
+      .mode = mode_named(text("mode")),
+      .key = text("key"),
+      .user = {"", text("author")},
+      .reading = {text("encoding"), text("delimiter"), json.at("header_row"), text("sheet"), text("crs"), text("axes"),
+                  json.at("columns"), json.value("cells", CellCorrections{})},
+      .source = text("source"),
+      .modified = parse_rfc3339(text("modified")),
+      .newest = json.at("newest"),
+      .accept_moved = true,
+      .left = json.at("left")};
   // The first slice has added those columns.
   std::erase_if(request.reading.columns, [](const auto& each) { return each.second == add_column_as_field; });
   return request;

@@ -29,6 +29,14 @@ ReadOptions read_options_in(const Request& request) {
     const Json columns = parse_json(text, "columns");
     for (const auto& each : columns.items()) options.columns[each.key()] = required_text(columns, each.key());
   }
+  if (const std::string text = request.query_text("cells"); !text.empty()) {
+    const Json rows = parse_json(text, "cells");
+    for (const auto& row : rows.items()) {
+      if (!row.value().is_object()) ask_for("cells", "cells has an object for each row, with the text for each column");
+      for (const auto& each : row.value().items())
+        options.cells[row.key()][each.key()] = text_member(row.value(), each.key()).value_or("");
+    }
+  }
   return options;
 }
 
