@@ -200,8 +200,9 @@ Commands exchange_commands() {
   const Option output = output_option();
   return {
       {"import",
-       "Merge a SIP4D-ZIP, GeoJSON, CSV, xlsx, shapefile, KML, GeoPackage or GPX file, or lay a GeoTIFF over the map. "
-       "Importing it again changes nothing",
+       "Merge a SIP4D-ZIP, GeoJSON, CSV, workbook, shapefile, KML, GML, GeoPackage or GPX file, or lay a GeoTIFF over "
+       "the "
+       "map. Importing it again changes nothing",
        "import shelters.zip --data post\nimport places.geojson --data post --layer places --key 共通ID\n"
        "import 避難所一覧.xlsx --data post --layer shelter --key 番号 --column 場所=address --dry-run\n"
        "import zones.shp --data post --crs jgd2011:9",

@@ -2,11 +2,18 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numbers>
 
 #include "daemon/formats/common/places/position.hpp"
 
 namespace xics {
 namespace {
+
+// A geodesic for each square would show in the time of a national list.
+double rough_metres_between(Position a, Position b) {
+  constexpr double metres_per_degree = 111'195;
+  return metres_per_degree * std::hypot(a.lat - b.lat, (a.lon - b.lon) * std::cos(a.lat * std::numbers::pi / 180));
+}
 
 // The value below which this share of the rows lie.
 double value_at_share(std::vector<std::pair<double, std::uint64_t>> counts, double share) {
@@ -56,7 +63,7 @@ FarPositions::Findings FarPositions::findings() const {
   };
   const Position middle{typical(0.5, [](Position each) { return each.lon; }),
                         typical(0.5, [](Position each) { return each.lat; })};
-  const auto from_middle = [&](Position each) { return metres_between(middle, each); };
+  const auto from_middle = [&](Position each) { return rough_metres_between(middle, each); };
   const double reach = std::max(least_metres, times_the_spread * typical(0.75, from_middle));
   // Of two rows, neither is the odd one.
   const bool has_rest = (is_abroad ? all : all - found.abroad) > 2;

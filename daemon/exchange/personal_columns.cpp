@@ -13,6 +13,10 @@ std::string heading_of(const SourceColumn& column) {
   return plain_key(column.label.empty() ? column.name : column.label);
 }
 
+bool is_headed(const SourceColumn& column, const WordList& names) {
+  return names.has(bare_label(column.name)) || names.has(bare_label(column.label));
+}
+
 std::string digits_in(std::string_view text) {
   std::string digits = width_folded(text);
   std::erase_if(digits, [](char c) { return c < '0' || c > '9'; });
@@ -62,8 +66,7 @@ bool holds_phone_numbers(const SourceColumn& column) {
 bool lists_people(const SourceInfo& source) {
   const HeaderWords& words = header_words();
   const auto has = [&](const WordList& list) {
-    return std::ranges::any_of(source.columns,
-                               [&](const auto& each) { return list.has(bare_label(heading_of(each))); });
+    return std::ranges::any_of(source.columns, [&](const auto& each) { return is_headed(each, list); });
   };
   if (std::ranges::any_of(source.columns, [&](const auto& each) { return is_name_of_role(each, words.subjects); }))
     return true;
@@ -80,9 +83,9 @@ std::vector<bool> columns_that_look_personal(const SourceInfo& source) {
   std::vector<bool> personal;
   for (const SourceColumn& column : source.columns) {
     const std::string heading = heading_of(column);
-    const bool is_name = words.person_names.has(bare_label(heading)) || is_name_of_role(column, words.subjects) ||
+    const bool is_name = is_headed(column, words.person_names) || is_name_of_role(column, words.subjects) ||
                          is_name_of_role(column, words.contacts) ||
-                         (of_people && words.possible_person_names.has(bare_label(heading)));
+                         (of_people && is_headed(column, words.possible_person_names));
     const bool is_address = words.address_parts.within(heading) &&
                             (of_people || words.subjects.within(heading) || words.contacts.within(heading));
     personal.push_back(is_name || is_address || holds_phone_numbers(column) || mostly(column, is_mail_address) ||

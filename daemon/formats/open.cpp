@@ -104,11 +104,18 @@ std::vector<const ZipReader::Member*> whole_files_in(const ZipReader& zip) {
   return members_ending(zip, joined(endings, " "));
 }
 
-// These are as often a note beside the list as the list. 国土数値情報 has its metadata beside its GML.
+// Most XML in a ZIP is a part of something else. 国土数値情報 has its GML in such a file, beside one of metadata.
+bool is_gml_member(const ZipReader& zip, const ZipReader::Member& member) {
+  std::string start(4 * limits::kib, '\0');
+  start.resize(zip.open(member)(start.data(), start.size()));
+  return start.find("opengis.net/gml") != SIZE_MAX && ascii_lower(member.name).find("ks-meta") == SIZE_MAX;
+}
+
+// JSON and text are as often a note beside the list as the list.
 std::vector<const ZipReader::Member*> possible_files_in(const ZipReader& zip) {
-  auto members = members_ending(zip, ".json .txt .xml");
-  std::erase_if(members, [](const auto* each) { return ascii_lower(each->name).find("ks-meta") != SIZE_MAX; });
-  return members;
+  auto members = members_ending(zip, ".xml");
+  std::erase_if(members, [&](const auto* each) { return !is_gml_member(zip, *each); });
+  return members.empty() ? members_ending(zip, ".json .txt") : members;
 }
 
 std::unique_ptr<Source> open_archive(const File& file, const SourceOptions& options) {

@@ -18,6 +18,9 @@ void for_each_position(SourceRow& row, Visit visit) {
       for (Position& position : ring) visit(position);
 }
 
+// The Sakishima, Daito and Ogasawara islands, which the Tokyo datum put up to 800 m from where they are.
+bool is_on_remote_island(Position position) { return position.lat < 28 && (position.lon < 126 || position.lon > 131); }
+
 // Every position of a source, converted in one run of the helper.
 struct ConvertedPositions {
   std::unique_ptr<MappedFile> file;
@@ -73,6 +76,7 @@ class ReprojectedSource final : public Source {
 
   void read(const std::function<void(SourceRow&)>& visit) override {
     ByteReader positions = converted_.positions();
+    const bool is_tokyo = Crs{info_.crs}.is_on_tokyo_datum();
     inner_->read([&](SourceRow& row) {
       bool outside = false;
       bool exists = true;
@@ -85,6 +89,8 @@ class ReprojectedSource final : public Source {
         row.shape.reset();
         row.unread_place = SourceRow::UnreadPlace{{}, "its position does not exist in its coordinate system"};
       }
+      if (is_tokyo && row.shape && is_on_remote_island(row.shape->bounds().centre()))
+        row.mended.emplace_back("lay on a remote island, where the Tokyo datum can be 800 m out");
       if (outside && exists) row.mended.emplace_back("lay outside the area that the coordinate system is for");
       visit(row);
     });

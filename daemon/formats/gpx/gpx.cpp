@@ -1,5 +1,7 @@
 #include "daemon/formats/gpx/gpx.hpp"
 
+#include <algorithm>
+
 #include "daemon/formats/common/lists/feature_sheet.hpp"
 #include "daemon/formats/common/lists/table_source.hpp"
 #include "daemon/formats/common/places/shapes.hpp"
@@ -126,6 +128,14 @@ class Reader {
     for (const Element& each : element.children) add_positions(each, each.name == "rpt");
   }
 
+  // Heights, speeds and the like are named once. Words are quoted.
+  void note_dropped(const Element& leaf) {
+    if (std::ranges::any_of(leaf.text, [](unsigned char c) { return c >= 0x80; }))
+      warnings_.add_stray_words(leaf.text);
+    else if (dropped_.insert(leaf.name).second)
+      warnings_.add(fmt::format("the values of {} along a track were not kept", shown(leaf.name)));
+  }
+
   void add_line_point(const Element& point) {
     add_positions(point, true);
     std::vector<std::string> words;
@@ -135,7 +145,7 @@ class Reader {
       if (part.name == "name" || part.name == "cmt" || part.name == "desc") {
         if (words.empty() || words.back() != text) words.push_back(text);
       } else if (part.name != "time") {
-        warnings_.add(fmt::format("the values of {} along a track were not kept", shown(part.name)));
+        part.each_leaf([&](const Element& leaf) { note_dropped(leaf); });
       } else if (line_.begin.empty()) {
         line_.begin = line_.end = text;
       } else if (std::exchange(line_.end, text) != line_.begin) {
@@ -150,6 +160,7 @@ class Reader {
   FeatureSheet routes_;
   FeatureSheet tracks_;
   FileWarnings warnings_;
+  std::set<std::string> dropped_;
   Line line_;
   int depth_ = 0;
   int links_ = 0;

@@ -1,6 +1,7 @@
 #include "daemon/formats/kml/placemark.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 #include "daemon/formats/common/places/shapes.hpp"
 #include "daemon/formats/common/source.hpp"
@@ -163,10 +164,29 @@ class PlacemarkReader {
     return std::nullopt;
   }
 
+  // Some writers put only commas, or only spaces, between all the numbers. Empty for any other text.
+  static Shape::Ring ring_of_one_separator(std::string_view text) {
+    if (text.find(',') != std::string_view::npos && text.find_first_of(" \t\r\n") != std::string_view::npos) return {};
+    std::string spaced{text};
+    std::ranges::replace(spaced, ',', ' ');
+    const std::vector<double> numbers = numbers_in(spaced).value_or(std::vector<double>{});
+    if (numbers.size() < 2 || (numbers.size() <= 3 && spaced != text)) return {};
+    // The third number is the next longitude only if it is near the first.
+    const std::size_t width = numbers.size() == 2 || (numbers.size() > 3 && std::abs(numbers[2] - numbers[0]) < 1 &&
+                                                      std::abs(numbers[3] - numbers[1]) < 1)
+                                  ? 2
+                                  : 3;
+    Shape::Ring ring;
+    for (std::size_t at = 0; at < numbers.size() && numbers.size() % width == 0; at += width)
+      ring.push_back({numbers[at], numbers[at + 1]});
+    return ring;
+  }
+
   // A space ends a position, unless it is beside a comma, where people type one too.
   Shape::Ring ring_of(const Element& element) {
     constexpr std::string_view spaces = " \t\r\n";
-    Shape::Ring ring;
+    Shape::Ring ring = ring_of_one_separator(element.text_of("coordinates"));
+    if (!ring.empty()) return ring;
     for (std::string_view rest = element.text_of("coordinates"); !rest.empty();) {
       std::size_t end = rest.find_first_of(spaces);
       while (end != std::string_view::npos) {

@@ -114,7 +114,7 @@ class Reader {
   }
 
   void read_element(const xml::Element& element, std::size_t container) {
-    if (element.name == "Placemark") {
+    if (element.name == "Placemark" || placemark_kinds_.contains(element.name)) {
       options_.helper.check_running();
       note_style(element.text_of("styleUrl"));
       for (std::size_t each = container; each != 0; each = containers_[each].parent) ++containers_[each].placemarks;
@@ -124,6 +124,8 @@ class Reader {
       containers_[container].name = trimmed(element.content());
     } else if (element.name == "Schema") {
       declare_schema(element, sheet_);
+      // Before KML 2.2, a schema could name an element of its own for placemarks.
+      if (element.attribute("parent") == "Placemark") placemark_kinds_.emplace(element.attribute("name"));
     } else if (element.name == "NetworkLink") {
       const xml::Element* link = element.child(element.child("Link") != nullptr ? "Link" : "Url");
       links_.push_back({std::string{link != nullptr ? link->text_of("href") : ""},
@@ -150,16 +152,22 @@ class Reader {
   std::vector<std::string> paths() {
     constexpr std::size_t longest = 1000;
     std::vector<std::string> paths;
+    std::vector<std::string_view> stray;
+    const std::string title = Path{options_.name}.stem().string();
+    std::set<std::string_view> kept{title};
     for (const Container& each : containers_) {
       std::string path = paths.empty() ? "" : paths[each.parent];
       const bool tells_apart = each.placemarks > 0 && (each.is_folder || each.placemarks < sheet_.number() - 1);
       if (!tells_apart || path.size() + each.name.size() > longest) {
-        if (each.name != Path{options_.name}.stem().string()) warnings_.add_stray_words(each.name);
+        stray.push_back(each.name);
       } else if (!each.name.empty() && path != each.name && !path.ends_with(" / " + each.name)) {
         path += (path.empty() ? "" : " / ") + each.name;
+        kept.insert(each.name);
       }
       paths.push_back(each.placemarks > 0 ? std::move(path) : "");
     }
+    for (const std::string_view name : stray)
+      if (!kept.contains(name)) warnings_.add_stray_words(name);
     return paths;
   }
 
@@ -182,6 +190,7 @@ class Reader {
   FeatureSheet sheet_;
   FileWarnings warnings_;
   std::deque<Container> containers_{Container{}};
+  std::set<std::string> placemark_kinds_;
   std::vector<Link> links_;
   std::uint64_t unread_members_ = 0;
   std::string first_unread_;

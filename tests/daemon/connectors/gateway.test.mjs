@@ -63,7 +63,7 @@ describe("the gateway", { concurrency: true }, () => {
     const whole = oneRow({});
     fleet.file("in/paused.zip", whole.subarray(0, 200));
     fleet.file("in/cut.zip", whole.subarray(0, 200));
-    fleet.file("in/partly.csv", "名称,緯度,経度\na,37,137\nb,北,137\n");
+    fleet.file("in/partly.csv", "名称,緯度,経度\na,37,137\nb,c,37,137\n");
     fleet.file("in/later.csv.part", "名称,緯度,経度\na,37,137\n");
     fleet.file("in/accounts.zip", oneRow({ tags: ["xics:layer=_accounts"] }));
     symlinkSync(fleet.file("private.csv", "名称,住所\na,b\n"), join(inbox, "link.csv"));

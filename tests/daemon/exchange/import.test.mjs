@@ -184,10 +184,10 @@ test("rejected rows are counted and placed, and the others are kept", (t) => {
     "--json",
   ]);
   const report = JSON.parse(result.out);
-  assert.deepEqual([result.status, counts(report)], [1, [5, 1, 0, 0, 4]]);
+  assert.deepEqual([result.status, counts(report)], [1, [5, 3, 0, 0, 2]]);
   assert.match(
     report.warnings.join("\n"),
-    /feature 2: victims must be a whole.*\n.*feature 3: latitude 138.*\n.*feature 4: .*same key.*\n.*feature 5: .*empty/,
+    /feature 4: .*same key.*\n.*feature 5: .*empty\nfeature 2: victims must be a whole.*\nfeature 3: latitude 138/,
   );
 });
 

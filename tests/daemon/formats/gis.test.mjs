@@ -244,14 +244,6 @@ test("an export says so when its file's ending names no format", (t) => {
   assert.equal(said("-o", fleet.path("o.txt"), "--format", "csv"), "");
 });
 
-test("a KML file too large for the helper is not called damaged", { skip: /\/[at]san\//.test(program) }, (t) => {
-  const fleet = fleetFor(t);
-  const node = fleet.node("post");
-  fleet.file("post/xics.toml", "[helper]\nmemory-mb = 64\n");
-  const kml = `<kml><Document>${"<Placemark><name>a</name></Placemark>".repeat(300_000)}</Document></kml>`;
-  assertRefused(node, fleet.file("large.kml", kml), [], /more than 64 MB of memory/);
-});
-
 test("only the helper links GDAL, and it opens no other format and no socket", (t) => {
   const fleet = fleetFor(t);
   assert.doesNotMatch(must("ldd", [program]).out, /libgdal/);

@@ -135,15 +135,15 @@ test("every row is accounted for, and a rejected one has its line", (t) => {
     "h,1",
   ];
   const report = importWithRejections(node, fleet.file("a.csv", list.join("\n")), "--layer", "shelter");
-  assert.deepEqual([report.read, report.created, report.rejected], [9, 3, 6]);
+  assert.deepEqual([report.read, report.created, report.rejected], [9, 7, 2]);
   const expected = [
-    /line 5: capacity.*多数/,
-    /line 6: opened_at/,
-    /line 7: it has 6 cells/,
-    /line 8: .*half/,
-    /line 9: opened_at/,
-    /line 12: .*cut short/,
+    /rejected line 7: it has 6 cells/,
+    /rejected line 12: .*cut short/,
     /line 1 is above the header/,
+    /line 5: capacity.*多数.*kept as typed/,
+    /line 6: opened_at/,
+    /line 8: .*half.*unplaced/,
+    /line 9: opened_at/,
   ];
   for (const [index, pattern] of expected.entries()) assert.match(report.warnings[index], pattern);
   const dittos = importWithRejections(

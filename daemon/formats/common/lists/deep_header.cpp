@@ -81,7 +81,9 @@ bool is_one_header(const Record& upper, const Record& lower, const Record* next)
   for (std::size_t index = 0; index < std::max(upper.cells.size(), lower.cells.size()); ++index) {
     const std::string high = header_text(upper, index);
     const std::string low = header_text(lower, index);
-    has_single = has_single || (!high.empty() && (low.empty() || low == high));
+    // A date that stands beside a title heads nothing.
+    const bool heads_values = next == nullptr || !header_text(*next, index).empty() || is_known_header(high);
+    has_single = has_single || (!high.empty() && (low.empty() || low == high) && heads_values);
     if (low.empty() || low == high || is_dash(low)) continue;
     const bool is_in_group = continues_group(upper, index);
     const bool begins_group = continues_group(upper, index + 1) && !header_text(lower, index + 1).empty();
@@ -93,9 +95,9 @@ bool is_one_header(const Record& upper, const Record& lower, const Record* next)
   // A first entry can also stand under a column that has no name. But it has something in the first column.
   const auto first = static_cast<std::size_t>(std::ranges::find_if_not(upper.cells, is_blank) - upper.cells.begin());
   const bool leaves_first = header_text(lower, first).empty() || header_text(lower, first) == header_text(upper, first);
-  if (!has_group) return false;
-  if (has_known_in_group && has_single) return true;
-  return has_stray_value ? heads_figures && leaves_first : heads_figures || leaves_first;
+  if (!has_group || !has_single) return false;
+  if (has_known_in_group) return true;
+  return has_stray_value ? leaves_first && next != nullptr && has_figures(*next) : leaves_first || heads_figures;
 }
 
 void name_columns(Header& header) {

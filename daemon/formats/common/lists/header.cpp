@@ -50,12 +50,16 @@ std::optional<std::size_t> likeliest_header(const std::vector<Record>& rows) {
   return static_cast<std::size_t>(best - traits.begin());
 }
 
-// A row of groups alone, such as 屋外 and 屋内, is known by the names that come twice below it.
+// A row of groups alone, such as 屋外 and 屋内, is known by the names that come in two of its groups.
 bool heads_repeated_names(const Record& upper, const Record& lower) {
   if (lower.number > upper.number + 1 || has_figures(upper) || RowTraits{upper}.filled < 2) return false;
-  std::set<std::string> names;
-  for (std::size_t index = 0; index < lower.cells.size(); ++index)
-    if (const std::string name = header_text(lower, index); !name.empty() && !names.insert(name).second) return true;
+  std::map<std::string, std::size_t> groups;
+  std::size_t group = 0;
+  for (std::size_t index = 0; index < lower.cells.size(); ++index) {
+    if (!header_text(upper, index).empty()) group = index;
+    const std::string name = header_text(lower, index);
+    if (!name.empty() && groups.try_emplace(name, group).first->second != group) return true;
+  }
   return false;
 }
 

@@ -38,11 +38,13 @@ WrittenShapes written_shapes(const std::string& text) {
   return from_bytes ? std::move(*from_bytes) : parse_wkt(text);
 }
 
-// Whether a header is "分" or "秒", alone or after the angle's own name: "緯度(分)", "経度_秒".
+// Whether a header is "分" or "秒", alone or after the angle's own name: "緯度(分)", "経度_秒". Under a merged cell it
+// is empty.
 bool names_finer_part(std::string_view header, PlaceRole angle) {
   std::string key = label_key(header);
   std::erase_if(key, [](char c) { return c == '(' || c == ')' || c == '_' || (c >= '0' && c <= '9'); });
-  for (const std::string_view part : {"分", "秒", "min", "sec"})
+  if (header.empty()) return true;
+  for (const std::string_view part : {"分", "秒", "min", "sec", "′′", "′", "'", "\""})
     if (key.ends_with(part)) return key == part || place_role_of(key.substr(0, key.size() - part.size())) == angle;
   return false;
 }
@@ -77,7 +79,11 @@ PlaceColumns::PlaceColumns(const Header& header, const ColumnChoices& choices, c
   }
   std::erase_if(finer_columns_, [&](const auto& each) {
     const auto degrees = columns_.find(each.second);
-    return degrees == columns_.end() || each.first < degrees->second || each.first > degrees->second + 2;
+    if (degrees == columns_.end() || each.first < degrees->second || each.first > degrees->second + 2) return true;
+    // Only whole degrees go on in another column.
+    return std::ranges::none_of(header.samples, [&](const Record& record) {
+      return parse_integer(folded_cell(record, degrees->second)) && parse_double(folded_cell(record, each.first));
+    });
   });
   if (columns_.contains(wkt)) judge_shapes(header, choices, crs);
 }

@@ -9,6 +9,18 @@
 #include "storage/catalogue/field_value.hpp"
 
 namespace xics {
+namespace {
+
+void read_publish_flag(const std::string& text, SourceRow& row) {
+  const Field flag{std::string{cell::published}, FieldType::checkbox};
+  try {
+    row.other_cells.push_back({flag.name, converted_value(flag, text, 0)});
+  } catch (const Error&) {
+    row.mended.emplace_back("had a _pub that is neither true nor false, which was ignored");
+  }
+}
+
+}  // namespace
 
 SheetLayout::SheetLayout(Sheet from, std::string prefix, const ReadOptions& options)
     : sheet{std::move(from)},
@@ -171,10 +183,7 @@ void SheetLayout::read(const Record& record, SourceRow& row) const {
       row.id = Uuid::parse(id);
       if (!row.id) fail(Errc::invalid, "{} is not a UUID. Leave the uuid of a new row empty", shown(id));
     }
-    if (published_column_) {
-      const Field flag{std::string{cell::published}, FieldType::checkbox};
-      row.other_cells.push_back({flag.name, converted_value(flag, folded_cell(record, *published_column_), 0)});
-    }
+    if (published_column_) read_publish_flag(folded_cell(record, *published_column_), row);
     read_shape(record, row);
   } catch (const Error& error) {
     row.fault = error.what();

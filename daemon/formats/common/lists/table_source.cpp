@@ -115,7 +115,7 @@ class TableSource final : public Source {
     for (const Record& title : layout.header.titles) account_for(layout, title, "is above the header");
     for (std::size_t index = 0; index < layout.header.names.size(); ++index) {
       if (const PlaceRole role = layout.places.role_of(index); role != PlaceRole::none)
-        info_.place_columns.emplace_back(layout.header.names[index], choice_for(role));
+        info_.place_columns.emplace_back(layout.name_of(index), choice_for(role));
       if (layout.holds_values(index) && !layout.header.names[index].empty() && !lists_unused_columns_)
         column_for(part, index);
     }

@@ -90,6 +90,12 @@ bool Crs::is_in_degrees() const {
   return needs_no_conversion() || (code >= 4000 && code < 5000) || definition.starts_with("GEOG");
 }
 
+bool Crs::is_on_tokyo_datum() const {
+  const std::int64_t zone = epsg_code(*this) - tokyo_datum.first_zone_code;
+  return epsg_code(*this) == tokyo_datum.degrees_code || (zone >= 0 && zone < std::ssize(zone_numerals)) ||
+         definition.find("Tokyo") != std::string::npos;
+}
+
 bool Crs::is_plane_zone() const {
   return std::any_of(datums.begin(), datums.end(), [code = epsg_code(*this)](const Datum& datum) {
     return code >= datum.first_zone_code && code < datum.first_zone_code + std::ssize(zone_numerals);

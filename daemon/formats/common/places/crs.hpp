@@ -19,6 +19,7 @@ struct Crs {
   // WGS 84, JGD2011 and JGD2000, which agree to within a few metres.
   [[nodiscard]] bool needs_no_conversion() const;
   [[nodiscard]] bool is_in_degrees() const;
+  [[nodiscard]] bool is_on_tokyo_datum() const;
   // One of Japan's 19 plane rectangular zones, in which X is north.
   [[nodiscard]] bool is_plane_zone() const;
 };
