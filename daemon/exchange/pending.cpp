@@ -38,6 +38,7 @@ Json request_json(const ImportRequest& request, const ColumnChoices& new_fields)
           {"crs", reading.crs},
           {"axes", reading.axes},
           {"columns", reading.columns},
+          {"cells", reading.cells},
           {"new_fields", new_fields}};
 }
 
@@ -49,7 +50,7 @@ ImportRequest request_from(const Json& json, const Catalogue& catalogue) {
                         .key = text("key"),
                         .user = {"", text("author")},
                         .reading = {text("encoding"), text("delimiter"), json.at("header_row"), text("sheet"),
-                                    text("crs"), text("axes"), json.at("columns")},
+                                    text("crs"), text("axes"), json.at("columns"), json.value("cells", CellCorrections{})},
                         .source = text("source"),
                         .modified = parse_rfc3339(text("modified")),
                         .newest = json.at("newest"),
