@@ -3,6 +3,7 @@
 #include "daemon/api/features/feature_view.hpp"
 #include "daemon/api/features/paths.hpp"
 #include "daemon/api/features/routes.hpp"
+#include "daemon/work/alerts.hpp"
 #include "daemon/work/ownership.hpp"
 #include "storage/base/text.hpp"
 #include "storage/edit/entry.hpp"
@@ -44,9 +45,9 @@ Edit edit_from(Node& node, const Request& request, const Json& body, Uuid id) {
 // What a GET gave may be sent back. Any other member is refused, since it is most likely a value put in the wrong
 // place.
 void check_feature_members(const Json& body) {
-  constexpr auto known = std::to_array<std::string_view>({"type", "id", "geometry", "properties", "base", "time",
-                                                          "bbox", "links", "updated", "deleted", "attachments",
-                                                          "acknowledged", "versions", "conflicts", "replication"});
+  constexpr auto known = std::to_array<std::string_view>(
+      {"type", "id", "geometry", "properties", "base", "time", "bbox", "links", "updated", "deleted", "attachments",
+       "acknowledged", "versions", "conflicts", "replication", "issued", "ended"});
   if (const auto type = text_member(body, "type"); type && type != "Feature")
     throw Error{Errc::invalid, "type must be Feature, not " + shown(*type), "type"};
   for (const auto& item : body.items())
@@ -85,6 +86,7 @@ Response answer_edit(Node& node, const User& user, Edit edit, Apply apply, int s
   node.store.write([&](Transaction& transaction) {
     check_owner(transaction, user, layer, edit.feature);
     if (!edit.values.empty()) sign_record(transaction, user, edit);
+    if (layer.id == alert_layer) drop_alert_facts(edit);
     feature = apply(transaction, std::move(edit));
   });
   if (status == 204) return {status};
@@ -99,14 +101,22 @@ Response post_feature(Node& node, Request& request) {
   const Json* stated = member(body, "id");
   const auto id = stated != nullptr ? Uuid::parse(text_or_empty(body, "id")) : Uuid::random();
   if (!id) throw Error{Errc::invalid, "id must be a UUID, not " + shown(json_text(*stated)), "id"};
-  Response response = answer_edit(node, request.user, edit_with_values(node, request, body, *id), &create_feature, 201);
+  const Stamp now = node.clock.now();
+  const auto create = [&](Transaction& transaction, Edit edit) {
+    return edit.layer.id == alert_layer ? raise_alert(transaction, request.user, std::move(edit), now)
+                                        : create_feature(transaction, std::move(edit));
+  };
+  Response response = answer_edit(node, request.user, edit_with_values(node, request, body, *id), create, 201);
   response.headers["Location"] = request.origin() + feature_path(layer_in(node, request), *id);
   return response;
 }
 
 Response put_feature(Node& node, Request& request) {
-  return answer_edit(node, request.user, edit_with_values(node, request, request.json(), feature_in(request)),
-                     &replace_feature);
+  const auto replace = [](Transaction& transaction, Edit edit) {
+    if (edit.layer.id == alert_layer) keep_alert_facts(transaction, edit);
+    return replace_feature(transaction, std::move(edit));
+  };
+  return answer_edit(node, request.user, edit_with_values(node, request, request.json(), feature_in(request)), replace);
 }
 
 Response merge_patch_feature(Node& node, Request& request) {
