@@ -3,6 +3,7 @@
 #include <nlohmann/json.hpp>
 
 #include "storage/base/error.hpp"
+#include "storage/incidents/alert_span.hpp"
 #include "sync/geojson/writer.hpp"
 
 namespace xics {
@@ -49,7 +50,9 @@ void Events::publish_alerts(Store& store, const LayerKey& layer, const Changes::
     const auto feature = touched.created && !touched.deleted ? snapshot.find(layer, touched.id) : std::nullopt;
     if (!feature) continue;
     std::string json = fmt::format(R"({{"mode":"{}","feature":)", name_of(layer.mode));
-    writer.append(json, *feature, fmt::format(R"(,"updated":"{}")", format_stamp(feature->updated())));
+    writer.append(json, *feature,
+                  fmt::format(R"(,"updated":"{}","issued":"{}")", format_stamp(feature->updated()),
+                              format_time(issue_time_of(snapshot.revisions(layer, touched.id)))));
     publish("alert", json + '}');
   }
 }

@@ -174,11 +174,11 @@ std::uint64_t close_incident(Store& store, Mode mode, Uuid id, const Closing& cl
     const Incident incident = find_incident(transaction, mode, id);
     check_closable(transaction, incident);
     Values values{{"closed_at", format_time(survey.closed)}};
+    values.emplace_back(incident_cell::held_at_closing, mark_of(survey.held));
     if (closing.reset) {
       const IdSet meanwhile =
           own_map_revisions(transaction, mode, transaction.node(), transaction.held_before().minus(survey.held));
       values.emplace_back("reset_to", format_time(closing.reset->to));
-      values.emplace_back(incident_cell::held_at_closing, mark_of(survey.held));
       values.emplace_back(cell_of_node(incident_cell::before_reset_prefix, transaction.node()),
                           mark_of(Holdings{meanwhile}));
       values.emplace_back(own_reset_cell(transaction, mode), survey.closed + 1);

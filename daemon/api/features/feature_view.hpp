@@ -1,6 +1,7 @@
 #pragma once
 
 #include "daemon/node/node.hpp"
+#include "daemon/work/alerts.hpp"
 #include "storage/base/json.hpp"
 #include "sync/geojson/writer.hpp"
 
@@ -28,6 +29,7 @@ class FeatureView {
   Detail detail_;
   const SyncStatus* sync_;
   GeoJsonWriter writer_;
+  std::optional<AlertView> alerts_;
 };
 
 Json attachment_json(std::string_view cell_name, const Attachment& attachment);

@@ -3,6 +3,7 @@
 #include "daemon/api/features/feature_view.hpp"
 #include "daemon/api/features/paths.hpp"
 #include "daemon/api/features/routes.hpp"
+#include "daemon/work/alerts.hpp"
 #include "daemon/work/ownership.hpp"
 #include "storage/edit/entry.hpp"
 #include "storage/edit/field_reports.hpp"
@@ -11,25 +12,36 @@
 namespace xics {
 namespace {
 
-Response acknowledge_as(Node& node, Request& request, std::string_view layer_id, std::string name) {
+template <typename Write>
+Response answer_report(Node& node, Request& request, std::string_view layer_id, std::string name, Write write) {
   const LayerKey layer{mode_in(request), std::string{layer_id}};
   const Actor actor{std::move(name), actor_in(node, request, request.json()).now};
   Feature feature;
-  node.store.write(
-      [&](Transaction& transaction) { feature = acknowledge(transaction, layer, feature_in(request), actor); });
+  node.store.write([&](Transaction& transaction) { feature = write(transaction, layer, feature_in(request), actor); });
   Snapshot snapshot = node.store.read();
   std::string json;
   FeatureView{snapshot, layer, FeatureView::Detail::versions}.append(json, feature);
   return text_response(std::move(json), geojson_type);
 }
 
-Response acknowledge_alert(Node& node, Request& request) {
-  return acknowledge_as(node, request, alert_layer, text_member(request.json(), "name").value_or(request.user.name));
+Response post_acknowledgement(Node& node, Request& request) {
+  const Json body = request.json();
+  const std::string& own = request.user.account;
+  // One that waited on a tablet may go out under the next sign-in, whose unit has not answered.
+  const std::string account = text_member(body, "account").value_or(own) == own ? own : "";
+  return answer_report(node, request, alert_layer, text_member(body, "name").value_or(request.user.name),
+                       [&](Transaction& transaction, const LayerKey& layer, Uuid id, const Actor& actor) {
+                         return acknowledge_alert(transaction, layer, id, account, actor);
+                       });
+}
+
+Response post_all_clear(Node& node, Request& request) {
+  return answer_report(node, request, alert_layer, request.user.name, &clear_alert);
 }
 
 // A message is for a unit, so only that unit can say that it has been read.
 Response acknowledge_message(Node& node, Request& request) {
-  return acknowledge_as(node, request, record_layer::message, unit_of(request.user));
+  return answer_report(node, request, record_layer::message, unit_of(request.user), &acknowledge);
 }
 
 Response put_position(Node& node, Request& request) {
@@ -69,7 +81,8 @@ Response get_track(Node& node, Request& request) {
 Routes field_routes() {
   return {
       {"POST", "/api/{mode}/collections/alert/items/{id}/acknowledge", Role::viewer, "Acknowledge an alert",
-       &acknowledge_alert},
+       &post_acknowledgement},
+      {"POST", "/api/{mode}/collections/alert/items/{id}/all-clear", Role::editor, "End an alert", &post_all_clear},
       {"POST", "/api/{mode}/collections/message/items/{id}/acknowledge", Role::viewer,
        "Mark a message as read by this unit", &acknowledge_message},
       {"PUT", "/api/{mode}/devices/{device}/position", Role::viewer, "Report where a device is", &put_position},

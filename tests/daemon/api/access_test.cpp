@@ -19,7 +19,7 @@ Role least_role_for(std::string_view method, std::string_view pattern) {
       pattern.ends_with("/fill"))
     return Role::viewer;
   return among({"/api/{mode}/collections/{layer}/items", "/api/{mode}/briefings", "/api/{mode}/late-edits",
-                "/api/{mode}/reports"})
+                "/api/{mode}/reports", "/api/{mode}/collections/alert/items/{id}/all-clear"})
              ? Role::editor
              : Role::admin;
 }
