@@ -1,5 +1,5 @@
 // Alarms tell of what others added and changed, and never interrupt.
-import { signal } from "@preact/signals";
+import { effect, signal } from "@preact/signals";
 import { useEffect } from "preact/hooks";
 import { draft } from "../card/draft";
 import { boxNow } from "../core/clock";
@@ -8,14 +8,16 @@ import { t } from "../core/i18n";
 import { ALERTS, DEVICES, isRecordLayer, layerOf, layerTitle } from "../core/layers";
 import { onChange } from "../core/live";
 import { go, mode, refText } from "../core/route";
-import { myName } from "../core/session";
+import { myName, session } from "../core/session";
 import { stored } from "../core/stored";
 import type { ChangeEvent } from "../core/types";
 import { MapSymbol } from "../map/symbol";
 import { Button, Check } from "../ui/controls";
 import { Dialog } from "../ui/dialog";
 import { toast } from "../ui/toast";
-import { AlertHistory } from "./alerts";
+import { startSayingSent } from "./actions";
+import { boardOpen } from "./board";
+import { forgetAlerts } from "./data";
 
 const KEPT = 100;
 
@@ -40,6 +42,10 @@ function open({ layer, count, features: [first] }: Alarm): void {
 }
 
 export function startAlarms(): void {
+  startSayingSent();
+  effect(() => {
+    if (!session.value) forgetAlerts();
+  });
   onChange((event) => {
     const isOwn = event.features.length > 0 && event.features.every(({ author }) => author === myName.value);
     if (isOwn || event.mode !== mode.value || event.layer === ALERTS || event.layer === DEVICES) return;
@@ -60,9 +66,16 @@ export function AlarmDialog({ onClose }: { onClose: () => void }) {
     onClose();
     open(alarm);
   };
+  const showAlerts = () => {
+    onClose();
+    boardOpen.value = true;
+  };
   const shown = alarms.value.filter((alarm) => alarm.mode === mode.value);
   return (
     <Dialog title={t("alarm.title")} onClose={onClose}>
+      <Button icon="siren" onClick={showAlerts}>
+        {t("alert.showAll")}
+      </Button>
       <Check checked={announce.value} onChange={(on) => (announce.value = on)}>
         {t("alarm.announce")}
       </Check>
@@ -76,7 +89,6 @@ export function AlarmDialog({ onClose }: { onClose: () => void }) {
           </span>
         </Button>
       ))}
-      <AlertHistory onOpen={onClose} />
     </Dialog>
   );
 }

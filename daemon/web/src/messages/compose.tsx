@@ -4,35 +4,13 @@ import { boxNow } from "../core/clock";
 import { useAction } from "../core/hooks";
 import { t } from "../core/i18n";
 import { MESSAGES } from "../core/layers";
-import { adjust, mode } from "../core/route";
+import { adjust, mode, routeFrom } from "../core/route";
 import { myName, myUnit } from "../core/session";
 import { newUuid } from "../core/uuid";
 import { submit } from "../offline/outbox";
 import { Button, Check, Form, Input } from "../ui/controls";
-import { type Thread, type, typing, useUnits } from "./data";
-
-function Recipients({ to, fixed, onChange }: { to: string[]; fixed: string[]; onChange: (to: string[]) => void }) {
-  const others = useUnits().filter(({ name }) => name !== myUnit.value);
-  return (
-    <fieldset class="field">
-      <legend>{t("message.to")}</legend>
-      <div class="row">
-        <Button pressed={to.length === 0} disabled={fixed.length > 0} onClick={() => onChange([])}>
-          {t("message.everyone")}
-        </Button>
-        {others.map(({ name }) => (
-          <Button
-            key={name}
-            pressed={to.includes(name)}
-            onClick={() => onChange(to.includes(name) ? to.filter((other) => other !== name) : [...to, name])}
-          >
-            {name}
-          </Button>
-        ))}
-      </div>
-    </fieldset>
-  );
-}
+import { type Thread, type, typing } from "./data";
+import { Recipients } from "./recipients";
 
 /** A reply in `thread`, or the first message of a new one. Units can be added to a thread, and not taken off it. */
 export function Compose({ thread }: { thread?: Thread }) {
@@ -95,7 +73,7 @@ export function Compose({ thread }: { thread?: Thread }) {
       />
       {view && (
         <Check checked onChange={() => type(key, { view: "" })}>
-          {t("message.withView")}
+          {t(routeFrom(view).open ? "message.withCard" : "message.withView")}
         </Check>
       )}
       <div class="thumbnails">

@@ -29,11 +29,11 @@ export interface Thread {
 }
 
 type Unit = { name: string; whiteboard: string };
-const knownUnits = stored<Unit[]>("units", []);
+export const knownUnits = stored<Unit[]>("units", []);
 
 /** Kept on the tablet, so that a message can be addressed out of range. */
-export function useUnits(): Unit[] {
-  const { data } = useGet<{ units: Unit[] }>("/api/units", `${connections.value} ${status.value?.digest}`);
+export function useUnits(version: unknown = status.value?.digest): Unit[] {
+  const { data } = useGet<{ units: Unit[] }>("/api/units", `${connections.value} ${version}`);
   useEffect(() => {
     if (data) knownUnits.value = data.units;
   }, [data]);

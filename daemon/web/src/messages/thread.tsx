@@ -11,6 +11,7 @@ import { enqueue } from "../offline/outbox";
 import { useItems } from "../offline/reads";
 import { Page } from "../shell/page";
 import { Button, classes, Failure } from "../ui/controls";
+import { LinkedText } from "../ui/linked-text";
 import { Compose } from "./compose";
 import { isUnread, type Message, threadsOf } from "./data";
 
@@ -35,10 +36,12 @@ function Bubble({ message }: { message: Message }) {
   return (
     <article class={classes("box stack tight message", mine && "mine")}>
       <small>{[message.from, message.properties.author, formatTime(message.sent)].filter(Boolean).join(" · ")}</small>
-      <p>{text}</p>
+      <p>
+        <LinkedText text={text ?? ""} />
+      </p>
       {view && (
         <Button icon="map" onClick={() => go({ ...routeFrom(view), mode: mode.value, page: "" })}>
-          {t("message.showOnMap")}
+          {t(routeFrom(view).open ? "message.openCard" : "message.showOnMap")}
         </Button>
       )}
       <Attachments of={{ layer: MESSAGES, id: message.id }} feature={message} editable={false} />

@@ -13,6 +13,7 @@ import { submit } from "../offline/outbox";
 import { useItems } from "../offline/reads";
 import { Page } from "../shell/page";
 import { Button, Failure, Form, Input } from "../ui/controls";
+import { LinkedText } from "../ui/linked-text";
 import { useUnits } from "./data";
 
 /** `base` is what the board said when typing began, so that a colleague's edit meanwhile becomes a conflict. */
@@ -35,14 +36,18 @@ function BoardText({ text }: { text: string }) {
           {lines.map((line) => (
             <tr key={line}>
               {line.split(CELL_BORDER).map((cell) => (
-                <td key={cell}>{cell.trim()}</td>
+                <td key={cell}>
+                  <LinkedText text={cell.trim()} />
+                </td>
               ))}
             </tr>
           ))}
         </tbody>
       </table>
     ) : (
-      <p key={lines}>{lines.join("\n")}</p>
+      <p key={lines}>
+        <LinkedText text={lines.join("\n")} />
+      </p>
     ),
   );
 }

@@ -1,6 +1,7 @@
 // One edit made on this tablet: how it is sent, and how it shows before it has been.
 import type { Geometry } from "geojson";
 import { collectionUrl, itemUrl, type Problem, request, withQuery } from "../core/api";
+import { ALERTS } from "../core/layers";
 import { stored } from "../core/stored";
 import type { Changes, Feature, FeatureRef, Mode, Properties, Versions } from "../core/types";
 
@@ -12,6 +13,8 @@ export type Intent =
   | { kind: "attach"; name: string; file: Blob }
   | { kind: "detach"; attachment: string }
   | { kind: "acknowledge" }
+  /** `message` is the alert's, for saying which all-clear waits. */
+  | { kind: "all-clear"; message: string }
   | { kind: "position"; coordinates: number[]; agency?: string };
 
 export type Edit = Intent &
@@ -22,6 +25,8 @@ export type Edit = Intent &
     /** By the box's clock. */
     time: string;
     author: string;
+    /** An edit kept by release 0.1.0 has none. */
+    account?: string;
     /** Why the box would not take it. It then waits for a person to retry or discard it. */
     refusal?: Problem;
   };
@@ -66,13 +71,16 @@ function ownVersions(edit: Edit, base: Versions, answer: Feature): Versions {
 
 // A photo on a weak signal may crawl, but must not hold up the queue for ever.
 const SLOWEST_BYTES_PER_MS = 20;
+// After lost packets TCP waits ever longer, so an alert soon tries a new connection instead.
+const ALERT_TIMEOUT_MS = 8_000;
 
 /** Harmless to repeat, which is what makes "sent once" hold when an answer is lost on the way back. */
 export async function send(edit: Edit): Promise<void> {
   const url = itemUrl(edit.mode, edit);
   const { time } = edit;
+  const timeoutMs = edit.layer === ALERTS ? ALERT_TIMEOUT_MS : undefined;
   const write = async (method: string, target: string, body: { base?: Versions } & Record<string, unknown>) => {
-    const answer = await request<Feature>(method, target, { body: { ...body, time } });
+    const answer = await request<Feature>(method, target, { body: { ...body, time }, timeoutMs });
     versionsWritten.value = [
       ...versionsWritten.peek().slice(-SENT_EDITS_REMEMBERED),
       [edit.key, ownVersions(edit, body.base ?? {}, answer)],
@@ -100,7 +108,12 @@ export async function send(edit: Edit): Promise<void> {
     case "detach":
       return request("DELETE", `${url}/attachments/${encodeURIComponent(edit.attachment)}`);
     case "acknowledge":
-      return request("POST", `${url}/acknowledge`, { body: { name: edit.author, time } });
+      return request("POST", `${url}/acknowledge`, {
+        body: { name: edit.author, account: edit.account, time },
+        timeoutMs,
+      });
+    case "all-clear":
+      return request("POST", `${url}/all-clear`, { body: { time }, timeoutMs });
     case "position":
       return request("PUT", `/api/${edit.mode}/devices/${edit.id}/position`, {
         body: { coordinates: edit.coordinates, agency: edit.agency, time },
@@ -138,7 +151,10 @@ export function applyEdit(known: Feature | undefined, edit: Edit): Feature | und
     case "undelete":
       return { ...feature, ...afterWriting(feature, edit), deleted: undefined };
     case "acknowledge":
-      return { ...feature, acknowledged: [...(feature.acknowledged ?? []), { name: edit.author, time: edit.time }] };
+      return {
+        ...feature,
+        acknowledged: [...(feature.acknowledged ?? []), { name: edit.author, account: edit.account, time: edit.time }],
+      };
     default:
       return feature;
   }

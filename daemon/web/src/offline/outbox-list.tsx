@@ -11,6 +11,7 @@ import { discard, retry, unsent } from "./outbox";
 /** All of it, so that what the box will not take can still be read out over the radio. */
 function contents(edit: Edit): string {
   if (edit.kind === "attach") return edit.name;
+  if (edit.kind === "all-clear") return edit.message;
   const layer = layerOf(edit.layer);
   const cells = Object.entries(cellsOf(edit));
   return cells.map(([cell, value]) => `${fieldLabel(layer, cell)}: ${describeCell(layer, cell, value)}`).join(" / ");

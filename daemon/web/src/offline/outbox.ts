@@ -1,14 +1,14 @@
 // Every write goes through here: first into IndexedDB, then to the box, in order, whenever it answers.
 import { computed, effect, signal, untracked } from "@preact/signals";
-import { createStore, del, set, values } from "idb-keyval";
 import { Refusal, reachable, Unreachable } from "../core/api";
 import { boxNow } from "../core/clock";
 import { ALERTS } from "../core/layers";
 import { noteChange } from "../core/live";
-import { mayEdit, myName, session, signedIn } from "../core/session";
+import { mayEdit, myName, myUnit, session, signedIn } from "../core/session";
 import type { Feature, FeatureRef, Mode } from "../core/types";
 import { newUuid } from "../core/uuid";
 import { applyEdit, type Edit, type Intent, send } from "./edits";
+import { keep, kept, remove } from "./outbox-store";
 
 const RETRY_MS = 4_000;
 // How long a form stays open for the box's verdict before the edit is left to wait.
@@ -16,52 +16,68 @@ const VERDICT_MS = 2_000;
 // Answers that say "not now" and not "never".
 const TEMPORARY = new Set([401, 408, 429, 502, 503, 504]);
 
-const store = createStore("xics-outbox", "edits");
-
 export const outbox = signal<Edit[]>([]);
 /** What a person made; positions wait too, but are not worth their attention. */
 export const unsent = computed(() => outbox.value.filter((edit) => edit.kind !== "position"));
 
-export const unsentAlerts = computed(() => outbox.value.filter(raisesAlert));
+/** Alerts and all-clears: what their sender takes to have been heard. */
+export const unsentAlerts = computed(() =>
+  outbox.value.filter(({ layer, kind }) => layer === ALERTS && (kind === "create" || kind === "all-clear")),
+);
 
-function raisesAlert(edit: Edit): boolean {
-  return edit.layer === ALERTS && edit.kind === "create";
+function isUrgent({ layer, kind }: Edit): boolean {
+  return layer === ALERTS && kind !== "attach";
 }
 
 /** IndexedDB is the truth, since another tab may add to it or send from it. */
 async function reload(): Promise<void> {
-  const edits = await values<Edit>(store);
+  const edits = await kept();
   if (edits.length > 0 || outbox.peek().length > 0) outbox.value = edits;
 }
 
 const SENT_EDITS_KEPT = 20;
 let sent: { edit: Edit; at: number }[] = [];
 
-/** Whether the box has just taken an edit of this feature. */
-export function wasSent(id: string): boolean {
-  return sent.some(({ edit }) => edit.id === id);
+const sentListeners: ((edit: Edit) => void)[] = [];
+
+/** Calls back for each edit that the box has answered that it holds. */
+export function onSent(listener: (edit: Edit) => void): void {
+  sentListeners.push(listener);
 }
 
 const verdicts = new Map<string, (refusal?: Refusal) => void>();
 
 export async function discard(edit: Edit): Promise<void> {
-  await del(edit.key, store);
+  await remove(edit);
   await reload();
 }
 
 export async function retry(edit: Edit): Promise<void> {
-  await set(edit.key, { ...edit, refusal: undefined }, store);
+  await keep({ ...edit, refusal: undefined });
   flush();
 }
 
-/** Records first, so that a photo never delays a new case. Nothing overtakes a refused edit of its own feature. */
-function nextToSend(): Edit | undefined {
-  const stuck = new Set(unsentAlerts.peek().map(({ id }) => id));
-  const ready = outbox.peek().filter((edit) => {
+/** Nothing overtakes a refused edit of its own feature. */
+function sendable(): Edit[] {
+  const stuck = new Set<string>();
+  return outbox.peek().filter((edit) => {
     if (edit.refusal && edit.kind !== "attach") stuck.add(edit.id);
     return !edit.refusal && !stuck.has(edit.id);
   });
+}
+
+/** Records first, so that a photo never delays a new case. */
+function nextEdit(): Edit | undefined {
+  if (!reachable.peek()) return undefined;
+  const unborn = new Set(unsentAlerts.peek().map(({ id }) => id));
+  const ready = sendable().filter((edit) => !isUrgent(edit) && !unborn.has(edit.id));
   return ready.find((edit) => edit.kind !== "attach" && edit.kind !== "position") ?? ready[0];
+}
+
+/** New alerts first. One is tried even while the box seems out of reach, for the signal may be back. */
+function nextUrgent(): Edit | undefined {
+  const ready = sendable().filter(isUrgent);
+  return ready.find((edit) => edit.kind === "create") ?? (reachable.peek() ? ready[0] : undefined);
 }
 
 /** False when there is no point in trying the next one yet. */
@@ -70,6 +86,7 @@ async function deliver(edit: Edit): Promise<boolean> {
   try {
     await send(edit);
     sent = [...sent.slice(-SENT_EDITS_KEPT), { edit, at: performance.now() }];
+    for (const listener of sentListeners) listener(edit);
   } catch (error) {
     if (error instanceof Unreachable) return false;
     if (!(error instanceof Refusal)) throw error;
@@ -81,9 +98,8 @@ async function deliver(edit: Edit): Promise<boolean> {
   // While the form is still open it shows the refusal and holds the values; otherwise the outbox must.
   const verdict = verdicts.get(edit.key);
   verdict?.(refusal);
-  if (refusal && !verdict && edit.kind !== "position")
-    await set(edit.key, { ...edit, refusal: refusal.problem }, store);
-  else await del(edit.key, store);
+  if (refusal && !verdict && edit.kind !== "position") await keep({ ...edit, refusal: refusal.problem });
+  else await remove(edit);
   noteChange(edit.mode, edit.layer);
   return true;
 }
@@ -99,7 +115,7 @@ function lane(next: () => Edit | undefined): () => Promise<void> {
     try {
       for (;;) {
         await reload();
-        const edit = reachable.peek() && signedIn.peek() ? next() : undefined;
+        const edit = signedIn.peek() ? next() : undefined;
         if (!edit || !(await deliver(edit))) break;
       }
     } finally {
@@ -111,13 +127,13 @@ function lane(next: () => Edit | undefined): () => Promise<void> {
   };
 }
 
-const sendEdits = lane(nextToSend);
+const sendEdits = lane(nextEdit);
 // Alerts have a lane of their own, so that none waits for a photo, or for an edit that the box puts off.
-const sendAlerts = lane(() => unsentAlerts.peek().find((edit) => !edit.refusal));
+const sendAlerts = lane(nextUrgent);
 
 function flush(): void {
-  // The edits of an alert's own feature have waited for it.
-  sendAlerts().then(sendEdits);
+  sendAlerts();
+  sendEdits();
 }
 
 let lastOrder = 0;
@@ -140,9 +156,10 @@ export async function enqueue(
     id: feature.id,
     time: new Date(boxNow()).toISOString(),
     author: myName.peek(),
+    account: myUnit.peek(),
   };
   if (onVerdict) verdicts.set(key, onVerdict);
-  await set(key, edit, store);
+  await keep(edit);
   await reload();
   flush();
   return edit;

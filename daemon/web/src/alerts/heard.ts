@@ -1,0 +1,30 @@
+// What this device has done about each alert. Only this silences it: an acknowledgement that the box lists may be a
+// namesake's, or from the unit's other tablet. A browser that has forgotten sounds again.
+import { myName, myUnit } from "../core/session";
+import { stored } from "../core/stored";
+import type { Mode } from "../core/types";
+
+/** `over` is once its all-clear has been seen. */
+type Stage = "sounded" | "acknowledged" | "over";
+type Ref = { mode: Mode; id: string };
+
+const MOST_REMEMBERED = 2_000;
+
+const stages = stored<Record<string, Stage>>("alerts-heard", {});
+
+// The device's other tabs fall silent too.
+addEventListener("storage", ({ key, newValue }) => {
+  if (key === "xics.alerts-heard" && newValue) stages.value = JSON.parse(newValue);
+});
+
+/** Whoever takes the tablet over has heard nothing yet. */
+const keyOf = ({ mode, id }: Ref) => [mode, id, myUnit.value, myName.value].join("\n");
+
+export function stageOf(alert: Ref): Stage | undefined {
+  return stages.value[keyOf(alert)];
+}
+
+export function setStage(alert: Ref, stage: Stage): void {
+  const all = Object.entries({ ...stages.peek(), [keyOf(alert)]: stage });
+  stages.value = Object.fromEntries(all.slice(-MOST_REMEMBERED));
+}

@@ -1,0 +1,65 @@
+// An alert stops the work in hand until it has been acknowledged on this device.
+import { useEffect } from "preact/hooks";
+import { t } from "../core/i18n";
+import { Button } from "../ui/controls";
+import { Dialog, DrillBadge } from "../ui/dialog";
+import { acknowledge } from "./actions";
+import { AlertBoard } from "./board";
+import { type Alert, inForce, isForMe, type Level, useAlertFeed } from "./data";
+import { setStage, stageOf } from "./heard";
+import { beep } from "./sound";
+import { AlertText } from "./text";
+
+const PITCHES: Record<Level, number[]> = {
+  emergency: [1320, 880, 1320, 880, 1320, 880],
+  warning: [880, 660, 880],
+  info: [660, 880],
+};
+const REPEAT_MS = 2_500;
+
+/** One that this tablet has not yet sent must not cover the button that gets it sent. */
+function mustSound(alert: Alert): boolean {
+  return !alert.unsent && isForMe(alert) && (stageOf(alert) ?? "sounded") === "sounded";
+}
+
+function Sounding({ open, first }: { open: Alert[]; first: Alert }) {
+  const { level, distress } = first;
+  const ids = open.map(({ id }) => id).join();
+  useEffect(() => {
+    beep(PITCHES[level]);
+    const timer = setInterval(() => beep(PITCHES[level]), REPEAT_MS);
+    return () => clearInterval(timer);
+  }, [level]);
+  useEffect(() => {
+    for (const alert of open) if (!stageOf(alert)) setStage(alert, "sounded");
+  }, [ids]);
+  const live = open.some((alert) => alert.mode === "live");
+  return (
+    <Dialog
+      title={t(distress ? "distress.title" : `alert.${level}`)}
+      class={`alert ${level}`}
+      badge={<DrillBadge of={live ? "live" : "drill"} />}
+    >
+      <div class="alert-list">
+        {open.map((alert) => (
+          <AlertText key={alert.id} alert={alert} onLeave={() => acknowledge(alert)} />
+        ))}
+      </div>
+      {/* The key makes it ignore touches afresh, so that an alert that has just come is not acknowledged unread. */}
+      <Button key={ids} kind="primary" class="huge" icon="check" onClick={() => Promise.all(open.map(acknowledge))}>
+        {t(open.length > 1 ? "alert.acknowledgeAll" : "alert.acknowledge", { n: open.length })}
+      </Button>
+    </Dialog>
+  );
+}
+
+export function AlertInterruption() {
+  useAlertFeed();
+  const open = inForce.value.filter(mustSound);
+  return (
+    <>
+      <AlertBoard />
+      {open[0] && <Sounding open={open} first={open[0]} />}
+    </>
+  );
+}
