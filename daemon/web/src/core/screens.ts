@@ -43,11 +43,11 @@ const menuLayerIds = computed(() => {
   const always = [part.against.value, sketched ? SKETCHES : ""];
   if (listed !== "all") return [...new Set([...listed, ...always])].filter(isKnownLayer).join();
   // No menu has a layer that the fleet made itself, so its first feature is added from here.
-  const homeMade = layers.value.filter((layer) => !layer.preset && layer.id !== ALERTS).map(({ id }) => id);
+  const homeMade = layers.value.filter((layer) => !layer.preset).map(({ id }) => id);
   const inUse = new Set([...Object.keys(counts.value[mode.value]), ...waiting, ...homeMade, part.layer.value]);
   const inMenuOrder = menus.value.flatMap((entry) => (entry.layers === "all" ? [] : entry.layers));
   const ids = new Set([preset.value.primary, ...inMenuOrder.filter((id) => inUse.has(id)), ...[...inUse].sort()]);
-  return [...ids].filter((id) => isKnownLayer(id) && !isRecordLayer(id)).join();
+  return [...ids].filter((id) => isKnownLayer(id) && !isRecordLayer(id) && id !== ALERTS).join();
 });
 
 /** The layers of this menu, most important first. */

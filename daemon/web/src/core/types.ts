@@ -55,7 +55,7 @@ export interface Feature {
   updated?: string;
   deleted?: string;
   attachments?: Attachment[];
-  acknowledged?: { name: string; time: string }[];
+  acknowledged?: { name: string; time: string; account?: string }[];
   versions?: Versions;
   conflicts?: string[];
   replication?: Whereabouts;

@@ -4,6 +4,7 @@ import { Point } from "ol/geom";
 import type MapBrowserEvent from "ol/MapBrowserEvent";
 import { Circle, Fill, Stroke, Style, Text } from "ol/style";
 import { useEffect, useMemo, useRef, useState } from "preact/hooks";
+import { useAlertPlaces } from "../alerts/places";
 import { draft } from "../card/draft";
 import { get } from "../core/api";
 import { formatAge } from "../core/format";
@@ -159,6 +160,7 @@ export function MapPane() {
   const { layers, error, stale } = useContent(scene, viewport.value);
   useSelection(scene, useFeature(openFeature.value, part.at.value).data?.geometry);
   useOwnPosition(scene);
+  useAlertPlaces(scene);
   useFirstView();
   const centre = positionAt(scene.view.getCenter() ?? [0, 0]);
   const total = layers.reduce(

@@ -1,6 +1,6 @@
 import { useEffect, useErrorBoundary } from "preact/hooks";
 import { AdminPage } from "../admin/admin";
-import { AlertInterruption } from "../alerts/alerts";
+import { AlertInterruption } from "../alerts/interruption";
 import { BriefingPage } from "../briefing/briefing";
 import { ConflictQueue } from "../card/conflicts";
 import { explain, language, t } from "../core/i18n";

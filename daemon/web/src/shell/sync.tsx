@@ -1,6 +1,6 @@
 // The truth about sync: a strip that is always there, and the details behind it.
 import { useState } from "preact/hooks";
-import { soundReady } from "../alerts/sound";
+import { AlertBanners } from "../alerts/board";
 import { reachable } from "../core/api";
 import { formatAge, formatBytes, formatDuration, formatTime } from "../core/format";
 import { t, translate } from "../core/i18n";
@@ -142,10 +142,10 @@ export function Warnings() {
   return (
     <div class="warnings" aria-live="polite">
       <UnsentAlerts />
+      <AlertBanners />
       {!reachable.value && banner("dark", "offline", t(isSecureContext ? "sync.offline" : "sync.offlineKeepOpen"))}
       {refused > 0 && banner("danger", "warning", t("outbox.refusedCount", { n: refused }))}
       {status.value?.notices.map((notice) => banner("caution", "warning", noticeText(notice)))}
-      {!soundReady.value && <div class="sound-hint">{t("alert.touchForSound")}</div>}
       {open && <SyncDialog onClose={() => setOpen(false)} />}
     </div>
   );

@@ -1,6 +1,6 @@
 import { useState } from "preact/hooks";
 import { AlarmDialog, unreadAlarms } from "../alerts/alarms";
-import { SendAlert } from "../alerts/alerts";
+import { SendAlert } from "../alerts/send";
 import { useConflicts } from "../card/conflicts";
 import { t } from "../core/i18n";
 import { status } from "../core/live";
