@@ -13,9 +13,11 @@ import { DEFAULT_BUFFER_M } from "../list/against";
 import { centreOf, describePlace, formatLatLon } from "../map/geo";
 import { showOnMap } from "../map/state";
 import { MapSymbol } from "../map/symbol";
+import { QuoteCardButton } from "../messages/quote-card";
 import { submit } from "../offline/outbox";
 import { useFeature } from "../offline/reads";
 import { Button, Choices, Failure, Icon, Note } from "../ui/controls";
+import { LinkedText } from "../ui/linked-text";
 import { toast } from "../ui/toast";
 import { Attachments } from "./attachments";
 import { DELETION, intentToSet, PUBLISHED } from "./cells";
@@ -48,7 +50,9 @@ function Facts({ layer, feature }: { layer: Layer; feature: Feature }) {
         .map(([label, text]) => (
           <div key={label}>
             <dt>{label}</dt>
-            <dd>{text}</dd>
+            <dd>
+              <LinkedText text={text ?? ""} />
+            </dd>
           </div>
         ))}
     </dl>
@@ -121,6 +125,7 @@ function Details({ of, feature }: { of: FeatureRef; feature: Feature }) {
             {t("filter.near")}
           </Button>
         )}
+        <QuoteCardButton of={of} feature={feature} />
         {open && mayPublish.value && (
           <Button icon="globe" onClick={() => set({ [PUBLISHED]: !published })}>
             {t(published ? "card.unpublish" : "card.publish")}
