@@ -1,18 +1,12 @@
 import assert from "node:assert/strict";
 import { fakeClock, isRight } from "../support/clocks.mjs";
+import { alertsOn, WITHDRAW, whatCovers, writeAlert } from "./support/alerts.mjs";
 import { scenarios } from "./support/browser.mjs";
+import { FadingLink } from "./support/fading-link.mjs";
 import { addAccounts, addCase, eventually, items, PASSWORD } from "./support/nodes.mjs";
 
 const scenario = scenarios();
-const WITHDRAW = "全隊、直ちに退避せよ";
 const UNSENT = `アラート「${WITHDRAW}」はまだ送信されていません`;
-
-const alertsOn = async (node) => (await items(node, "alert")).map(({ properties }) => properties.message);
-
-async function writeAlert(tablet) {
-  await tablet.tap("アラートを出す");
-  await tablet.tap(WITHDRAW);
-}
 
 async function signInAgain(tablet, account) {
   await tablet.field("部隊のアカウント").fill(account);
@@ -69,6 +63,67 @@ scenario("an alert overtakes an edit that the box puts off or never answers", as
   await field.tap("全員に送る");
   await eventually(() => alertsOn(unit), [WITHDRAW, WITHDRAW]);
   assert.equal((await items(unit, "search_rescue"))[0].properties.status, "未対応(未割当)");
+});
+
+scenario("on fading Wi-Fi an alert shows over everything as not sent, until the box has answered", async (world, t) => {
+  const unit = await world.box("unit-1");
+  const wifi = await FadingLink.to(unit, t);
+  const field = await (await world.tablet(wifi, { size: "phone" })).signIn("editor", "第1小隊");
+  const notice = field.page.locator(".unsent-alerts");
+  const saysSent = field.page.getByText("アラートを出しました");
+  await writeAlert(field, "余震に警戒");
+  await field.tap("全員に送る");
+  await saysSent.waitFor();
+  await unit.call("DELETE", `/api/live/collections/alert/items/${(await items(unit, "alert"))[0].id}`);
+  await writeAlert(field);
+  wifi.faded = true;
+  await field.tap("全員に送る");
+  await field.sees(UNSENT, notice);
+  await field.sees("無線で伝えてください", notice);
+  assert.equal(await saysSent.count(), 0, "the last alert's toast is gone");
+  const writtenBy = Date.now();
+  await field.tap("メニュー");
+  await eventually(() => whatCovers(notice), []);
+  await field.tap("閉じる");
+  await field.sees("ボックスにつながりません", notice);
+  for (const element of [notice, field.button("アラートを出す")]) assert.deepEqual(await whatCovers(element), []);
+  assert.deepEqual([await saysSent.count(), await alertsOn(unit)], [0, []]);
+
+  // Now the box stores it, and its answer is lost.
+  Object.assign(wifi, { faded: false, unanswered: /^POST \S+\/alert\/items / });
+  await eventually(() => alertsOn(unit), [WITHDRAW]);
+  await field.page.reload();
+  await field.sees(UNSENT, notice);
+  assert.equal(await saysSent.count(), 0);
+  wifi.unanswered = null;
+  await saysSent.waitFor();
+  assert.equal(await notice.or(field.dialog).count(), 0);
+  const [{ issued }, ...copies] = await items(unit, "alert");
+  assert.deepEqual(copies, []);
+  assert.ok(Date.parse(issued) <= writtenBy, "it is dated by when it was written");
+});
+
+scenario("an all-clear that has not gone says so, and storage that is full stops no alert", async (world) => {
+  const unit = await world.box("unit-1");
+  const wifi = await world.link(unit.url);
+  const field = await (await world.tablet(wifi)).signIn("editor", "第1小隊");
+  await field.page.evaluate(() => {
+    IDBObjectStore.prototype.put = function put(_, key) {
+      if (this.name === "edits") throw new DOMException("full", "QuotaExceededError");
+      return this.get(key ?? "");
+    };
+  });
+  await writeAlert(field);
+  await field.tap("全員に送る");
+  await field.page.locator("button.alert-banner").tap();
+  await field.page.locator(".unsent-alerts").waitFor({ state: "detached" });
+  wifi.cut();
+  await field.tap("解除");
+  await field.tap("解除する");
+  await field.sees(`「${WITHDRAW}」の解除はまだ送信されていません`);
+  wifi.mend();
+  await field.sees("解除しました");
+  assert.equal((await items(unit, "alert"))[0].ended.name, "第1小隊");
 });
 
 scenario("a box with no time takes it from the tablet that signs in, and says so", async ({ fleet, tablet }) => {
