@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 import { readdirSync, readFileSync, statSync } from "node:fs";
 import { test } from "node:test";
 import { setTimeout as sleep } from "node:timers/promises";
-import { feature, rescueCase, rescues, until } from "../../daemon/support/fleet.mjs";
+import { alerts, feature, rescueCase, rescues, until } from "../../daemon/support/fleet.mjs";
 import { bearing, dispute, enrol, LAYERS, PASSWORD, photo, signIn, waterPoints, work } from "../support/scene.mjs";
 import { assertNothingLost, losses, sharedBy } from "../support/shown.mjs";
 import { programs, releasedFleetFor } from "./release.mjs";
@@ -197,3 +197,23 @@ for (const [hubAge, otherAge] of [
     await unit.dial(hub);
     await until("it is at the hub again", () => atHub(unit), PATIENCE_MS);
   });
+
+test("an old box's alert has a time of issue on a new one, and acknowledgements cross both ways", async (t) => {
+  const fleet = releasedFleetFor(t);
+  const [old, young] = [await boxOf(fleet, "old", "post"), await boxOf(fleet, "new", "unit")];
+  await old.call("PUT", "/api/accounts/fire", { role: "editor", password: PASSWORD });
+  const time = "2026-03-11T05:46:18.120Z";
+  const theirs = await old.post(alerts, { ...feature({ message: "退避" }, null), time });
+  const ours = await young.post(alerts, feature({ message: "津波", to: "fire", distress: true }));
+  await overLinks(young, old);
+  for (const alert of [theirs, ours]) {
+    await old.call("POST", `${alert}/acknowledge`, {}, bearing(await signIn(old, "fire", "鈴木")));
+    await young.call("POST", `${alert}/acknowledge`, {}, bearing(await signIn(young, "fire", "佐藤")));
+  }
+  await young.call("POST", `${ours}/all-clear`);
+  await old.patch(theirs, { message: "高台へ退避" });
+  await overLinks(young, old);
+  const { issued, acknowledged } = await young.get(theirs);
+  assert.deepEqual([issued, ...acknowledged.map(({ account }) => account)], [time, "fire", undefined]);
+  assert.deepEqual((await old.status()).notices, []);
+});
