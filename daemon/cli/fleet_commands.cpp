@@ -15,9 +15,9 @@ int new_fleet(const Arguments& arguments) {
   return exit_done;
 }
 
-void certify_as_owner(const Fleet& fleet, const DataFolder& folder) {
-  const OwnerRights rights{folder.path()};
-  certify_for_https(fleet, folder.identity().id(), folder.path());
+void certify_as_owner(const Fleet& fleet, NodeId node, const Path& folder) {
+  const OwnerRights rights{folder};
+  certify_for_https(fleet, node, folder);
 }
 
 int init_node(const Arguments& arguments) {
@@ -37,7 +37,11 @@ int init_node(const Arguments& arguments) {
   if (std::any_of(fleet.roster().begin(), fleet.roster().end(),
                   [&](const Fleet::Member& each) { return each.name == name; }))
     tell("Note: this fleet has enrolled a node named {} before. If that box is lost, revoke it with --id.", name);
-  certify_as_owner(fleet, DataFolder::create(folder, fleet.enrol(name, random_value<Key>())));
+  const Identity identity = fleet.enrol(name, random_value<Key>());
+  // The node's key comes last, since a daemon that waits for it starts at once.
+  DataFolder::prepare(folder);
+  certify_as_owner(fleet, identity.id(), folder);
+  DataFolder::create(folder, identity);
   try {
     write_file(real_file, fleet.to_file());
   } catch (const Error& error) {
@@ -62,7 +66,7 @@ Fleet fleet_of(const DataFolder& folder, const Arguments& arguments) {
 
 int certify_node(const Arguments& arguments) {
   const DataFolder folder{arguments.text("--data")};
-  certify_as_owner(fleet_of(folder, arguments), folder);
+  certify_as_owner(fleet_of(folder, arguments), folder.identity().id(), folder.path());
   tell("{} can serve HTTPS. Tablets that trust the fleet need nothing new.", folder.identity().name());
   return exit_done;
 }

@@ -3,11 +3,13 @@
 
 #include "daemon/cli/client.hpp"
 #include "daemon/cli/status_text.hpp"
+#include "daemon/node/first_run.hpp"
 #include "daemon/node/log.hpp"
 #include "daemon/node/upkeep/repair.hpp"
 #include "daemon/serve/assembly.hpp"
 #include "daemon/serve/caretaker.hpp"
 #include "daemon/serve/daemon.hpp"
+#include "daemon/serve/settings.hpp"
 #include "daemon/serve/socket_client.hpp"
 #include "storage/db/schema.hpp"
 
@@ -17,7 +19,9 @@ namespace {
 std::string flag_of(const Setting& setting) { return fmt::format("--{}", setting.name); }
 
 std::vector<Option> serve_options() {
-  std::vector<Option> options{data_option()};
+  std::vector<Option> options{
+      data_option(),
+      {"--setup", "", "If DIR holds no node, wait to be set up from the app (at 0.0.0.0:8080)", Option::Kind::flag}};
   for (const Setting* setting : Assembly::shipped().settings())
     if (!setting->flag.help.empty())
       options.push_back({flag_of(*setting), setting->flag.value, setting->flag.help,
@@ -39,8 +43,8 @@ void check_flags(const Arguments& arguments) {
     }
 }
 
-Settings settings_with_flags(const DataFolder& folder, const Arguments& arguments) {
-  Settings settings = Assembly::shipped().load_settings(folder);
+Settings settings_with_flags(const Arguments& arguments) {
+  Settings settings = Settings::load(Path{arguments.text("--data")} / "xics.toml", Assembly::shipped().settings());
   for (const Setting* setting : Assembly::shipped().settings())
     for (std::string& value : arguments.list(flag_of(*setting))) settings.give(*setting, std::move(value));
   return settings;
@@ -64,21 +68,62 @@ std::unique_ptr<Node> open_to_serve(const DataFolder& folder, const Settings& se
   return node;
 }
 
+// The app waits at the address that it has, so a box that opens again with a new key must not take other ports.
+void keep_ports(Settings& settings, const std::map<std::string, std::string>& taken) {
+  for (const Setting* setting : {&http_setting, &https_setting, &listen_setting})
+    if (const auto found = taken.find(std::string{setting->name});
+        found != taken.end() && settings.text(*setting).ends_with(":0"))
+      settings.give(*setting, found->second);
+}
+
+// Serves the app from a stand-in node, which is of no fleet and has no accounts, until the folder holds a real one.
+// Returns the HTTP address that it took, or none if it was told to stop.
+std::optional<std::string> wait_for_enrolment(const Arguments& arguments, FirstRun::Plan plan) {
+  DataFolder::prepare(plan.folder);
+  const std::string http = settings_with_flags(arguments).text(http_setting);
+  plan.write_settings = http.empty() && !std::filesystem::exists(plan.folder / "xics.toml");
+  Settings settings;
+  settings.give(http_setting, plan.write_settings ? "0.0.0.0:8080" : http);
+  settings.give(listen_setting, "127.0.0.1:0");
+  const OwnerRights rights{plan.folder};
+  const TempFolder scratch{std::filesystem::temp_directory_path()};
+  const Identity nobody = Fleet{random_value<Key>()}.enrol("a new box", random_value<Key>());
+  const auto node = open_to_serve(DataFolder::create(scratch.path(), nobody), settings);
+  node->parts.push_back(std::make_unique<FirstRun>(*node, std::move(plan)));
+  if (run_daemon(*node) == Stopped::as_asked) return std::nullopt;
+  return node->addresses.at("http");
+}
+
 int serve(const Arguments& arguments) {
   check_flags(arguments);
-  const DataFolder folder{arguments.text("--data")};
-  const Settings settings = settings_with_flags(folder, arguments);
+  const FirstRun::Plan plan{new_setup_code(), arguments.text("--data")};
+  std::map<std::string, std::string> taken;
+  if (arguments.has("--setup") && !holds_node(plan.folder)) {
+    const auto http = wait_for_enrolment(arguments, plan);
+    if (!http) return exit_done;
+    taken["http"] = *http;
+  }
+  const DataFolder folder{plan.folder};
+  Settings settings = settings_with_flags(arguments);
   const OwnerRights rights{folder.path()};
-  for (bool just_repaired = false;; just_repaired = true) {
+  for (bool just_repaired = false;;) {
     try {
+      keep_ports(settings, taken);
       const auto node = open_to_serve(folder, settings);
-      if (run_daemon(*node) == Stopped::as_asked) return exit_done;
+      node->parts.push_back(std::make_unique<FirstRun>(*node, plan));
+      const Stopped stopped = run_daemon(*node);
+      if (stopped == Stopped::as_asked) return exit_done;
+      if (stopped == Stopped::for_new_key) {
+        taken = node->addresses;
+        continue;
+      }
     } catch (const Error& error) {
       if (error.code() != Errc::damaged || just_repaired) throw;
       log(Severity::error, "{}", error.what());
     }
     const File lock = wait_for_lock(folder);
     keep_systemd_waiting([&] { log(Severity::warning, "repaired: {}", repair_database(folder)); });
+    just_repaired = true;
   }
 }
 

@@ -7,6 +7,8 @@
 // What an account amounts to once it has been written on boxes apart. The rules are in docs/operator/security.md.
 namespace xics {
 
+inline Uuid account_id(const std::string& account) { return Uuid::derived(fleet_layer::accounts().id, account); }
+
 // As the account's shown cells have it.
 User user_shown_by(const Feature& account);
 

@@ -17,8 +17,6 @@ constexpr std::string_view token_generation_setting = "admin token generation";
 constexpr std::string_view account_token_prefix = "xa1.";
 constexpr std::string_view admin_token_prefix = "xn1.";
 
-Uuid account_id(const std::string& account) { return Uuid::derived(fleet_layer::accounts().id, account); }
-
 std::string hash_password(const std::string& password) {
   // Argon2id at the least that OWASP recommends, which a box with 1 GB can afford during a sync.
   constexpr unsigned passes = 2;

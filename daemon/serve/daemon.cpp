@@ -7,6 +7,7 @@
 #include <boost/asio/signal_set.hpp>
 #include <future>
 
+#include "daemon/node/first_run.hpp"
 #include "daemon/node/log.hpp"
 #include "daemon/serve/caretaker.hpp"
 #include "daemon/serve/dialler.hpp"
@@ -58,6 +59,7 @@ class Daemon final : public Network {
 
     log(Severity::info, "xics {}: {} serves http://{} and listens for peers on {}", program_version(),
         node_.identity.name(), node_.addresses["http"], node_.addresses["listen"]);
+    first_run_.announce();
     sd_notify(0, "READY=1");
     io_.run();
     log(Severity::info, "stopped");
@@ -145,14 +147,14 @@ class Daemon final : public Network {
       co_await sleep_for(2s);
       links_.review_clock();
       caretaker_.make_round(was_busy());
-      if (caretaker_.found_damage()) signals_.cancel();
+      if (caretaker_.found_damage() || first_run_.is_superseded()) signals_.cancel();
       if (round % 8 == 0) node_.events.keep_alive();
     }
   }
 
   Task<> stop_on_signal(std::shared_ptr<Tcp::acceptor> acceptor) {
     const auto [cancelled, signal] = co_await signals_.async_wait(no_throw);
-    if (cancelled) stopped_ = Stopped::for_repair;
+    if (cancelled) stopped_ = caretaker_.found_damage() ? Stopped::for_repair : Stopped::for_new_key;
     if (!cancelled) sd_notify(0, "STOPPING=1");
     node_.stopping = true;
     acceptor->close();
@@ -173,6 +175,7 @@ class Daemon final : public Network {
   }
 
   Node& node_;
+  const FirstRun& first_run_ = FirstRun::of(node_);
   IoContext io_;
   asio::signal_set signals_{io_, SIGTERM, SIGINT};
   // Writers wait in line for one commit, so there must be as many threads as clients for them to share it.

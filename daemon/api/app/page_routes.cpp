@@ -90,14 +90,8 @@ std::string fingerprint_of(std::string_view certificate) {
 Response get_join(Node& node, Request& /*request*/) {
   if (!node.addresses.contains("http")) fail(Errc::unavailable, "the daemon is not running");
   const Address http = Address::parse(node.addresses.at("http"));
-  std::vector<std::string> hosts =
-      http.host == "0.0.0.0" || http.host == "::" ? own_addresses() : std::vector{http.host};
-  std::erase_if(hosts, [&](const std::string& host) {
-    const bool is_ipv6 = host.find(':') != std::string::npos;
-    return host.starts_with("127.") || host == "::1" || !is_private_address(host) ||
-           (is_ipv6 && http.host == "0.0.0.0");
-  });
-  Json answer{{"addresses", hosts}, {"http_port", http.port}, {"https", nullptr}};
+  Json answer{{"addresses", reachable_hosts(http.host)}, {"http_port", http.port}, {"https", nullptr}};
+  if (const auto name = hotspot_name()) answer["hotspot"] = *name;
   if (const auto https = node.addresses.find("https"); https != node.addresses.end())
     answer["https"] = {{"port", Address::parse(https->second).port},
                        {"fingerprint", fingerprint_of(fleet_certificate(node))}};

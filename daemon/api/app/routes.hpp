@@ -5,6 +5,8 @@
 // The web app itself, and what it starts from. Each is defined in the file of its name.
 namespace xics {
 
+Routes basemap_routes();
 Routes page_routes();
+Routes probe_routes();
 
 }  // namespace xics

@@ -1,6 +1,7 @@
 #include <nlohmann/json.hpp>
 
 #include "daemon/api/box/routes.hpp"
+#include "daemon/node/account_pass.hpp"
 #include "storage/base/text.hpp"
 
 namespace xics {
@@ -31,6 +32,8 @@ Response sign_in(Node& node, Request& request) {
 }
 
 Response get_session(Node& /*node*/, Request& request) { return json_response(session_json(request.user)); }
+
+Response get_pass(Node& node, Request& request) { return json_response({{"pass", pass_for(node, request.user)}}); }
 
 Response sign_out(Node& /*node*/, Request& request) {
   Response response{204};
@@ -74,6 +77,7 @@ Routes account_routes() {
   return {
       {"POST", "/api/session", Role::anyone, "Sign in", &sign_in},
       {"GET", "/api/session", Role::viewer, "Who is signed in", &get_session},
+      {"GET", "/api/session/pass", Role::viewer, "A pass for boxes that have not heard of the account", &get_pass},
       {"DELETE", "/api/session", Role::anyone, "Sign out", &sign_out},
       {"GET", "/api/accounts", Role::admin, "The accounts", &list_accounts},
       {"PUT", "/api/accounts/{name}", Role::admin, "Add or change an account", &put_account},

@@ -18,9 +18,20 @@ bool is_real_fix(const Json& report) {
   return is_among(mode, {2, 3}) && !is_among(status, {0, 5, 8});
 }
 
+std::optional<Place> place_in(const Json& report) {
+  const auto number = [&](std::string_view key) -> std::optional<double> {
+    const Json* found = member(report, key);
+    return found != nullptr && found->is_number() ? std::optional{found->get<double>()} : std::nullopt;
+  };
+  const auto lon = number("lon");
+  const auto lat = number("lat");
+  if (!lon || !lat || std::abs(*lon) > 180 || std::abs(*lat) > 90) return std::nullopt;
+  return Place{*lon, *lat, number("eph") > 0 ? number("eph") : std::nullopt};
+}
+
 }  // namespace
 
-std::optional<Stamp> Fixes::read(std::string_view line, Stamp arrived) {
+std::optional<Fix> Fixes::read(std::string_view line, Stamp arrived) {
   constexpr std::size_t most_receivers = 8;
   constexpr int fixes_needed = 3;
   constexpr Stamp jitter = 2 * second_ms;
@@ -37,7 +48,8 @@ std::optional<Stamp> Fixes::read(std::string_view line, Stamp arrived) {
   if (!time || *time == run.time) return std::nullopt;
   const bool follows = *time > run.time && std::abs((*time - run.time) - (arrived - run.arrived)) < jitter;
   run = {*time, arrived, follows ? std::min(run.length + 1, fixes_needed) : 1};
-  return run.length == fixes_needed ? time : std::nullopt;
+  if (run.length < fixes_needed) return std::nullopt;
+  return Fix{*time, place_in(report)};
 }
 
 }  // namespace xics::gnss

@@ -15,16 +15,17 @@ namespace {
 constexpr Setting gpsd_setting{
     "gpsd",
     Setting::Kind::text,
-    {"IP:PORT", "Take the time from this gpsd when the box has no sound one", &gnss::check_gpsd_address}};
+    {"IP:PORT", "Take the box's position from this gpsd, and the time when it has no sound one",
+     &gnss::check_gpsd_address}};
 
 Stamp steady_milliseconds() {
   using namespace std::chrono;
   return duration_cast<milliseconds>(steady_clock::now().time_since_epoch()).count();
 }
 
-class GnssTime final : public Part {
+class GnssReceiver final : public Part {
  public:
-  explicit GnssTime(Node& node) : node_{node}, address_{node.settings.text(gpsd_setting)} {}
+  explicit GnssReceiver(Node& node) : node_{node}, address_{node.settings.text(gpsd_setting)} {}
 
   void start() override {
     if (address_.empty()) return;
@@ -55,14 +56,20 @@ class GnssTime final : public Part {
     if (address_.empty() || node_.network == nullptr) return;
     const std::scoped_lock lock{mutex_};
     const auto worked = last_worked();
-    status["gnss"] = {{"last_worked", worked ? Json(*worked) : Json{}}};
+    status["gnss"] = {{"last_worked", worked ? Json(*worked) : Json{}}, {"position", nullptr}};
+    if (place_)
+      status["gnss"]["position"] = {{"coordinates", {place_->lon, place_->lat}},
+                                    {"accuracy", place_->accuracy ? Json(*place_->accuracy) : Json{}},
+                                    {"time", node_time_at(placed_)}};
   }
 
  private:
   // By the node's time as it is now, whatever it was then.
+  std::string node_time_at(Stamp steady) { return format_stamp(node_.clock.now() - (steady_milliseconds() - steady)); }
+
   std::optional<std::string> last_worked() {
     if (!worked_) return std::nullopt;
-    return format_stamp(node_.clock.now() - (steady_milliseconds() - *worked_));
+    return node_time_at(*worked_);
   }
 
   void report(const std::string& problem) {
@@ -93,13 +100,17 @@ class GnssTime final : public Part {
     while (!stop.stop_requested()) {
       const std::string line = link.read_line();
       const Stamp arrived = steady_milliseconds();
-      if (const auto time = fixes.read(line, arrived)) {
-        const Stamp skew = node_.clock.hear_receiver(*time);
+      if (const auto fix = fixes.read(line, arrived)) {
+        const Stamp skew = node_.clock.hear_receiver(fix->time);
         due = arrived + minute_ms;
         pause_ = shortest_pause;
         const std::scoped_lock lock{mutex_};
         worked_ = arrived;
         skew_ = skew;
+        if (fix->place) {
+          place_ = fix->place;
+          placed_ = arrived;
+        }
         problem_.clear();
       } else if (arrived > due) {
         report("it has no fix");
@@ -117,6 +128,9 @@ class GnssTime final : public Part {
   std::string problem_;
   // By the steady clock.
   std::optional<Stamp> worked_;
+  Stamp placed_ = 0;
+  // The last that was known, however old.
+  std::optional<gnss::Place> place_;
   Stamp skew_ = 0;
   std::jthread thread_;
 };
@@ -125,7 +139,7 @@ class GnssTime final : public Part {
 
 Connector gnss_connector() {
   return {.settings = {&gpsd_setting},
-          .make = [](Node& node) -> std::unique_ptr<Part> { return std::make_unique<GnssTime>(node); }};
+          .make = [](Node& node) -> std::unique_ptr<Part> { return std::make_unique<GnssReceiver>(node); }};
 }
 
 }  // namespace xics

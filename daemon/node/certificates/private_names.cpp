@@ -76,6 +76,20 @@ std::vector<std::string> own_addresses() {
   return found;
 }
 
+std::vector<std::string> reachable_hosts(const std::string& host) {
+  std::vector<std::string> hosts = host == "0.0.0.0" || host == "::" ? own_addresses() : std::vector{host};
+  std::erase_if(hosts, [&](const std::string& each) {
+    const bool is_ipv6 = each.find(':') != std::string::npos;
+    return each.starts_with("127.") || each == "::1" || !is_private_address(each) || (is_ipv6 && host == "0.0.0.0");
+  });
+  return hosts;
+}
+
+std::optional<std::string> hotspot_name() {
+  if (if_nametoindex("xics0") == 0) return std::nullopt;
+  return "xics.internal";
+}
+
 std::vector<std::string> own_host_names() {
   std::array<char, 256> buffer{};
   gethostname(buffer.data(), buffer.size() - 1);
