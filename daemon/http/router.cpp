@@ -3,6 +3,7 @@
 #include <nlohmann/json.hpp>
 
 #include "daemon/http/compression.hpp"
+#include "daemon/node/account_pass.hpp"
 #include "daemon/node/log.hpp"
 #include "storage/base/limits.hpp"
 #include "storage/base/text.hpp"
@@ -41,13 +42,15 @@ std::vector<std::string> parse_target(Request& request) {
   return segments;
 }
 
-std::string token_in_cookie(const Request& request) {
+std::string cookie_in(const Request& request, const std::string& name) {
   const std::string cookies = request.header("cookie");
-  const std::string start = session_cookie(request) + '=';
+  const std::string start = name + '=';
   for (const std::string_view each : split(cookies, ';'))
     if (trimmed(each).starts_with(start)) return std::string{trimmed(each).substr(start.size())};
   return {};
 }
+
+std::string token_in_cookie(const Request& request) { return cookie_in(request, session_cookie(request)); }
 
 // A browser sends cookies and remembered passwords with any site's request, but only our own pages can add a header.
 void refuse_other_sites(const Request& request) {
@@ -125,7 +128,8 @@ User authenticate(Node& node, const Request& request) {
     if (colon == std::string::npos) fail(Errc::unauthorized, "HTTP Basic needs ACCOUNT:PASSWORD in base64");
     return node.accounts.check_password(pair.substr(0, colon), pair.substr(colon + 1), request.client);
   }
-  if (const std::string token = token_in_cookie(request); !token.empty()) return node.accounts.check_token(token);
+  if (const std::string token = token_in_cookie(request); !token.empty())
+    return check_token_or_pass(node, token, cookie_in(request, "xics_pass"));
   fail(Errc::unauthorized, "sign in with an account and password, or with a token from `xics token`");
 }
 

@@ -13,6 +13,10 @@ Role least_role_for(std::string_view method, std::string_view pattern) {
   if (pattern == "/" ||
       among({"/healthz", "/app/", "/service-worker.js", "/xics-fleet.crt", "/api/join", "/api/screens"}))
     return Role::anyone;
+  // The steps of setting up check the one-time code themselves.
+  if (among({"/api/setup", "/generate_204", "/gen_204", "/hotspot-detect.html", "/library/test/success.html",
+             "/connecttest.txt", "/ncsi.txt"}))
+    return Role::anyone;
   if (pattern == "/api/session") return method == "GET" ? Role::viewer : Role::anyone;
   if (among({"/api/accounts", "/api/tokens", "/api/bundle", "/api/peers", "/api/import"})) return Role::admin;
   if (method == "GET" || pattern.ends_with("/acknowledge") || pattern.ends_with("/position") ||
