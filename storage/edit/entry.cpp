@@ -6,6 +6,7 @@
 #include "storage/base/text.hpp"
 #include "storage/catalogue/field_value.hpp"
 #include "storage/edit/automatic.hpp"
+#include "storage/edit/field_reports.hpp"
 #include "storage/model/merge.hpp"
 
 namespace xics {
@@ -57,7 +58,10 @@ bool gives(const Values& values, std::string_view name) {
   return std::any_of(values.begin(), values.end(), [&](const auto& entry) { return entry.first == name; });
 }
 
-// Whatever a client names as its base, it can replace only versions that exist, so it cannot push a stamp ahead.
+bool is_possible(Version version) { return version.stamp >= earliest_stamp && version.stamp < latest_stamp - day_ms; }
+
+// Whatever a client names as its base, it can replace only versions that exist, so it cannot push a stamp ahead. Only a
+// carried edit is believed about versions that are not here.
 std::vector<Version> versions_seen(Transaction& transaction, Slot& slot, const Edit& edit, const std::string& name) {
   std::vector<Version> standing = standing_versions(transaction, slot, name);
   if (!edit.base) return standing;
@@ -65,6 +69,7 @@ std::vector<Version> versions_seen(Transaction& transaction, Slot& slot, const E
   if (given == edit.base->end()) return {};
   std::vector<Version> seen = given->second;
   std::erase_if(seen, [&](Version version) {
+    if (edit.carried) return !is_possible(version);
     return std::find(standing.begin(), standing.end(), version) == standing.end() &&
            !holds_version(transaction.revisions_of(slot), name, version);
   });
@@ -74,6 +79,12 @@ std::vector<Version> versions_seen(Transaction& transaction, Slot& slot, const E
 // False for a write that would leave everything as it is, and for one that was sent before.
 bool is_news(Transaction& transaction, Slot& slot, const CellWrite& write) {
   const Cell* current = slot.feature().find(write.name);
+  const auto is_held = [&](Version version) {
+    return (current != nullptr && version == current->version()) ||
+           holds_version(transaction.revisions_of(slot), write.name, version);
+  };
+  // It overrules a value that is still on its way here, even if it changes nothing now.
+  if (!std::ranges::all_of(write.replaces, is_held)) return !is_held(write.version());
   if (current == nullptr) return !write.value.is_null();
   if (!current->contested && current->value.same_as(write.value)) return false;
   return write.stamp > current->stamp || !holds_version(transaction.revisions_of(slot), write.name, write.version());
@@ -84,13 +95,19 @@ Feature write_edit(Transaction& transaction, Slot& slot, const Layer& layer, Edi
   for (auto& entry : edit.values) {
     const std::string& name = entry.first;
     CellWrite write =
-        replacing(name, std::move(entry.second), draft.time, versions_seen(transaction, slot, edit, name));
+        replacing(name, std::move(entry.second), edit.stamp(), versions_seen(transaction, slot, edit, name));
     if (is_news(transaction, slot, write)) draft.cells.push_back(std::move(write));
   }
   // A feature with nothing in it still needs one cell to exist by.
-  if (draft.cells.empty() && !slot.exists()) draft.cells.push_back({std::string{cell::geometry}, {}, draft.time});
+  const bool creates = !slot.exists() && !(edit.carried && edit.base);
+  if (draft.cells.empty() && creates) draft.cells.push_back({std::string{cell::geometry}, {}, draft.time});
   if (draft.cells.empty()) return slot.feature();
   fill_automatic_fields(transaction, slot, layer, draft);
+  // The feature has its number already, from the box where it was created.
+  if (!creates && !slot.exists())
+    std::erase_if(draft.cells, [&](const CellWrite& write) {
+      return write.automatic && layer.field(write.name)->automatic == Automatic::serial;
+    });
   transaction.record(slot, std::move(draft));
   return slot.feature();
 }
@@ -109,14 +126,15 @@ bool repeats_creation(const std::vector<Revision>& revisions, const Values& valu
 
 Slot open_known(Transaction& transaction, const Edit& edit) {
   Slot slot = transaction.open(edit.layer, edit.feature);
-  if (!slot.exists()) no_such_feature(edit.layer, edit.feature, false);
+  if (!slot.exists() && !(edit.carried && may_precede_feature(edit.layer)))
+    no_such_feature(edit.layer, edit.feature, false);
   return slot;
 }
 
 Feature write_deletion(Transaction& transaction, Slot& slot, const Edit& edit, Value value, std::vector<Version> seen) {
   const std::string name{cell::deleted};
   Revision draft{.time = edit.actor.now, .author = edit.actor.author, .seen = std::move(seen)};
-  draft.cells.push_back(replacing(name, std::move(value), draft.time, versions_seen(transaction, slot, edit, name)));
+  draft.cells.push_back(replacing(name, std::move(value), edit.stamp(), versions_seen(transaction, slot, edit, name)));
   if (!holds_version(transaction.revisions_of(slot), name, draft.cells[0].version()))
     transaction.record(slot, std::move(draft));
   return slot.feature();
@@ -128,6 +146,9 @@ void no_such_feature(const LayerKey& layer, Uuid id, bool deleted) {
   if (deleted) fail(Errc::not_found, "the feature {} of {} has been deleted", id.text(), layer.id);
   fail(Errc::not_found, "the {} layer {} has no feature {}", name_of(layer.mode), layer.id, id.text());
 }
+
+// Half an alert or half a message would sound or show with no words.
+bool may_precede_feature(const LayerKey& layer) { return layer.id != alert_layer && layer.id != record_layer::message; }
 
 Slot open_present(Transaction& transaction, const LayerKey& layer, Uuid id) {
   Slot slot = transaction.open(layer, id);
@@ -145,6 +166,7 @@ Feature create_feature(Transaction& transaction, Edit edit) {
           Errc::invalid, field.name,
           field.choices.empty() ? "is required" : "is required: one of " + joined(field.choice_values(), ", "));
   Slot slot = transaction.open(edit.layer, edit.feature);
+  edit.base.reset();
   if (!slot.exists()) return write_edit(transaction, slot, layer, std::move(edit));
   if (!repeats_creation(transaction.revisions_of(slot), edit.values))
     fail(Errc::conflict, "the feature {} already exists with other content; use PATCH to change it",
@@ -190,13 +212,19 @@ Feature delete_feature(Transaction& transaction, const Edit& edit) {
           (given != edit.base->end() && std::count(given->second.begin(), given->second.end(), version) > 0))
         seen.push_back(version);
     }
-  return write_deletion(transaction, slot, edit, format_time(edit.actor.now), std::move(seen));
+  if (edit.carried && edit.base)
+    for (const auto& [name, versions] : *edit.base)
+      for (const Version version : versions)
+        if (is_possible(version) && std::ranges::count(seen, version) == 0) seen.push_back(version);
+  return write_deletion(transaction, slot, edit, format_time(edit.stamp()), std::move(seen));
 }
 
 Feature undelete_feature(Transaction& transaction, const Edit& edit) {
   Slot slot = open_known(transaction, edit);
   const Cell* deletion = slot.feature().find(cell::deleted);
-  if (deletion == nullptr || (deletion->value.is_null() && !deletion->contested)) return slot.feature();
+  const bool is_present = deletion == nullptr || (deletion->value.is_null() && !deletion->contested);
+  const bool deletion_may_come = edit.carried && (deletion == nullptr || deletion->stamp < edit.stamp());
+  if (is_present && !deletion_may_come) return slot.feature();
   return write_deletion(transaction, slot, edit, Value{}, {});
 }
 

@@ -25,6 +25,19 @@ void drop_repeated_imports(std::vector<const Revision*>& revisions) {
   });
 }
 
+// A tablet that got no answer from one box hands the same edit to the next, and both store it.
+void drop_edits_stored_twice(std::vector<const Revision*>& revisions) {
+  std::set<std::pair<std::string_view, Version>> known;
+  std::erase_if(revisions, [&](const Revision* revision) {
+    bool repeats = false;
+    bool adds = false;
+    for (const CellWrite& write : revision->cells)
+      if (!write.automatic && revision->origin == Origin::edit)
+        (known.emplace(revision->author, write.version()).second ? adds : repeats) = true;
+    return repeats && !adds;
+  });
+}
+
 // Takes revisions in time order. An edit shows once: not also as it was restated, or under the wrong time that has
 // since been corrected.
 void drop_repeated_edits(std::vector<const Revision*>& revisions) {
@@ -59,6 +72,7 @@ std::vector<const Revision*> history_of(std::span<const Revision> revisions) {
     return std::tuple{a->time, a->origin, a->id()} < std::tuple{b->time, b->origin, b->id()};
   });
   drop_repeated_edits(by_time);
+  drop_edits_stored_twice(by_time);
   drop_repeated_imports(by_time);
 
   std::map<Version, std::size_t> written_by;

@@ -35,7 +35,8 @@ Attachment attachment_in(const Feature& feature, const Request& request) {
 }
 
 std::uint64_t admit_attachment(Node& node, const Request& request) {
-  feature_named_in(node, request);
+  if (!request.headers.contains("x-carried") || !may_precede_feature(layer_in(node, request)))
+    feature_named_in(node, request);
   Snapshot snapshot = node.store.read();
   check_owner(snapshot, request.user, layer_in(node, request), feature_in(request));
   if (!request.query.contains("name")) throw Error{Errc::invalid, "give the file's name as ?name=", "name"};
@@ -127,6 +128,8 @@ Response delete_attachment(Node& node, Request& request) {
   node.store.write([&](Transaction& transaction) {
     Slot slot = open_present(transaction, layer, feature_in(request));
     check_owner(transaction, request.user, layer, feature_in(request));
+    if (request.headers.contains("x-carried") && slot.feature().find(attachment_cell_in(request)) == nullptr)
+      fail(Errc::not_here_yet, "the attachment that is to be removed has not arrived on this box yet");
     attachment_in(slot.feature(), request);
     write_cells(transaction, slot, actor, {{attachment_cell_in(request), Value{}}});
   });

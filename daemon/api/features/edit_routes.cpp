@@ -37,7 +37,9 @@ Edit edit_from(Node& node, const Request& request, const Json& body, Uuid id) {
   Edit edit{layer_in(node, request), id, actor_in(node, request, body)};
   edit.may_publish = request.user.publish;
   if (const Json* base = member(body, "base")) edit.base = in_field("base", [&] { return base_from(*base); });
-
+  edit.carried = request.headers.contains("x-carried");
+  if (const auto box = node_id_from_hex(request.header("x-carried")); box && *box != node.identity.id())
+    edit.made_elsewhere = parse_rfc3339(text_or_empty(body, "time")).value_or(earliest_stamp);
   return edit;
 }
 
