@@ -16,7 +16,7 @@ build_packages=(
 )
 demo_packages=(curl jq)
 test_packages=("${demo_packages[@]}" gdal-bin sqlite3 faketime iproute2 nftables procps libjpeg-turbo-progs bsdutils
-  unzip strace socat systemd man-db mount util-linux libreoffice-calc-nogui gpsd gpsd-clients)
+  unzip strace socat systemd man-db mount util-linux libreoffice-calc-nogui gpsd gpsd-clients hostapd dnsmasq-base udhcpc)
 postgis_packages=(postgresql-postgis)
 browser_packages=(chromium fonts-noto-cjk libnss3-tools openssl)
 lint_packages=(git clang-format clang-tidy shellcheck)

@@ -6,6 +6,7 @@ import type importPhrases from "../../locales/ja/import.json";
 import type offlinePhrases from "../../locales/ja/offline.json";
 import type postPhrases from "../../locales/ja/post.json";
 import type recordsPhrases from "../../locales/ja/records.json";
+import type setupPhrases from "../../locales/ja/setup.json";
 
 export type Key =
   | keyof typeof adminPhrases
@@ -15,4 +16,5 @@ export type Key =
   | keyof typeof importPhrases
   | keyof typeof offlinePhrases
   | keyof typeof postPhrases
-  | keyof typeof recordsPhrases;
+  | keyof typeof recordsPhrases
+  | keyof typeof setupPhrases;

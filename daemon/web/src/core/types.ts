@@ -120,6 +120,7 @@ export interface Peer {
 }
 
 export interface Status {
+  id: string;
   name: string;
   version: string;
   hub: boolean;
@@ -138,6 +139,7 @@ export interface Status {
   peers: Peer[];
   nodes: { name: string; revoked: boolean }[];
   notices: Notice[];
+  gnss?: { position?: { coordinates: number[]; accuracy: number | null; time: string } | null } | null;
 }
 
 export interface ChangeEvent {
