@@ -10,6 +10,7 @@ import { ExportForm } from "./export";
 import { Layers } from "./layers";
 import { Maps } from "./maps";
 import { Peers } from "./peers";
+import { Setup } from "./setup";
 import { Time } from "./time";
 
 const SECTIONS = {
@@ -21,6 +22,7 @@ const SECTIONS = {
   export: ExportForm,
   bundles: Bundles,
   maps: Maps,
+  setup: Setup,
 };
 const NAMES = Object.keys(SECTIONS) as (keyof typeof SECTIONS)[];
 

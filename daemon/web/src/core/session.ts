@@ -1,5 +1,6 @@
 import { computed } from "@preact/signals";
-import { get, request, signInExpired } from "./api";
+import { get, Refusal, request, signInExpired } from "./api";
+import { forgetPass, pass } from "./pass";
 import { stored } from "./stored";
 import type { Session } from "./types";
 
@@ -22,15 +23,38 @@ function keep({ account, name, role, publish }: Session): void {
 }
 
 export async function signIn(account: string, password: string, name: string): Promise<void> {
-  keep(await request("POST", "/api/session", { body: { account, password, name } }));
+  const answer = await request<Session>("POST", "/api/session", { body: { account, password, name } });
+  forgetPass();
+  keep(answer);
 }
 
 /** An administrator may have changed this account's rights. */
 export async function refreshSession(): Promise<void> {
   keep(await get("/api/session"));
+  // A box that does not know the account refuses, and the last pass stays.
+  const renewed = await get<{ pass: string }>("/api/session/pass").catch(() => null);
+  if (renewed && session.peek()) pass.value = renewed.pass;
+}
+
+/**
+ * Returns a step to repeat while the sign-in form shows. One box's refusal does not end a sign-in, since the next box may
+ * know better. But someone who came to the form by choice has met no refusal, and is left to use it.
+ */
+export function resumeWhenAccepted(): () => Promise<void> {
+  let wasRefused = false;
+  return async () => {
+    if (!session.peek()) return;
+    try {
+      const answer = await get<Session>("/api/session");
+      if (wasRefused && signInExpired.peek()) keep(answer);
+    } catch (error) {
+      wasRefused ||= error instanceof Refusal && error.problem.status === 401;
+    }
+  };
 }
 
 export async function signOut(): Promise<void> {
   await request("DELETE", "/api/session");
+  forgetPass();
   session.value = null;
 }

@@ -11,6 +11,8 @@ interface Join {
   addresses: string[];
   https: { port: number; fingerprint: string } | null;
   http_port: number;
+  /** The name that all boxes share, while this one runs its hotspot. It has the usual ports. */
+  hotspot?: string;
 }
 
 function QrCode({ url }: { url: string }) {
@@ -27,7 +29,7 @@ function QrCode({ url }: { url: string }) {
   );
 }
 
-export function JoinPage() {
+export function JoinCodes() {
   const { data, error } = useGet<Join>("/api/join");
   const [chosen, choose] = useState("");
   const [system, setSystem] = useState<"ios" | "android" | "windows">(
@@ -36,14 +38,17 @@ export function JoinPage() {
   // The address that brought this browser here works, unless it only means "this machine".
   const isLoopback = /^(localhost|127\..*|\[::1\])$/.test(location.hostname);
   const own = (data?.addresses ?? []).map((address) => (address.includes(":") ? `[${address}]` : address));
-  const hosts = [...new Set(isLoopback ? own : [location.hostname, ...own])];
+  // The shared name comes first: only under it does a tablet keep its sign-in and its waiting edits from box to box.
+  const shared = data?.hotspot ? [data.hotspot] : [];
+  const hosts = [...new Set([...shared, ...(isLoopback ? [] : [location.hostname]), ...own])];
   const host = chosen || hosts[0] || location.hostname;
-  const origin = (scheme: string, port: number) =>
-    host === location.hostname && location.protocol === scheme
-      ? `${location.origin}/`
-      : new URL(`${scheme}//${host}:${port}/`).href;
+  const origin = (scheme: string, port: number) => {
+    if (host === data?.hotspot) return `${scheme}//${host}/`;
+    if (host === location.hostname && location.protocol === scheme) return `${location.origin}/`;
+    return new URL(`${scheme}//${host}:${port}/`).href;
+  };
   return (
-    <Page title={t("join.title")}>
+    <>
       <Failure error={error} />
       {data && hosts.length === 0 && <Note tone="caution">{t("join.loopbackOnly")}</Note>}
       {hosts.length > 1 && (
@@ -90,6 +95,14 @@ export function JoinPage() {
           {data.https && <QrCode url={origin("https:", data.https.port)} />}
         </section>
       )}
+    </>
+  );
+}
+
+export function JoinPage() {
+  return (
+    <Page title={t("join.title")}>
+      <JoinCodes />
     </Page>
   );
 }
