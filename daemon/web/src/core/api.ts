@@ -1,4 +1,5 @@
 import { signal } from "@preact/signals";
+import { isPassShown, showPass } from "./pass";
 import { stored } from "./stored";
 import type { FeatureRef, Mode } from "./types";
 import { newUuid } from "./uuid";
@@ -32,6 +33,7 @@ interface Options {
   body?: unknown;
   signal?: AbortSignal;
   timeoutMs?: number;
+  headers?: Record<string, string>;
 }
 
 // At the edge of Wi-Fi range a request neither fails nor ends by itself.
@@ -55,7 +57,9 @@ export async function exchange<T>(
   const headers: Record<string, string> = {
     "X-Requested-With": "xics",
     "X-Tablet-Time": `${Date.now()} ${voter.peek()}`,
+    ...options.headers,
   };
+  const hadPass = isPassShown();
   const isJson = body !== undefined && !(body instanceof Blob);
   if (isJson) headers["Content-Type"] = method === "PATCH" ? "application/merge-patch+json" : "application/json";
   const controller = new AbortController();
@@ -72,6 +76,8 @@ export async function exchange<T>(
     reachable.value = true;
     if (response.ok) return await read(response);
     const signingIn = method === "POST" && url === "/api/session";
+    if (response.status === 401 && !signingIn && !hadPass && showPass())
+      return await exchange(method, url, options, read);
     if (response.status === 401 && !signingIn) signInExpired.value = true;
     throw new Refusal(await problemOf(response));
   } catch (error) {

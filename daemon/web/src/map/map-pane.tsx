@@ -2,11 +2,9 @@ import { batch, effect } from "@preact/signals";
 import { containsExtent, getCenter, intersects } from "ol/extent";
 import { Point } from "ol/geom";
 import type MapBrowserEvent from "ol/MapBrowserEvent";
-import { Circle, Fill, Stroke, Style, Text } from "ol/style";
 import { useEffect, useMemo, useRef, useState } from "preact/hooks";
 import { draft } from "../card/draft";
 import { get } from "../core/api";
-import { formatAge } from "../core/format";
 import { t } from "../core/i18n";
 import { featureTitle, layerOf, layerTitle, statusOf } from "../core/layers";
 import { counts, inBackground } from "../core/live";
@@ -22,10 +20,10 @@ import { useContent, useSelection } from "./content";
 import { startDrawing } from "./drawing";
 import { formatMgrs, positionAt, toMap } from "./geo";
 import { MapTools } from "./map-tools";
-import { ownPosition } from "./position";
-import { parseCamera, Scene, styled } from "./scene";
+import { usePositionMarks } from "./position-marks";
+import { parseCamera, Scene } from "./scene";
 import { activeSketch, destination, showBox, viewport } from "./state";
-import { FONT, type Target } from "./styles";
+import type { Target } from "./styles";
 import { MapSymbol } from "./symbol";
 
 const STREET_ZOOM = 16;
@@ -79,20 +77,6 @@ function useFirstView(): void {
     const show = ({ extent }: ListPage) => extent && !part.c.value && showBox(extent);
     inBackground(get<ListPage>(listUrl(layer, { limit: 0 })).then(show));
   }, [layer]);
-}
-
-function useOwnPosition(scene: Scene): void {
-  const own = ownPosition.value;
-  const text = own && `${t("position.own")} ±${Math.round(own.accuracy)} m\n${formatAge(own.time)}`;
-  useEffect(() => {
-    const white = new Stroke({ color: "#fff", width: 4 });
-    const blue = new Fill({ color: "#0b5cc4" });
-    const style = new Style({
-      image: new Circle({ radius: 10, fill: blue, stroke: white }),
-      text: new Text({ text: text ?? "", font: `bold 13px ${FONT}`, offsetY: -40, fill: blue, stroke: white }),
-    });
-    scene.show("position", own ? [styled({ type: "Point", coordinates: own.coordinates }, style)] : []);
-  }, [scene, own, text]);
 }
 
 /** Symbols under the finger; failing those, lines and areas. */
@@ -158,7 +142,7 @@ export function MapPane() {
 
   const { layers, error, stale } = useContent(scene, viewport.value);
   useSelection(scene, useFeature(openFeature.value, part.at.value).data?.geometry);
-  useOwnPosition(scene);
+  usePositionMarks(scene);
   useFirstView();
   const centre = positionAt(scene.view.getCenter() ?? [0, 0]);
   const total = layers.reduce(

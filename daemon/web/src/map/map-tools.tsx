@@ -15,6 +15,7 @@ import { Button, Check, Failure, Note } from "../ui/controls";
 import { Dialog } from "../ui/dialog";
 import type { IconName } from "../ui/icons";
 import { toast } from "../ui/toast";
+import { BoxPositionButton } from "./box-position";
 import { showGrid } from "./content";
 import { formatMgrs } from "./geo";
 import { Legend } from "./legend";
@@ -35,6 +36,7 @@ function PositionDialog({ centre, onClose }: { centre: Position; onClose: () => 
   return (
     <Dialog title={t("position.own")} onClose={onClose}>
       <Note>{t("position.needsHttps")}</Note>
+      <BoxPositionButton onDone={onClose} />
       <Button kind="primary" icon="locate" onClick={() => action.run(report)}>
         {t("position.reportCentre", { place: formatMgrs(centre) })}
       </Button>

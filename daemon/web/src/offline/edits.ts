@@ -22,6 +22,8 @@ export type Edit = Intent &
     /** By the box's clock. */
     time: string;
     author: string;
+    /** The id of the box whose clock that was. An edit that waited in release 0.1.0 has none. */
+    box?: string;
     /** Why the box would not take it. It then waits for a person to retry or discard it. */
     refusal?: Problem;
   };
@@ -71,8 +73,9 @@ const SLOWEST_BYTES_PER_MS = 20;
 export async function send(edit: Edit): Promise<void> {
   const url = itemUrl(edit.mode, edit);
   const { time } = edit;
+  const headers = { "X-Carried": edit.box ?? "unknown" };
   const write = async (method: string, target: string, body: { base?: Versions } & Record<string, unknown>) => {
-    const answer = await request<Feature>(method, target, { body: { ...body, time } });
+    const answer = await request<Feature>(method, target, { body: { ...body, time }, headers });
     versionsWritten.value = [
       ...versionsWritten.peek().slice(-SENT_EDITS_REMEMBERED),
       [edit.key, ownVersions(edit, body.base ?? {}, answer)],
@@ -89,16 +92,17 @@ export async function send(edit: Edit): Promise<void> {
     case "change":
       return write("PATCH", url, { properties: edit.properties, geometry: edit.geometry, base: resolve(edit.base) });
     case "delete":
-      return request("DELETE", url, { body: { base: resolve(edit.base), time } });
+      return request("DELETE", url, { body: { base: resolve(edit.base), time }, headers });
     case "undelete":
       return write("POST", `${url}/undelete`, {});
     case "attach":
       return request("POST", withQuery(`${url}/attachments`, { name: edit.name, time }), {
         body: edit.file,
+        headers,
         timeoutMs: 30_000 + edit.file.size / SLOWEST_BYTES_PER_MS,
       });
     case "detach":
-      return request("DELETE", `${url}/attachments/${encodeURIComponent(edit.attachment)}`);
+      return request("DELETE", `${url}/attachments/${encodeURIComponent(edit.attachment)}`, { headers });
     case "acknowledge":
       return request("POST", `${url}/acknowledge`, { body: { name: edit.author, time } });
     case "position":

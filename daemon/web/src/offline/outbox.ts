@@ -4,11 +4,12 @@ import { createStore, del, set, values } from "idb-keyval";
 import { Refusal, reachable, Unreachable } from "../core/api";
 import { boxNow } from "../core/clock";
 import { ALERTS } from "../core/layers";
-import { noteChange } from "../core/live";
+import { noteChange, status } from "../core/live";
 import { mayEdit, myName, session, signedIn } from "../core/session";
 import type { Feature, FeatureRef, Mode } from "../core/types";
 import { newUuid } from "../core/uuid";
 import { applyEdit, type Edit, type Intent, send } from "./edits";
+import { isAlreadyGone, retryRefusals } from "./walk";
 
 const RETRY_MS = 4_000;
 // How long a form stays open for the box's verdict before the edit is left to wait.
@@ -74,9 +75,7 @@ async function deliver(edit: Edit): Promise<boolean> {
     if (error instanceof Unreachable) return false;
     if (!(error instanceof Refusal)) throw error;
     if (TEMPORARY.has(error.problem.status)) return false;
-    const alreadyGone =
-      error.problem.status === 404 && (edit.kind === "delete" || edit.kind === "detach" || edit.kind === "acknowledge");
-    if (!alreadyGone) refusal = error;
+    if (!(await isAlreadyGone(edit, error))) refusal = error;
   }
   // While the form is still open it shows the refusal and holds the values; otherwise the outbox must.
   const verdict = verdicts.get(edit.key);
@@ -140,6 +139,7 @@ export async function enqueue(
     id: feature.id,
     time: new Date(boxNow()).toISOString(),
     author: myName.peek(),
+    box: status.peek()?.id,
   };
   if (onVerdict) verdicts.set(key, onVerdict);
   await set(key, edit, store);
@@ -175,6 +175,7 @@ export function startOutbox(): void {
   effect(() => {
     if (reachable.value && signedIn.value) untracked(flush);
   });
+  retryRefusals(() => outbox.peek(), retry);
   setInterval(flush, RETRY_MS);
   flush();
 }
