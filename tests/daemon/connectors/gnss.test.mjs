@@ -1,59 +1,9 @@
 import assert from "node:assert/strict";
-import { spawn } from "node:child_process";
-import { once } from "node:events";
 import { createServer } from "node:net";
 import { test } from "node:test";
 import { codesOf, day, errorOf, fakeClock } from "../support/clocks.mjs";
-import { fleetFor, run, until } from "../support/fleet.mjs";
-
-async function listening(server) {
-  await once(server.listen(0, "127.0.0.1"), "listening");
-  return server.address().port;
-}
-
-async function freePort() {
-  const server = createServer();
-  const port = await listening(server);
-  await once(server.close(), "close");
-  return port;
-}
-
-/** Five minutes of a receiver's sentences, two to the second. `quality` is GGA's: 0 no fix, 1 GPS, 8 simulated. */
-function nmea(start, quality) {
-  const sentence = (body) => {
-    const sum = Buffer.from(body).reduce((a, b) => a ^ b);
-    return `$${body}*${sum.toString(16).toUpperCase().padStart(2, "0")}\r\n`;
-  };
-  const place = "3815.7656,N,14055.3464,E";
-  return Array.from({ length: 300 }, (_, second) => {
-    const [, yy, mm, dd, ...clock] = new Date(start + second * 1000).toISOString().match(/\d\d/g);
-    const time = `${clock.slice(0, 3).join("")}.00`;
-    const mode = { 0: "N", 1: "A", 8: "S" }[quality];
-    return (
-      sentence(`GPRMC,${time},${quality ? "A" : "V"},${place},0.0,0.0,${dd}${mm}${yy},,,${mode}`) +
-      sentence(`GPGGA,${time},${place},${quality},08,1.0,10.0,M,40.0,M,,`)
-    );
-  }).join("");
-}
-
-/** Debian's gpsd, fed by gpsfake. Returns a function that stops both. */
-function receiver(t, fleet, port, sentences) {
-  const fake = spawn("gpsfake", ["-1", "-q", "-c", "0.5", "-P", port, fleet.file(`${port}.nmea`, sentences)], {
-    // gpsd would tell the machine's own message bus of the made-up fixes.
-    env: { ...process.env, TMPDIR: fleet.folder, DBUS_SYSTEM_BUS_ADDRESS: `unix:path=${fleet.path("no-bus")}` },
-    stdio: "ignore",
-    detached: true,
-  });
-  const exited = once(fake, "exit");
-  const stop = async () => {
-    if (fake.exitCode === null && fake.signalCode === null) process.kill(-fake.pid, "SIGKILL");
-    await exited;
-    // gpsfake names this shared memory after the port, and leaves it behind.
-    run("ipcrm", ["-M", `0x4770${port.toString(16).padStart(4, "0")}`]);
-  };
-  t.after(stop);
-  return stop;
-}
+import { fleetFor, until } from "../support/fleet.mjs";
+import { freePort, listening, nmea, receiver } from "../support/gnss.mjs";
 
 function boxIn1970(fleet, port) {
   const node = fleet.node(`unit-${port}`);
@@ -81,9 +31,12 @@ test("a box in 1970 takes the time once gpsd is there, and says when it last wor
   const notice = await warned(unit, /last worked at/);
   assert.ok(Math.abs(Date.parse(notice.last_worked) - Date.now() - 3 * day) < 120_000);
   assert.equal(await sourceOf(unit), "gnss");
+  const { coordinates, time } = (await unit.status()).gnss.position;
+  assert.deepEqual(coordinates, [140.92244, 38.26276]);
+  assert.ok(Math.abs(Date.parse(time) - Date.parse(notice.last_worked)) < 1000, "it keeps the time of its last fix");
 });
 
-test("a receiver with no fix, or a simulated one, gives no time", async (t) => {
+test("a receiver with no fix, or a simulated one, gives no time and no position", async (t) => {
   const fleet = fleetFor(t);
   const check = async (quality) => {
     const port = await freePort();
@@ -91,6 +44,7 @@ test("a receiver with no fix, or a simulated one, gives no time", async (t) => {
     const unit = await boxIn1970(fleet, port);
     await warned(unit, /no fix/);
     assert.equal(await sourceOf(unit), "estimate");
+    assert.equal((await unit.status()).gnss.position, null);
   };
   await Promise.all([0, 8].map(check));
 });
