@@ -4,6 +4,7 @@ import { spawn } from "node:child_process";
 import { randomBytes } from "node:crypto";
 import { once } from "node:events";
 import { chmodSync, mkdirSync, readFileSync } from "node:fs";
+import { codeOf } from "./first-run.mjs";
 import { must, program, root, run, until } from "./fleet.mjs";
 
 const PATH = `${process.env.PATH}:/usr/sbin:/sbin`;
@@ -39,15 +40,16 @@ export class Hotspots {
     );
   }
 
-  /** A node that listens as the example settings say, in a namespace with an interface wlan0. */
+  /** A box with an interface wlan0, started as its service does and enrolled as the app does. So it has no flags. */
   async box(name) {
-    const node = this.fleet.node(name);
+    const node = this.fleet.adopt(name);
     node.namespace = this.#namespace(name);
     ip(`-n ${node.namespace} link add wlan0 type veth peer name unused`);
-    const example = readFileSync(`${root}/systemd/xics.toml`, "utf8");
-    this.fleet.file(`${name}/xics.toml`, example.replace("# https", "https"));
-    const daemon = this.#start(node, [program, "serve", "--data", node.data]);
-    await until(`${name} serves`, () => daemon.log.includes(" serves http"));
+    const daemon = this.#start(node, [program, "serve", "--data", node.data, "--setup"]);
+    const input = JSON.stringify({ code: await codeOf(daemon), key: readFileSync(this.fleet.key, "utf8"), name });
+    const curl = ["curl", "-sf", "--noproxy", "*", "--json", "@-", "http://127.0.0.1:8080/api/setup/enrolment"];
+    must("ip", ["netns", "exec", node.namespace, ...curl], { env: { PATH }, input });
+    await until(`${name} serves`, () => daemon.log.includes(`${name} serves http://0.0.0.0:8080`));
     return Object.assign(node, { url: "http://localhost", socketPath: `${node.data}/xics.sock` });
   }
 

@@ -32,7 +32,7 @@ const certificateOf = async (node) => String(new X509Certificate((await node.cal
 test("the hotspot gives a lease, one name, a certificate for it, and answers to probes", needsNamespaces, async (t) => {
   const hotspots = hotspotsFor(t);
   const { fleet } = hotspots;
-  const [east, west] = [await boxWithHotspot(hotspots, "east"), await boxWithHotspot(hotspots, "west")];
+  const [east, west] = await Promise.all(["east", "west"].map((name) => boxWithHotspot(hotspots, name)));
   const authority = fleet.file("fleet.pem", await certificateOf(east));
   const curl = (url) =>
     run(hotspots.onTablet, ["curl", "-s", "--noproxy", "*", "--cacert", authority, "-w", "%{http_code}", url]);
@@ -106,7 +106,7 @@ async function browserOnTablet({ fleet, onTablet }, certificate) {
 
 test("a tablet walks to a box that knows neither its account nor its case", needsNamespaces, async (t) => {
   const hotspots = hotspotsFor(t);
-  const [east, west] = [await boxWithHotspot(hotspots, "east"), await boxWithHotspot(hotspots, "west")];
+  const [east, west] = await Promise.all(["east", "west"].map((name) => boxWithHotspot(hotspots, name)));
   await addAccounts(east);
   const item = await addCase(east, { address: "港町1-2" });
   hotspots.walkTo(east);

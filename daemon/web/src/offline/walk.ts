@@ -2,17 +2,18 @@
 import { effect, untracked } from "@preact/signals";
 import { get, itemUrl, type Refusal, withQuery } from "../core/api";
 import { status } from "../core/live";
+import type { Feature } from "../core/types";
 import type { Edit } from "./edits";
 
 /** Whether a 404 means that there is nothing left to do, and not that this box has yet to hear of the feature. */
 export async function isAlreadyGone(edit: Edit, { problem }: Refusal): Promise<boolean> {
   if (problem.status !== 404 || problem.code === "not_here_yet") return false;
   if (edit.kind !== "delete" && edit.kind !== "detach" && edit.kind !== "acknowledge") return false;
-  const known = get(withQuery(itemUrl(edit.mode, edit), { deleted: true }));
-  return known.then(
-    () => true,
-    () => false,
-  );
+  const feature = await get<Feature>(withQuery(itemUrl(edit.mode, edit), { deleted: true })).catch(() => null);
+  if (!feature) return false;
+  // It may have arrived just after the refusal.
+  const isDetached = edit.kind === "detach" && !feature.attachments?.some(({ id }) => id === edit.attachment);
+  return Boolean(feature.deleted) || isDetached;
 }
 
 /** A refusal is one box's word. Each goes again to the next box, and "not found" also once this box has heard news. */
