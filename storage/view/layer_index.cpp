@@ -110,6 +110,12 @@ void LayerIndex::put(std::size_t row, const Feature& feature, const Layer* layer
   set(rows_, Row{feature.id, geometry != nullptr ? geometry->bounds() : Box{}, feature.updated(), feature.published()});
   for (auto& [name, values] : columns_) set(values, feature.value(name));
   if (searchable_) set(search_texts_, search_text_of(feature, layer));
+  if (row < fingerprints_.size()) fingerprints_[row] = {};
+}
+
+Fingerprint& LayerIndex::fingerprint(std::size_t row) const {
+  fingerprints_.resize(rows_.size());
+  return fingerprints_[row];
 }
 
 }  // namespace xics

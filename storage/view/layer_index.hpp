@@ -7,6 +7,13 @@
 
 namespace xics {
 
+// Stands for a feature as it is now, so that a copy can be compared without being sent.
+struct Fingerprint {
+  std::uint64_t tag = 0;
+  // The feature's size in a copy. Never 0.
+  std::uint64_t bytes = 0;
+};
+
 // What the map and the list need of each feature of a layer, in memory, so that neither reads a hundred thousand rows
 // whenever the map moves. It holds only the fields that have been asked for. One thread at a time.
 class LayerIndex {
@@ -42,6 +49,8 @@ class LayerIndex {
   [[nodiscard]] const std::vector<Value>& column(const std::string& field) const { return columns_.at(field); }
   // The search keys of the row's values, a line each.
   [[nodiscard]] const std::string& search_text(std::size_t row) const { return search_texts_[row]; }
+  // A place to keep the row's fingerprint. It is empty at first, and again once the feature has changed.
+  [[nodiscard]] Fingerprint& fingerprint(std::size_t row) const;
 
  private:
   [[nodiscard]] bool covers(const Scope& scope, const Needs& needs) const;
@@ -59,6 +68,7 @@ class LayerIndex {
   std::map<std::string, std::vector<Value>> columns_;
   bool searchable_ = false;
   std::vector<std::string> search_texts_;
+  mutable std::vector<Fingerprint> fingerprints_;
 };
 
 }  // namespace xics

@@ -10,11 +10,11 @@ void StatusTally::add(StatusCounts& counts, std::uint32_t row) const {
   ++counts[status != nullptr ? *status : none];
 }
 
-std::shared_ptr<Views::Kept> Views::kept_for(const LayerIndex::Scope& scope) {
+std::shared_ptr<Views::Kept> Views::kept_for(const LayerIndex::Scope& scope, Purpose purpose) {
   constexpr std::chrono::minutes kept_unused{30};
   const auto now = std::chrono::steady_clock::now();
   const std::scoped_lock lock{mutex_};
-  std::shared_ptr<Kept>& kept = kept_[{scope.layer, scope.at.has_value(), scope.deleted}];
+  std::shared_ptr<Kept>& kept = kept_[{scope.layer, scope.at.has_value(), scope.deleted, purpose}];
   if (!kept) kept = std::make_shared<Kept>();
   kept->used = now;
   std::erase_if(kept_, [&](const auto& entry) { return now - entry.second->used > kept_unused; });
@@ -22,8 +22,8 @@ std::shared_ptr<Views::Kept> Views::kept_for(const LayerIndex::Scope& scope) {
 }
 
 void Views::with_index(const LayerIndex::Scope& scope, const LayerIndex::Needs& needs,
-                       const std::function<void(Reader&, const LayerIndex&)>& use) {
-  const std::shared_ptr<Kept> kept = kept_for(scope);
+                       const std::function<void(Reader&, const LayerIndex&)>& use, Purpose purpose) {
+  const std::shared_ptr<Kept> kept = kept_for(scope, purpose);
   // In this order: the index never goes back in time, and the snapshot has all that the holdings name.
   const std::scoped_lock lock{kept->mutex};
   const Holdings holdings = store_.holdings();
@@ -48,6 +48,32 @@ std::set<Uuid> Views::matching(const ViewRequest& request) {
     for (const std::uint32_t row : passing) ids.insert(index.rows()[row].id);
   });
   return ids;
+}
+
+std::optional<Fingerprints> Views::fingerprints(const CopyRequest& request) {
+  if (!request.box && store_.read().summary(request.layer).features > request.most_features) return std::nullopt;
+  std::optional<Fingerprints> found;
+  const auto gather = [&](Reader& reader, const LayerIndex& index) {
+    const std::vector<LayerIndex::Row>& rows = index.rows();
+    std::vector<std::uint32_t> passing = Filter{}.apply(reader, index);
+    std::erase_if(passing, [&](std::uint32_t row) {
+      return request.box && !rows[row].bounds.empty() && !touches(reader, index, rows[row], *request.box);
+    });
+    if (passing.size() > request.most_features) return;
+    Fingerprints all;
+    all.reserve(passing.size());
+    std::uint64_t bytes = 0;
+    for (const std::uint32_t row : passing) {
+      Fingerprint& known = index.fingerprint(row);
+      if (known.bytes == 0) known = request.fingerprint_of(reader, request.layer, feature_of(reader, index, rows[row]));
+      bytes += known.bytes;
+      if (bytes > request.most_bytes) return;
+      all.emplace_back(rows[row].id, known);
+    }
+    found = std::move(all);
+  };
+  with_index({request.layer}, {}, gather, Purpose::copy);
+  return found;
 }
 
 void Views::with_rows(const ViewRequest& request, LayerIndex::Needs needs, const Use& use) {

@@ -52,6 +52,17 @@ struct Picture {
   std::vector<Cluster> clusters;
 };
 
+struct CopyRequest {
+  LayerKey layer;
+  // As for a list, a feature with no geometry is in every box.
+  std::optional<Box> box{};
+  std::uint64_t most_features = 0;
+  std::uint64_t most_bytes = 0;
+  // Must be the same function in every request, since its results are kept.
+  Fingerprint (*fingerprint_of)(Reader&, const LayerKey&, const Feature&) = nullptr;
+};
+using Fingerprints = std::vector<std::pair<Uuid, Fingerprint>>;
+
 // Answers the map and the list from indexes that it keeps while they are in use. Safe on any thread; blocks on disk.
 class Views {
  public:
@@ -61,8 +72,12 @@ class Views {
   std::set<Uuid> matching(const ViewRequest& request);
   // `zoom` is as in XYZ tiles.
   Picture picture(const ViewRequest& request, const Box& box, int zoom);
+  // Of the present features. Nothing when they pass either limit.
+  std::optional<Fingerprints> fingerprints(const CopyRequest& request);
 
  private:
+  // Copies have an index of their own. A list's is rebuilt for each new field, and must not wait for a first copy.
+  enum class Purpose : bool { view, copy };
   struct Kept {
     std::mutex mutex;
     LayerIndex index;
@@ -71,14 +86,14 @@ class Views {
   using Use = std::function<void(Reader&, const LayerIndex&, std::vector<std::uint32_t> passing)>;
   void with_rows(const ViewRequest& request, LayerIndex::Needs needs, const Use& use);
   void with_index(const LayerIndex::Scope& scope, const LayerIndex::Needs& needs,
-                  const std::function<void(Reader&, const LayerIndex&)>& use);
+                  const std::function<void(Reader&, const LayerIndex&)>& use, Purpose purpose = Purpose::view);
   bool changed_after(const LayerKey& layer, Stamp time);
-  std::shared_ptr<Kept> kept_for(const LayerIndex::Scope& scope);
+  std::shared_ptr<Kept> kept_for(const LayerIndex::Scope& scope, Purpose purpose);
 
   Store& store_;
   std::mutex mutex_;
   // One index of the past for each layer, so that a slider in use does not evict the present.
-  std::map<std::tuple<LayerKey, bool, bool>, std::shared_ptr<Kept>> kept_;
+  std::map<std::tuple<LayerKey, bool, bool, Purpose>, std::shared_ptr<Kept>> kept_;
 };
 
 // Counts rows by their status.

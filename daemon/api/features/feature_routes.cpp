@@ -1,3 +1,4 @@
+#include "daemon/api/features/feature_copy.hpp"
 #include "daemon/api/features/feature_query.hpp"
 #include "daemon/api/features/feature_view.hpp"
 #include "daemon/api/features/paths.hpp"
@@ -16,6 +17,7 @@ std::string page_link(const Request& request, std::string_view relation, const T
 }
 
 Response list_features(Node& node, Request& request) {
+  if (asks_for_copy(request)) return get_lacking_features(node, request);
   constexpr std::size_t most_page_bytes = 32 * limits::mib;
   const LayerKey layer = layer_in(node, request);
   const std::uint64_t limit = std::min<std::uint64_t>(query_count(request, "limit", 1, 100), limits::page_features);
@@ -84,6 +86,8 @@ Routes feature_routes() {
   return {
       {"GET", "/api/{mode}/collections/{layer}/items", Role::viewer, "A page of features", &list_features},
       {"GET", "/api/{mode}/collections/{layer}/items/{id}", Role::viewer, "One feature", &get_feature},
+      {"GET", "/api/{mode}/collections/{layer}/digest", Role::viewer, "What a copy of a layer is compared with",
+       &get_copy_digest},
   };
 }
 

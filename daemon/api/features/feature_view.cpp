@@ -39,7 +39,11 @@ IdSet file_ids_of(Reader& reader, const LayerKey& layer, Uuid feature, const Att
 }
 
 FeatureView::FeatureView(Reader& reader, const LayerKey& layer, Detail detail, const SyncStatus* sync)
-    : reader_{reader}, layer_{layer}, detail_{detail}, sync_{sync}, writer_{reader.catalogue().get(layer.id)} {}
+    : reader_{reader},
+      layer_{layer},
+      detail_{detail},
+      sync_{sync},
+      writer_{detail == Detail::copy ? GeoJsonWriter{Layer{}} : GeoJsonWriter{reader.catalogue().get(layer.id)}} {}
 
 void FeatureView::add_versions(Json& more, const Feature& feature) const {
   const bool needs_history = feature.deleted() || std::any_of(feature.cells.begin(), feature.cells.end(),
@@ -70,7 +74,7 @@ void FeatureView::append(std::string& out, const Feature& feature) const {
   Json more;
   if (feature.deleted()) more["deleted"] = to_json(feature.value(cell::deleted));
   add_list_items(more, feature);
-  if (detail_ == Detail::versions) add_versions(more, feature);
+  if (detail_ != Detail::plain) add_versions(more, feature);
   if (sync_ != nullptr) add_replication(more, feature);
   if (!more.empty()) {
     const std::string object = json_text(more);

@@ -13,6 +13,8 @@ class FeatureView {
     plain,
     // Adds `versions` and `conflicts`.
     versions,
+    // The same without unset fields, so that it does not change with the layer's definition.
+    copy,
   };
   // With `sync`, it also adds `replication`. All three must outlive the view.
   FeatureView(Reader& reader, const LayerKey& layer, Detail detail, const SyncStatus* sync = nullptr);
