@@ -1,11 +1,12 @@
 import { useEffect, useMemo, useState } from "preact/hooks";
 import { itemUrl, reachable } from "../core/api";
 import { formatBytes } from "../core/format";
-import { type Action, useAction, useGet } from "../core/hooks";
+import { type Action, useAction, useGet, useLoad } from "../core/hooks";
 import { t } from "../core/i18n";
 import { filesArrived, status } from "../core/live";
 import { mode, part } from "../core/route";
 import type { Attachment, Feature, FeatureRef, Mode, Whereabouts } from "../core/types";
+import { picture } from "../offline/copy/pictures";
 import { editsOf, enqueue, submit } from "../offline/outbox";
 import { freshness } from "../offline/reads";
 import { Button, Check, Failure, FileButton, Icon, Note } from "../ui/controls";
@@ -71,6 +72,20 @@ export function LocalFile({ file, name }: { file: Blob; name: string }) {
   );
 }
 
+/** The address of the file's thumbnail, by way of the copy. */
+function useThumbnail(url: string, file: Listed): string | undefined {
+  const path = (file.thumbnail_here ?? (file.thumbnail && !reachable.value)) ? `${url}/thumbnail` : "";
+  const { data } = useLoad(path, reachable.value, async () => (path ? picture({ path }) : null));
+  const source = useMemo(() => (data ? URL.createObjectURL(data) : undefined), [data]);
+  useEffect(() => () => source && URL.revokeObjectURL(source), [source]);
+  return source;
+}
+
+function Thumbnail({ url, file }: { url: string; file: Listed }) {
+  const source = useThumbnail(url, file);
+  return source ? <img src={source} alt="" /> : <Icon name="file" />;
+}
+
 function Viewer({
   url,
   file,
@@ -82,11 +97,12 @@ function Viewer({
   onRemove?: () => void;
   onClose: () => void;
 }) {
-  const source = file.here ? url : file.thumbnail_here && `${url}/thumbnail`;
+  const thumbnail = useThumbnail(url, file);
+  const source = file.here ? url : thumbnail;
   return (
     <Dialog title={file.name} class="wide" onClose={onClose}>
       {source && file.type.startsWith("image/") && <img class="photo" src={source} alt={file.name} />}
-      {!file.here && <Note tone="caution">{t("photo.notHere")}</Note>}
+      {!file.here && <Note tone="caution">{t(reachable.value ? "photo.notHere" : "copy.fileNotHeld")}</Note>}
       <p class="hint">
         {formatBytes(file.size)} {file.replication && `· ${whereaboutsText(file.replication)}`}
       </p>
@@ -132,7 +148,7 @@ export function Attachments({ of, feature, editable }: { of: FeatureRef; feature
       <div class="thumbnails">
         {files.map((file) => (
           <button key={file.id} type="button" class="thumbnail" onClick={() => view(file.id)}>
-            {file.thumbnail_here ? <img src={`${base}/${file.id}/thumbnail`} alt="" /> : <Icon name="file" />}
+            <Thumbnail url={`${base}/${file.id}`} file={file} />
             <small>{file.name}</small>
           </button>
         ))}

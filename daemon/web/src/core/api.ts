@@ -1,4 +1,4 @@
-import { signal } from "@preact/signals";
+import { effect, signal } from "@preact/signals";
 import { stored } from "./stored";
 import type { FeatureRef, Mode } from "./types";
 import { newUuid } from "./uuid";
@@ -32,10 +32,21 @@ interface Options {
   body?: unknown;
   signal?: AbortSignal;
   timeoutMs?: number;
+  /** Ends as soon as the box is found to be out of reach, so that the copy can answer and the connection is free. */
+  whileReachable?: boolean;
+  /** For the copy. It yields to other requests and may be slow, so its failure is no news of the box. */
+  background?: boolean;
+  cache?: RequestCache;
 }
+
+const outages = new EventTarget();
+effect(() => {
+  if (!reachable.value) outages.dispatchEvent(new Event("lost"));
+});
 
 // At the edge of Wi-Fi range a request neither fails nor ends by itself.
 const DEFAULT_TIMEOUT_MS = 20_000;
+const BACKGROUND_TIMEOUT_MS = 120_000;
 /** For imports, exports and bundles, which take as long as the file is big. */
 export const FILE_TIMEOUT_MS = 3_600_000;
 
@@ -51,7 +62,8 @@ export async function exchange<T>(
   options: Options,
   read: (response: Response) => Promise<T>,
 ): Promise<T> {
-  const { body, signal: cancelled, timeoutMs = DEFAULT_TIMEOUT_MS } = options;
+  const { body, signal: cancelled, background, cache } = options;
+  const { timeoutMs = background ? BACKGROUND_TIMEOUT_MS : DEFAULT_TIMEOUT_MS, whileReachable = background } = options;
   const headers: Record<string, string> = {
     "X-Requested-With": "xics",
     "X-Tablet-Time": `${Date.now()} ${voter.peek()}`,
@@ -62,25 +74,30 @@ export async function exchange<T>(
   const abort = () => controller.abort();
   const timer = setTimeout(abort, timeoutMs);
   cancelled?.addEventListener("abort", abort);
+  if (whileReachable) outages.addEventListener("lost", abort);
   try {
     const response = await fetch(url, {
       method,
       headers,
       body: isJson ? JSON.stringify(body) : (body as Blob | undefined),
       signal: controller.signal,
+      cache,
+      priority: background ? "low" : "auto",
     });
-    reachable.value = true;
+    // A tile may have come from the browser's own cache.
+    if (!background) reachable.value = true;
     if (response.ok) return await read(response);
     const signingIn = method === "POST" && url === "/api/session";
     if (response.status === 401 && !signingIn) signInExpired.value = true;
     throw new Refusal(await problemOf(response));
   } catch (error) {
     if (error instanceof Refusal || cancelled?.aborted) throw error;
-    reachable.value = false;
+    if (!background) reachable.value = false;
     throw new Unreachable(String(error));
   } finally {
     clearTimeout(timer);
     cancelled?.removeEventListener("abort", abort);
+    outages.removeEventListener("lost", abort);
   }
 }
 
@@ -92,7 +109,7 @@ export function request<T>(method: string, url: string, options: Options = {}): 
 }
 
 export function get<T>(url: string, signal?: AbortSignal): Promise<T> {
-  return request("GET", url, { signal });
+  return request("GET", url, { signal, whileReachable: true });
 }
 
 export type QueryParameters = Record<string, string | number | boolean | null | undefined>;

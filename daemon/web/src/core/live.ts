@@ -1,10 +1,11 @@
 // Keeps the tablet in step with its box: the event stream, and the status as a heartbeat.
-import { computed, effect, signal } from "@preact/signals";
+import { computed, effect, signal, untracked } from "@preact/signals";
 import { Refusal, reachable, request, Unreachable } from "./api";
 import { noteBoxTime } from "./clock";
 import { loadLayers } from "./layers";
 import { refreshSession } from "./session";
 import { stored } from "./stored";
+import { SharedStream } from "./stream";
 import type { ChangeEvent, Mode, Status } from "./types";
 
 const HEARTBEAT_MS = 3_000;
@@ -81,54 +82,54 @@ export function refreshStatus(): void {
   );
 }
 
-function openStream(): EventSource {
-  const stream = new EventSource("/api/events");
-  stream.addEventListener("open", () => {
+const eventHandlers: Record<string, (data: string) => void> = {
+  open() {
     connections.value += 1;
     inBackground(Promise.all([loadLayers(), refreshSession()]));
-  });
-  stream.addEventListener("change", ({ data }) => {
+  },
+  change(data) {
     const event: ChangeEvent = JSON.parse(data);
     noteChange(event.mode, event.layer);
     for (const listener of listeners) listener(event);
-  });
-  stream.addEventListener("layers", () => inBackground(loadLayers()));
-  stream.addEventListener("files", () => {
+  },
+  layers: () => inBackground(loadLayers()),
+  files() {
     filesArrived.value += 1;
-  });
-  stream.addEventListener("peers", refreshStatus);
-  stream.addEventListener("error", refreshStatus);
-  return stream;
-}
+  },
+  peers: refreshStatus,
+  error: refreshStatus,
+};
+
+const boxName = computed(() => status.value?.name);
 
 /** Runs until the returned function is called. */
 export function followBox(): () => void {
-  let stream: EventSource | undefined;
-  const reopen = () => {
-    stream?.close();
-    // After an outage the old stream can look open and be dead, so it is never reused.
-    stream = reachable.value ? openStream() : undefined;
-  };
-  const stopWatching = effect(reopen);
-  const beat = () => {
-    if (stream?.readyState === EventSource.CLOSED) reopen();
+  const stop = new AbortController();
+  const stream = new SharedStream(eventHandlers, stop.signal);
+  let knownBox = boxName.peek();
+  const stopWatching = effect(() => {
+    // Another box can take over the address without any request having failed.
+    const walked = knownBox !== undefined && knownBox !== boxName.value;
+    knownBox = boxName.value;
+    if (!reachable.value) stream.close();
+    else untracked(() => (walked ? stream.claim() : stream.ensure()));
+  });
+  const heartbeat = setInterval(() => {
+    if (reachable.value) stream.check();
     refreshStatus();
-  };
-  const heartbeat = setInterval(beat, HEARTBEAT_MS);
+  }, HEARTBEAT_MS);
   // A sleeping tablet misses events without any request having failed.
   const wake = () => {
     if (document.hidden) return;
-    reopen();
+    if (reachable.value) stream.claim();
     refreshStatus();
   };
-  const stop = new AbortController();
   document.addEventListener("visibilitychange", wake, { signal: stop.signal });
-  for (const name of ["online", "offline"]) addEventListener(name, beat, { signal: stop.signal });
+  for (const name of ["online", "offline"]) addEventListener(name, refreshStatus, { signal: stop.signal });
   refreshStatus();
   return () => {
-    stop.abort();
     clearInterval(heartbeat);
     stopWatching();
-    stream?.close();
+    stop.abort();
   };
 }

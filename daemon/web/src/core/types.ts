@@ -39,6 +39,7 @@ export interface Attachment {
   name: string;
   type: string;
   size: number;
+  thumbnail?: boolean;
   here?: boolean;
   thumbnail_here?: boolean;
 }
@@ -154,10 +155,22 @@ export interface Cluster {
   statuses: Record<string, number>;
 }
 
+/** How much of a layer the tablet's copy has. */
+export interface Coverage {
+  layer: string;
+  whole: boolean;
+  held: number;
+  /** What the box last said that it has. */
+  total: number;
+  time?: string;
+}
+
 export interface MapLayer {
   id: string;
   features: Feature[];
   clusters: Cluster[];
+  /** As in ListPage. */
+  copy?: Coverage[];
 }
 
 export interface ListPage {
@@ -168,4 +181,6 @@ export interface ListPage {
   totals: Record<string, number>;
   statuses: Record<string, number>;
   extent: [number, number, number, number] | null;
+  /** Set when the copy answered, with the unsent edits on top: the layers that the answer rests on. */
+  copy?: Coverage[];
 }

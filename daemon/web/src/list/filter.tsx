@@ -1,7 +1,6 @@
 import { useState } from "preact/hooks";
 import { readValue } from "../card/entry";
 import { FieldInput } from "../card/field-input";
-import { reachable } from "../core/api";
 import { formatLength } from "../core/format";
 import { t } from "../core/i18n";
 import {
@@ -29,7 +28,7 @@ import { listedLayer } from "../core/screens";
 import type { Field, Layer, Value } from "../core/types";
 import { emptySketch } from "../map/sketch";
 import { tool } from "../map/state";
-import { Button, Check, Choices, Failure, Form, Icon, Note, type Option, Select } from "../ui/controls";
+import { Button, Check, Choices, Failure, Form, Icon, type Option, Select } from "../ui/controls";
 import { Dialog } from "../ui/dialog";
 import { AgainstForm, BufferChoice } from "./against";
 import { SavedFilters } from "./saved-filters";
@@ -77,7 +76,6 @@ export function filterParts(): { text: string; lift: () => void; isSearch?: bool
 /** A filter is never out of sight: a hidden case would look like no case. */
 export function FilterChips({ withSearch }: { withSearch?: boolean }) {
   if (!filtering.value) return null;
-  if (!reachable.value) return <Note tone="caution">{t("filter.offline")}</Note>;
   return (
     <div class="row">
       {filterParts()

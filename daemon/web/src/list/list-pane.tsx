@@ -9,6 +9,9 @@ import { listedLayer, menuLayers, view } from "../core/screens";
 import { mayEdit } from "../core/session";
 import { followedViewport, showBox } from "../map/state";
 import { QuoteListButton } from "../messages/quote-list";
+import { NotHeld } from "../offline/copy/held";
+import { heads } from "../offline/copy/layers";
+import { HeldButton } from "../offline/held-dialog";
 import { allWithUnsent } from "../offline/outbox";
 import { useListPage } from "../offline/reads";
 import { Button, Failure, Icon, Select } from "../ui/controls";
@@ -50,9 +53,12 @@ export function ListPane({ besideMap }: { besideMap: boolean }) {
   const bbox = part.everywhere.value ? undefined : followedViewport.value?.bbox.join();
   const { data, error, stale } = useListPage(layer.id, { bbox, limit });
   useEffect(() => setLimit(PAGE), [layer.id, part.q.value, conditions.value]);
-  const page = data?.layer === layer.id ? data : undefined;
+  // The answer to an earlier question must not stand under one that has failed.
+  const page = data?.layer === layer.id && !(error instanceof NotHeld) ? data : undefined;
+  const inPart = page?.copy?.some(({ whole }) => !whole);
+  const scope = heads.value.get(`${mode.value}/${layer.id}`)?.scope ?? "whole";
   const features =
-    page && !part.at.value && !part.deleted.value
+    page && !page.copy && !part.at.value && !part.deleted.value
       ? allWithUnsent(mode.value, layer.id, page.features)
       : (page?.features ?? []);
   const showOutside = () => (besideMap && page?.extent ? showBox(page.extent) : adjust({ everywhere: "1" }));
@@ -98,7 +104,7 @@ export function ListPane({ besideMap }: { besideMap: boolean }) {
           </Button>
         )}
         {features.length > 0 && <Table layer={layer} features={features} width={width} />}
-        {page && features.length === 0 && <p class="empty">{t("list.empty")}</p>}
+        {page && features.length === 0 && <p class="empty">{t(inPart ? "copy.noneHeld" : "list.empty")}</p>}
         <div class="row fill list-foot">
           {page && page.matched > page.features.length && (
             <Button disabled={limit >= MAX_ROWS} onClick={() => setLimit(Math.min(MAX_ROWS, 2 * limit))}>
@@ -111,6 +117,7 @@ export function ListPane({ besideMap }: { besideMap: boolean }) {
           <Button icon="download" onClick={() => showDialog("export")}>
             {t("export.title")}
           </Button>
+          {scope !== "whole" && scope !== "coming" && <HeldButton />}
           {mayEdit.value && <QuoteListButton bbox={bbox} />}
         </div>
       </div>

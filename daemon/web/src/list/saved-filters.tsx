@@ -29,7 +29,7 @@ function apply({ properties }: Feature): void {
 }
 
 export function SavedFilters({ onChosen }: { onChosen: () => void }) {
-  const filters = useItems(SAVED_FILTERS, { detail: true }).data ?? [];
+  const { data: filters = [], error } = useItems(SAVED_FILTERS, { detail: true });
   const [name, setName] = useState("");
   const action = useAction();
   const save = async () => {
@@ -79,7 +79,7 @@ export function SavedFilters({ onChosen }: { onChosen: () => void }) {
           </Button>
         </Form>
       )}
-      <Failure error={action.error} />
+      <Failure error={action.error || error} />
     </>
   );
 }

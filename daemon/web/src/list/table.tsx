@@ -88,7 +88,8 @@ function Row({ layer, feature, columns }: { layer: Layer; feature: Feature; colu
 }
 
 export function Table({ layer, features, width }: { layer: Layer; features: Feature[]; width: number }) {
-  let room = width - 250;
+  // The first column has what the others leave, and a wide screen must leave it more.
+  let room = width - Math.max(250, width / 4);
   const columns = columnsOf(layer).filter((field) => {
     room -= isNumeric(field) ? 108 : 150;
     return room >= 0;

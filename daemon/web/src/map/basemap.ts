@@ -2,6 +2,7 @@
 import { computed, effect } from "@preact/signals";
 import OlFeature from "ol/Feature";
 import { Polygon } from "ol/geom";
+import type ImageTile from "ol/ImageTile";
 import LayerGroup from "ol/layer/Group";
 import TileLayer from "ol/layer/Tile";
 import VectorLayer from "ol/layer/Vector";
@@ -9,9 +10,11 @@ import { fromLonLat, transformExtent } from "ol/proj";
 import VectorSource from "ol/source/Vector";
 import XYZ from "ol/source/XYZ";
 import { Fill, Stroke, Style } from "ol/style";
-import { get } from "../core/api";
+import TileState from "ol/TileState";
+import { get, reachable } from "../core/api";
 import { connections, inBackground } from "../core/live";
 import { stored } from "../core/stored";
+import { type PictureRef, picture } from "../offline/copy/pictures";
 
 export interface Basemap {
   id: string;
@@ -28,11 +31,15 @@ export interface Basemap {
 
 export const basemaps = stored<{ basemaps: Basemap[]; problems: string[] }>("basemaps", { basemaps: [], problems: [] });
 export const hiddenBasemaps = stored<string[]>("hidden-basemaps", []);
-const shown = computed(() => basemaps.value.basemaps.filter(({ id }) => !hiddenBasemaps.value.includes(id)));
+export const shownBasemaps = computed(() =>
+  basemaps.value.basemaps.filter(({ id }) => !hiddenBasemaps.value.includes(id)),
+);
 
-export const hasBasemap = computed(() => shown.value.length > 0);
+export const hasBasemap = computed(() => shownBasemaps.value.length > 0);
 export const credits = computed(() =>
-  [...new Set([...shown.value.map(({ attribution }) => attribution), "Natural Earth"])].filter(Boolean).join(" · "),
+  [...new Set([...shownBasemaps.value.map(({ attribution }) => attribution), "Natural Earth"])]
+    .filter(Boolean)
+    .join(" · "),
 );
 
 export async function loadBasemaps(): Promise<void> {
@@ -65,9 +72,42 @@ export function startBasemaps(): void {
   });
 }
 
-function tileLayer({ id, stamp, minzoom, maxzoom, bounds }: Basemap): TileLayer {
+export function tilesPath({ id }: Basemap): string {
+  return `/api/basemaps/${encodeURIComponent(id)}/`;
+}
+
+export function tileOf(map: Basemap, zoom: number, x: number, y: number): PictureRef {
+  return { path: `${tilesPath(map)}${zoom}/${x}/${y}`, stamp: map.stamp };
+}
+
+/** The tile or, if it cannot be had, its share of the nearest coarser one that is held. */
+async function tileImage(map: Basemap, [zoom = 0, x = 0, y = 0]: number[]): Promise<HTMLCanvasElement | undefined> {
+  for (let up = 0; zoom - up >= map.minzoom; up += 1) {
+    const bytes = await picture(tileOf(map, zoom - up, x >> up, y >> up));
+    if (bytes === null) break;
+    if (!bytes) continue;
+    const image = await createImageBitmap(bytes);
+    const { width, height } = image;
+    const canvas = Object.assign(document.createElement("canvas"), { width, height });
+    const scale = 2 ** up;
+    canvas
+      .getContext("2d")
+      ?.drawImage(image, -(x % scale) * width, -(y % scale) * height, width * scale, height * scale);
+    image.close();
+    return canvas;
+  }
+  return undefined;
+}
+
+function tileLayer(map: Basemap): TileLayer {
+  const { minzoom, maxzoom, bounds } = map;
   const source = new XYZ({
-    url: `/api/basemaps/${encodeURIComponent(id)}/{z}/{x}/{y}?v=${stamp}`,
+    tileUrlFunction: (place) => place.join("/"),
+    async tileLoadFunction(tile, place) {
+      const image = await tileImage(map, place.split("/").map(Number)).catch(() => undefined);
+      if (image) (tile as ImageTile).setImage(image);
+      else if (tile.getState() === TileState.LOADING) tile.setState(TileState.ERROR);
+    },
     minZoom: minzoom,
     maxZoom: maxzoom,
     transition: 0,
@@ -91,9 +131,20 @@ export function baseLayers(): [LayerGroup, () => void] {
   });
   const group = new LayerGroup();
   const stop = effect(() => {
-    const coarseFirst = [...shown.value].sort((a, b) => Number(a.overlay) - Number(b.overlay) || a.maxzoom - b.maxzoom);
+    const coarseFirst = [...shownBasemaps.value].sort(
+      (a, b) => Number(a.overlay) - Number(b.overlay) || a.maxzoom - b.maxzoom,
+    );
     group.getLayers().clear();
     group.getLayers().extend([coast, ...coarseFirst.map(tileLayer)]);
   });
-  return [group, stop];
+  // Tiles that were missing or coarse can now be had.
+  const stopRenewing = effect(() => {
+    if (!reachable.value) return;
+    for (const layer of group.getLayersArray()) if (layer instanceof TileLayer) layer.getSource()?.refresh();
+  });
+  const stopBoth = () => {
+    stop();
+    stopRenewing();
+  };
+  return [group, stopBoth];
 }

@@ -15,6 +15,7 @@ import { mode, parseJson, parseRef, part } from "../core/route";
 import { shownLayers } from "../core/screens";
 import { stored } from "../core/stored";
 import type { Feature, MapLayer } from "../core/types";
+import { NotHeld, shortfall } from "../offline/copy/held";
 import { allWithUnsent, unsent } from "../offline/outbox";
 import { useFeature, useMapLayers } from "../offline/reads";
 import { hasBasemap } from "./basemap";
@@ -107,7 +108,7 @@ function useFilterArea(scene: Scene): void {
   }, [scene, near, within, metres]);
 }
 
-/** Draws the shown layers, their tracks, the filter's area and the grid. Returns what is drawn. */
+/** Draws the shown layers, their tracks, the filter's area and the grid. Returns what is drawn, and why any is missing. */
 export function useContent(
   scene: Scene,
   viewport: Viewport,
@@ -122,7 +123,7 @@ export function useContent(
   const inMode = mode.value;
   const overlaid = !part.at.value && !part.deleted.value && !publicOnly;
   const layers = (data ?? []).map((layer) =>
-    overlaid ? { ...layer, features: allWithUnsent(inMode, layer.id, layer.features) } : layer,
+    overlaid && !layer.copy ? { ...layer, features: allWithUnsent(inMode, layer.id, layer.features) } : layer,
   );
   const devices = layers.find(({ id }) => id === DEVICES)?.features ?? [];
   const labelled = zoom >= LABELS_FROM_ZOOM;
@@ -138,7 +139,9 @@ export function useContent(
     () => scene.show("grid", grid && viewport ? utmGrid(scene.extent(), scene.view.getResolution() ?? 1) : []),
     [scene, grid, viewport],
   );
-  return { layers, error, stale };
+  const coverages = new Map(layers.flatMap(({ copy = [] }) => copy).map((each) => [each.layer, each]));
+  const missing = shortfall([...coverages.values()]);
+  return { layers, error: error ?? (missing ? new NotHeld(missing) : undefined), stale };
 }
 
 export function useSelection(scene: Scene, geometry: Geometry | null | undefined): void {

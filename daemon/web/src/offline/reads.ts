@@ -9,14 +9,19 @@ import {
   Unreachable,
   withQuery,
 } from "../core/api";
+import { boxNow } from "../core/clock";
 import { type Loaded, useLoad } from "../core/hooks";
-import { isNumeric, layerOf, statusField, statusOf } from "../core/layers";
+import { t } from "../core/i18n";
+import { layerOf, statusField } from "../core/layers";
 import { generation } from "../core/live";
 import { filterParameters, mode, part } from "../core/route";
 import { listedLayer } from "../core/screens";
-import type { Feature, FeatureRef, ListPage, MapLayer, Mode } from "../core/types";
-import { allWithUnsent, withUnsent } from "./outbox";
-import { snapshotOf } from "./snapshot";
+import type { Coverage, Feature, FeatureRef, ListPage, MapLayer, Mode } from "../core/types";
+import { heldOf, NotHeld, noteCard, shortfall } from "./copy/held";
+import { noteViewed } from "./copy/keeper";
+import { heads } from "./copy/layers";
+import { allWithUnsent, unsent, withUnsent } from "./outbox";
+import { listFromCopy, mapFromCopy } from "./query/views";
 
 /** The copy holds the present only, so a question about the past fails instead of getting a wrong answer. */
 export async function boxOrCopy<T>(fromBox: () => Promise<T>, fromCopy: () => Promise<T>, at = ""): Promise<T> {
@@ -33,47 +38,86 @@ export function freshness(inMode: Mode, layers?: string[]): string {
   return `${generation(inMode, layers)} ${reachable.value}`;
 }
 
-/** Deleted features too. Undefined if the box has never heard of it. */
-export function readFeature(
+/** The same for what the copy may answer: that also depends on the copy itself, and on the unsent edits. */
+function freshnessWithCopy(inMode: Mode, layers: string[]): string {
+  if (reachable.value) return freshness(inMode, layers);
+  const editions = layers.map((layer) => heads.value.get(`${inMode}/${layer}`)?.edition);
+  return [freshness(inMode, layers), ...editions, ...unsent.value.map(({ key }) => key)].join();
+}
+
+const idsOf = (features: Feature[]) => features.map(({ id }) => id);
+const queryOf = (url: string) => new URL(url, location.href).searchParams;
+
+type Reading = { feature?: Feature; readAt: number; error?: NotHeld };
+
+function readingOf(inMode: Mode, ref: FeatureRef, at: string, signal?: AbortSignal): Promise<Reading> {
+  const of = { mode: inMode, layer: ref.layer };
+  const fromBox = async () => {
+    const [readAt, time] = [performance.now(), boxNow()];
+    const url = withQuery(itemUrl(inMode, ref), { at, deleted: true });
+    const feature = await get<Feature>(url, signal).catch((error) => {
+      if (error instanceof Refusal && error.problem.status === 404) return undefined;
+      throw error;
+    });
+    if (feature && !at) {
+      noteCard(of, feature, time);
+      noteViewed(of, [feature.id]);
+    }
+    return { feature, readAt };
+  };
+  const fromCopy = async () => {
+    const found = (await heldOf(of)).find(ref.id);
+    return found.feature ? found : { ...found, error: new NotHeld(t("copy.featureNotHeld")) };
+  };
+  return boxOrCopy<Reading>(fromBox, fromCopy, at);
+}
+
+/** Deleted features too. Undefined if the box has never heard of it. Throws NotHeld if only the copy lacks it. */
+export async function readFeature(
   inMode: Mode,
   ref: FeatureRef,
   at = "",
   signal?: AbortSignal,
 ): Promise<Feature | undefined> {
-  const ask = () =>
-    get<Feature>(withQuery(itemUrl(inMode, ref), { at, deleted: true }), signal).catch((error) => {
-      if (error instanceof Refusal && error.problem.status === 404) return undefined;
-      throw error;
-    });
-  return boxOrCopy(ask, async () => (await snapshotOf(inMode, ref.layer)).find(({ id }) => id === ref.id), at);
+  const { feature, error } = await readingOf(inMode, ref, at, signal);
+  if (error) throw error;
+  return feature;
 }
 
 /** One feature, kept current, with this tablet's unsent edits on top. */
 export function useFeature(ref: FeatureRef | null, at = "", alsoWhen: unknown = ""): Loaded<Feature> {
   const inMode = mode.value;
   const key = ref ? `${itemUrl(inMode, ref)} ${at}` : "";
-  const loaded = useLoad(key, `${freshness(inMode, ref ? [ref.layer] : [])} ${alsoWhen}`, async (signal) => ({
-    readAt: performance.now(),
-    feature: ref ? await readFeature(inMode, ref, at, signal) : undefined,
-  }));
-  const { feature, readAt } = (!loaded.stale && loaded.data) || {};
-  return { ...loaded, data: ref && !at ? withUnsent(inMode, ref, feature, readAt) : feature };
+  const version = `${freshnessWithCopy(inMode, ref ? [ref.layer] : [])} ${alsoWhen}`;
+  const loaded = useLoad(key, version, async (signal) => ref && readingOf(inMode, ref, at, signal));
+  const { feature, readAt, error } = (!loaded.stale && loaded.data) || {};
+  const data = ref && !at ? withUnsent(inMode, ref, feature, readAt) : feature;
+  return { stale: loaded.stale, data, error: loaded.error ?? (data ? undefined : error) };
 }
 
 const ITEMS_PAGE = 5_000;
 
-/** All of a layer, kept current, with this tablet's unsent edits on top. The copy ignores `parameters`. */
+/**
+ * All of a layer, kept current, with this tablet's unsent edits on top. The copy ignores `parameters`. If it lacks some
+ * of the layer, `error` says so, and `data` is never an empty list.
+ */
 export function useItems(layer: string, parameters: QueryParameters = {}, alsoWhen: unknown = ""): Loaded<Feature[]> {
   const inMode = mode.value;
   const url = withQuery(`${collectionUrl(inMode, layer)}/items`, { limit: ITEMS_PAGE, ...parameters });
-  const loaded = useLoad(url, `${freshness(inMode, [layer])} ${alsoWhen}`, (signal) => {
+  const loaded = useLoad(url, `${freshnessWithCopy(inMode, [layer])} ${alsoWhen}`, (signal) => {
     const pageAfter = async (last?: Feature): Promise<Feature[]> => {
       const { features } = await get<{ features: Feature[] }>(last ? `${url}&after=${last.id}` : url, signal);
       return features.length < ITEMS_PAGE ? features : [...features, ...(await pageAfter(features.at(-1)))];
     };
-    return boxOrCopy(pageAfter, () => snapshotOf(inMode, layer));
+    return boxOrCopy<{ features: Feature[]; coverage?: Coverage }>(
+      async () => ({ features: await pageAfter() }),
+      () => heldOf({ mode: inMode, layer }),
+    );
   });
-  return { ...loaded, data: loaded.stale ? undefined : loaded.data && allWithUnsent(inMode, layer, loaded.data) };
+  const { features, coverage } = (!loaded.stale && loaded.data) || {};
+  const data = features && allWithUnsent(inMode, layer, features);
+  if (!coverage || coverage.whole) return { ...loaded, data };
+  return { ...loaded, data: data?.length ? data : undefined, error: new NotHeld(shortfall([coverage])) };
 }
 
 export function useMapLayers(layers: string[], parameters: QueryParameters): Loaded<MapLayer[]> {
@@ -86,29 +130,15 @@ export function useMapLayers(layers: string[], parameters: QueryParameters): Loa
     ...filterParameters.value,
     ...parameters,
   });
-  return useLoad(url, freshness(inMode, [...layers, part.against.value]), async (signal) => {
+  return useLoad(url, freshnessWithCopy(inMode, [...layers, part.against.value]), async (signal) => {
     if (layers.length === 0 || !parameters.bbox) return [];
-    return boxOrCopy(
-      async () => (await get<{ layers: MapLayer[] }>(url, signal)).layers,
-      () => Promise.all(layers.map(async (id) => ({ id, features: await snapshotOf(inMode, id), clusters: [] }))),
-      at,
-    );
+    const fromBox = async () => {
+      const answer = await get<{ layers: MapLayer[] }>(url, signal);
+      if (!at) for (const { id, features } of answer.layers) noteViewed({ mode: inMode, layer: id }, idsOf(features));
+      return answer.layers;
+    };
+    return boxOrCopy(fromBox, () => Promise.all(layers.map((id) => mapFromCopy(inMode, id, queryOf(url)))), at);
   });
-}
-
-function pageOf(id: string, features: Feature[]): ListPage {
-  const layer = layerOf(id);
-  const page: ListPage = { features, matched: features.length, outside: 0, totals: {}, statuses: {}, extent: null };
-  features.sort((a, b) => (b.updated ?? "").localeCompare(a.updated ?? ""));
-  for (const feature of features) {
-    const status = statusOf(layer, feature);
-    page.statuses[status] = (page.statuses[status] ?? 0) + 1;
-    for (const { name } of layer.fields.filter(isNumeric)) {
-      const value = feature.properties[name];
-      if (typeof value === "number") page.totals[name] = (page.totals[name] ?? 0) + value;
-    }
-  }
-  return page;
 }
 
 export function listUrl(layer: string, parameters: QueryParameters): string {
@@ -126,8 +156,12 @@ export function useListPage(layer: string, parameters: QueryParameters): Loaded<
   const inMode = mode.value;
   const url = listUrl(layer, parameters);
   const at = part.at.value;
-  return useLoad(url, freshness(inMode, [layer, part.against.value]), async (signal) => {
-    const fromCopy = async () => pageOf(layer, await snapshotOf(inMode, layer));
-    return { ...(await boxOrCopy(() => get<ListPage>(url, signal), fromCopy, at)), layer };
+  return useLoad(url, freshnessWithCopy(inMode, [layer, part.against.value]), async (signal) => {
+    const fromBox = async () => {
+      const page = await get<ListPage>(url, signal);
+      if (!at) noteViewed({ mode: inMode, layer }, idsOf(page.features));
+      return page;
+    };
+    return { ...(await boxOrCopy(fromBox, () => listFromCopy(inMode, layer, queryOf(url)), at)), layer };
   });
 }

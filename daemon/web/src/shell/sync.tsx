@@ -6,6 +6,7 @@ import { formatAge, formatBytes, formatDuration, formatTime } from "../core/form
 import { t, translate } from "../core/i18n";
 import { status } from "../core/live";
 import type { Notice, Status } from "../core/types";
+import { HeldButton, HeldDialog, storageWarning } from "../offline/held-dialog";
 import { unsent } from "../offline/outbox";
 import { OutboxList } from "../offline/outbox-list";
 import { UnsentAlerts } from "../offline/unsent-alerts";
@@ -89,6 +90,7 @@ function SyncDialog({ onClose }: { onClose: () => void }) {
     <Dialog title={t("sync.title")} onClose={onClose}>
       {!reachable.value && <Note tone="caution">{t("sync.oldNews", { when: box ? formatAge(box.time) : "" })}</Note>}
       <OutboxList />
+      <HeldButton />
       {box && onlyHere(box) > 0 && <Note tone="caution">{t("sync.onlyHereExplained")}</Note>}
       <dl class="facts">
         {facts?.map(([label, text]) => (
@@ -131,10 +133,11 @@ export function SyncStrip() {
 
 /** Whatever is wrong, in plain words, under the top bar of every screen. */
 export function Warnings() {
-  const [open, setOpen] = useState(false);
+  const [open, setOpen] = useState<"sync" | "held" | null>(null);
+  const storage = storageWarning();
   const refused = unsent.value.filter((edit) => edit.refusal).length;
-  const banner = (tone: string, icon: IconName, text: string) => (
-    <button key={text} type="button" class={`banner ${tone}`} onClick={() => setOpen(true)}>
+  const banner = (tone: string, icon: IconName, text: string, opens: typeof open = "sync") => (
+    <button key={text} type="button" class={`banner ${tone}`} onClick={() => setOpen(opens)}>
       <Icon name={icon} />
       {text}
     </button>
@@ -144,9 +147,11 @@ export function Warnings() {
       <UnsentAlerts />
       {!reachable.value && banner("dark", "offline", t(isSecureContext ? "sync.offline" : "sync.offlineKeepOpen"))}
       {refused > 0 && banner("danger", "warning", t("outbox.refusedCount", { n: refused }))}
+      {storage && banner("caution", "tablet", storage, "held")}
       {status.value?.notices.map((notice) => banner("caution", "warning", noticeText(notice)))}
       {!soundReady.value && <div class="sound-hint">{t("alert.touchForSound")}</div>}
-      {open && <SyncDialog onClose={() => setOpen(false)} />}
+      {open === "sync" && <SyncDialog onClose={() => setOpen(null)} />}
+      {open === "held" && <HeldDialog onClose={() => setOpen(null)} />}
     </div>
   );
 }
