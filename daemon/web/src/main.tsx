@@ -6,8 +6,8 @@ import { adjust } from "./core/route";
 import { loadSettings } from "./core/settings";
 import { startBasemaps } from "./map/basemap";
 import { startPositions } from "./map/position";
+import { startCopy } from "./offline/copy/keeper";
 import { startOutbox } from "./offline/outbox";
-import { startSnapshots } from "./offline/snapshot";
 import { App } from "./shell/app";
 
 // Puts the mode into the URL, so that a link copied during a drill opens the drill.
@@ -15,7 +15,7 @@ adjust({});
 inBackground(loadSettings());
 prepareSound();
 startOutbox();
-startSnapshots();
+startCopy();
 startBasemaps();
 startPositions();
 startAlarms();

@@ -168,7 +168,7 @@ export function MapPane() {
 
   return (
     <section class="map-pane" aria-label={t("view.map")} aria-busy={stale}>
-      <div ref={element} class="map" role="img" aria-label={t("map.summary", { n: total })} />
+      <div ref={element} class="map" role="img" aria-label={error ? t("view.map") : t("map.summary", { n: total })} />
       <div class="crosshair" />
       <MapTools scene={scene} centre={centre}>
         <Failure error={error} />

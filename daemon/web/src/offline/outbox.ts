@@ -8,6 +8,7 @@ import { noteChange } from "../core/live";
 import { mayEdit, myName, session, signedIn } from "../core/session";
 import type { Feature, FeatureRef, Mode } from "../core/types";
 import { newUuid } from "../core/uuid";
+import { beforeTheCopy } from "./copy/shelf";
 import { applyEdit, type Edit, type Intent, send } from "./edits";
 
 const RETRY_MS = 4_000;
@@ -142,7 +143,7 @@ export async function enqueue(
     author: myName.peek(),
   };
   if (onVerdict) verdicts.set(key, onVerdict);
-  await set(key, edit, store);
+  await beforeTheCopy(() => set(key, edit, store));
   await reload();
   flush();
   return edit;

@@ -8,7 +8,6 @@ import { isAdmin, session, signOut } from "../core/session";
 import { locales, presets } from "../core/settings";
 import { agency, canLocate, sharePosition } from "../map/position";
 import { unsent } from "../offline/outbox";
-import { forgetSnapshots } from "../offline/snapshot";
 import { Button, Check, Choices, Failure, Select } from "../ui/controls";
 import { Dialog } from "../ui/dialog";
 import type { IconName } from "../ui/icons";
@@ -57,7 +56,6 @@ export function MainMenu({ onClose }: { onClose: () => void }) {
     if (unsent.value.length > 0) throw new Error(t("signIn.editsWaiting"));
     await signOut();
     closeDraft();
-    await forgetSnapshots();
   };
   const choosePreset = (id: string) => {
     preferredPreset.value = id;
