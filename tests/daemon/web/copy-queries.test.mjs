@@ -65,7 +65,7 @@ scenario("search, filters, sorting, totals and the map give on the copy what the
   for (const query of [
     {},
     { q: "せんた-" },
-    { q: "きやんぷ　港町3" },
+    { q: "きやんぷ　港町2" },
     { q: "abc open" },
     { q: "𠮷田 1" },
     { sort: "name" },

@@ -28,7 +28,10 @@ function SearchBox() {
   const [text, setText] = useState(part.q.value);
   useEffect(() => setText(part.q.value), [part.q.value]);
   useEffect(() => {
-    const timer = setTimeout(() => text !== part.q.value && adjust({ q: text }), TYPING_PAUSE_MS);
+    // A link or the back button may change the search during the pause, and must not be undone.
+    const before = part.q.peek();
+    if (text === before) return;
+    const timer = setTimeout(() => part.q.peek() === before && adjust({ q: text }), TYPING_PAUSE_MS);
     return () => clearTimeout(timer);
   }, [text]);
   return (
