@@ -7,6 +7,7 @@ import { noteChange, status } from "../core/live";
 import { mayEdit, myName, myUnit, session, signedIn } from "../core/session";
 import type { Feature, FeatureRef, Mode } from "../core/types";
 import { newUuid } from "../core/uuid";
+import { beforeTheCopy } from "./copy/shelf";
 import { applyEdit, type Edit, type Intent, send } from "./edits";
 import { keep, kept, remove } from "./outbox-store";
 import { isAlreadyGone, retryRefusals } from "./walk";
@@ -159,7 +160,7 @@ export async function enqueue(
     box: status.peek()?.id,
   };
   if (onVerdict) verdicts.set(key, onVerdict);
-  await keep(edit);
+  await beforeTheCopy(() => keep(edit));
   await reload();
   flush();
   return edit;
