@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cstring>
 
+#include "storage/view/case_number.hpp"
 #include "storage/view/nearness.hpp"
 
 namespace xics {
@@ -69,8 +70,10 @@ std::vector<std::uint32_t> Filter::apply(Reader& reader, const LayerIndex& index
     const std::vector<Value>& values = index.column(condition.field);
     std::erase_if(passing, [&](std::uint32_t row) { return !condition.holds(values[row]); });
   }
+  const std::optional<std::uint32_t> number = case_number_in(search_terms);
   for (const std::string& term : search_terms)
     std::erase_if(passing, [&](std::uint32_t row) {
+      if (number && *number == case_number(rows[row].id)) return false;
       // string::find hunts for the first byte, which half of all Japanese characters share.
       const std::string& text = index.search_text(row);
       return memmem(text.data(), text.size(), term.data(), term.size()) == nullptr;
