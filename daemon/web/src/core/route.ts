@@ -1,6 +1,7 @@
 // The view lives in the URL's fragment, so a link, a reload and the back button all restore it.
 import { computed, type ReadonlySignal, signal } from "@preact/signals";
 import { queryString } from "./api";
+import { followHistory, pushUrl, replaceUrl } from "./back";
 import { stored } from "./stored";
 import type { FeatureRef, Mode, Value } from "./types";
 
@@ -31,6 +32,8 @@ const EMPTY = {
   /** Longitude, latitude and zoom. */
   c: "",
   hide: "",
+  /** The reference layers that were chosen for the common picture. */
+  show: "",
   grid: "",
   /** The layer that is listed and filtered. */
   layer: "",
@@ -67,24 +70,28 @@ export const part = Object.fromEntries(
 
 export const mode = computed(() => route.value.mode as Mode);
 
-function change(changes: Partial<Route>, method: "pushState" | "replaceState"): void {
+function change(changes: Partial<Route>, record: (url: string) => void): void {
   const next = { ...route.peek(), ...changes };
-  history[method](null, "", `#${queryString(next).replaceAll("%2C", ",").replaceAll("%2F", "/")}`);
+  record(`#${queryString(next).replaceAll("%2C", ",").replaceAll("%2F", "/")}`);
   lastMode.value = next.mode as Mode;
   route.value = next;
 }
 
 /** A step that the back button undoes. */
 export function go(changes: Partial<Route>): void {
-  change(changes, "pushState");
+  const now = route.peek();
+  const changed = Object.keys(changes).filter((key) => changes[key as keyof Route] !== now[key as keyof Route]);
+  // One card takes another's place, so that Back closes it and does not leaf through all that were looked at.
+  const sameStep = changed.every((key) => key === "open" && now.open && changes.open);
+  change(changes, sameStep ? replaceUrl : pushUrl);
 }
 
 /** A small change, such as moving the map or typing a search. */
 export function adjust(changes: Partial<Route>): void {
-  change(changes, "replaceState");
+  change(changes, replaceUrl);
 }
 
-addEventListener("popstate", () => adjust(fromUrl()));
+followHistory((atAnotherRoute) => adjust(atAnotherRoute ? fromUrl() : {}));
 
 export function refText({ layer, id }: FeatureRef): string {
   return `${layer}/${id}`;

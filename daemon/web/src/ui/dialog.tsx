@@ -1,6 +1,7 @@
 import { signal } from "@preact/signals";
 import type { ComponentChildren } from "preact";
 import { useLayoutEffect, useRef } from "preact/hooks";
+import { useBack } from "../core/back";
 import { t } from "../core/i18n";
 import { mode } from "../core/route";
 import type { Mode } from "../core/types";
@@ -25,6 +26,7 @@ export function Dialog({ title, onClose, badge = <DrillBadge />, children, ...re
     if (ref.current?.isConnected) ref.current.showModal();
   };
   useLayoutEffect(show, []);
+  useBack(() => onClose?.());
   return (
     <dialog ref={ref} class={classes("dialog", rest.class)} aria-label={title} onClose={onClose ?? show}>
       <header>
