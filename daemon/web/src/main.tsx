@@ -2,6 +2,7 @@ import { render } from "preact";
 import { startAlarms } from "./alerts/alarms";
 import { prepareSound } from "./alerts/sound";
 import { inBackground } from "./core/live";
+import { startNightMode } from "./core/night";
 import { adjust } from "./core/route";
 import { loadSettings } from "./core/settings";
 import { startBasemaps } from "./map/basemap";
@@ -13,6 +14,7 @@ import { App } from "./shell/app";
 // Puts the mode into the URL, so that a link copied during a drill opens the drill.
 adjust({});
 inBackground(loadSettings());
+startNightMode();
 prepareSound();
 startOutbox();
 startSnapshots();

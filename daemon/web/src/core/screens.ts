@@ -1,9 +1,11 @@
 // Which tab, menu and layers the route selects.
-import { computed, signal } from "@preact/signals";
+import { computed } from "@preact/signals";
 import { outbox } from "../offline/outbox";
 import { inLanguage } from "./i18n";
 import { ALERTS, isKnownLayer, isRecordLayer, layerOf, layers, layerTitle, SKETCHES } from "./layers";
 import { counts } from "./live";
+import { matching } from "./media";
+import { isReference } from "./reference";
 import { mode, part } from "./route";
 import { mayEdit } from "./session";
 import { type Menu, type Preset, presets } from "./settings";
@@ -54,7 +56,17 @@ const menuLayerIds = computed(() => {
 export const menuLayers = computed(() => menuLayerIds.value.split(",").filter(Boolean));
 
 export const hiddenLayers = computed(() => part.hide.value.split(",").filter(Boolean));
-export const shownLayers = computed(() => menuLayers.value.filter((id) => !hiddenLayers.value.includes(id)));
+export const chosenLayers = computed(() => part.show.value.split(",").filter(Boolean));
+/** Reference layers are off the common picture until someone chooses them, lists them or filters by them. */
+export const unchosenLayers = computed(() => {
+  const wanted = [...chosenLayers.value, listedLayer.value, part.against.value];
+  return menuLayers.value.filter(
+    (id) => menu.value.layers === "all" && isReference(layerOf(id)) && !wanted.includes(id),
+  );
+});
+export const shownLayers = computed(() =>
+  menuLayers.value.filter((id) => !hiddenLayers.value.includes(id) && !unchosenLayers.value.includes(id)),
+);
 
 /** The layer that the list shows, the filter applies to and the add button adds to. */
 export const listedLayer = computed(
@@ -64,11 +76,7 @@ export const listedLayer = computed(
 /** The past cannot be edited. */
 export const editable = computed(() => mayEdit.value && part.at.value === "");
 
-const phoneQuery = matchMedia("(max-width: 699px)");
-export const isPhone = signal(phoneQuery.matches);
-phoneQuery.addEventListener("change", () => {
-  isPhone.value = phoneQuery.matches;
-});
+export const isPhone = matching("(max-width: 699px)");
 
 export const view = computed(() => {
   const asked = part.view.value;

@@ -31,6 +31,7 @@ export interface Layer {
   style_by?: string;
   personal?: boolean;
   preset?: string;
+  priority?: string;
   fields: Field[];
 }
 
@@ -120,6 +121,7 @@ export interface Peer {
 }
 
 export interface Status {
+  id: string;
   name: string;
   version: string;
   hub: boolean;
@@ -136,7 +138,7 @@ export interface Status {
     last_hub_contact: string | null;
   };
   peers: Peer[];
-  nodes: { name: string; revoked: boolean }[];
+  nodes: { id: string; name: string; revoked: boolean }[];
   notices: Notice[];
 }
 
