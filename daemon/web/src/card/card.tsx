@@ -1,5 +1,6 @@
 import { useEffect, useState } from "preact/hooks";
 import { reachable } from "../core/api";
+import { useBack } from "../core/back";
 import { formatAge, formatTime } from "../core/format";
 import { useAction } from "../core/hooks";
 import { explain, t } from "../core/i18n";
@@ -18,11 +19,14 @@ import { useFeature } from "../offline/reads";
 import { Button, Choices, Failure, Icon, Note } from "../ui/controls";
 import { toast } from "../ui/toast";
 import { Attachments } from "./attachments";
+import { CaseNumber, SharedNumber } from "./case-numbers";
 import { DELETION, intentToSet, PUBLISHED } from "./cells";
 import { FeatureConflicts } from "./conflicts";
-import { draft } from "./draft";
+import { Counts } from "./counts";
+import { openDraft } from "./draft";
 import { choiceOptions } from "./field-input";
 import { sayKept } from "./form";
+import { FromHere } from "./from-here";
 import { History } from "./history";
 import { WhereaboutsChip } from "./whereabouts";
 
@@ -92,6 +96,7 @@ function Details({ of, feature }: { of: FeatureRef; feature: Feature }) {
         </Button>
       )}
       {Boolean(feature.conflicts?.length) && !part.at.value && <FeatureConflicts of={of} />}
+      <SharedNumber of={of} />
       <div class="row">
         {!part.at.value && <WhereaboutsChip feature={feature} />}
         <span class="tag">
@@ -99,7 +104,6 @@ function Details({ of, feature }: { of: FeatureRef; feature: Feature }) {
           {t(published ? "card.published" : "card.unpublished")}
         </span>
       </div>
-      <Facts layer={layer} feature={feature} />
       {open && field?.name === "status" && (
         <Choices
           label={t("card.setStatus")}
@@ -109,6 +113,9 @@ function Details({ of, feature }: { of: FeatureRef; feature: Feature }) {
           onChange={(value) => value !== statusOf(layer, feature) && set({ [field.name]: value })}
         />
       )}
+      {open && <Counts of={of} feature={feature} />}
+      {feature.geometry && <FromHere geometry={feature.geometry} />}
+      <Facts layer={layer} feature={feature} />
       <Attachments of={of} feature={feature} editable={open} />
       <fieldset class="row fill" disabled={action.busy}>
         {feature.geometry && view.value === "list" && (
@@ -146,16 +153,19 @@ export function Card({ of }: { of: FeatureRef }) {
   } = useFeature(of, part.at.value, JSON.stringify(status.value?.replication.edits));
   const [history, showHistory] = useState(false);
   useEffect(() => showOnMap(feature?.geometry ?? null, true), [feature?.id]);
-  const edit = () => {
-    draft.value = { layer: of.layer, id: of.id, mode: mode.value, seen: feature ?? null, entered: {}, sketch: null };
-  };
+  useBack(() => showHistory(false), history);
+  const edit = () =>
+    openDraft({ layer: of.layer, id: of.id, mode: mode.value, seen: feature ?? null, entered: {}, sketch: null });
   return (
     <article class="panel card" aria-label={t("card.title")}>
       <header>
         <MapSymbol layer={layer} status={feature && statusOf(layer, feature)} />
         <h2>
           {feature && featureTitle(layer, feature)}
-          <small>{layerTitle(layer)}</small>
+          <small>
+            <CaseNumber of={of} />
+            {layerTitle(layer)}
+          </small>
         </h2>
         <Button icon="close" kind="plain" label={t("common.close")} onClick={() => go({ open: "" })} />
       </header>

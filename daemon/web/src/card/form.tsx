@@ -2,8 +2,8 @@ import { useRef, useState } from "preact/hooks";
 import { reachable } from "../core/api";
 import { useAction } from "../core/hooks";
 import { t } from "../core/i18n";
-import { featureTitle, fieldLabel, fieldOf, formatValue, layerOf, layerTitle } from "../core/layers";
-import { adjust, refText } from "../core/route";
+import { fieldLabel, fieldOf, formatValue, layerOf } from "../core/layers";
+import { go, refText } from "../core/route";
 import { preset } from "../core/screens";
 import type { Feature, Field, Layer } from "../core/types";
 import { describePlace } from "../map/geo";
@@ -15,9 +15,11 @@ import { Button, classes, Failure, Form, Note } from "../ui/controls";
 import { confirmed, DrillBadge } from "../ui/dialog";
 import { toast } from "../ui/toast";
 import { attach, FilePicker, LocalFile } from "./attachments";
-import { addDraftFiles, closeDraft, type Draft, draftFiles, updateDraft } from "./draft";
+import { addDraftFiles, closeDraft, type Draft, draftFiles, putDraftAside, updateDraft } from "./draft";
+import { draftTitle } from "./drafts-aside";
 import { readEntries } from "./entry";
 import { FieldInput } from "./field-input";
+import { step, useSteps } from "./steps";
 
 export function sayKept(): void {
   toast(t(reachable.value ? "form.saved" : "form.savedOnTablet"));
@@ -37,7 +39,7 @@ async function save(layer: Layer, draft: Draft): Promise<void> {
   }
   await attach(mode, draft, draftFiles.value);
   closeDraft();
-  adjust({ mode, open: refText(draft) });
+  go({ mode, open: refText(draft) });
   sayKept();
 }
 
@@ -79,6 +81,7 @@ export function FeatureForm({ draft }: { draft: Draft }) {
   const { changed, faults } = readEntries(layer, draft);
   const fields = inFormOrder(layer, !seen);
   const unfinished = sketch && sketch.points.length > 0 && !finished(sketch) && t(`shape.${sketch.kind}.hint`);
+  const place = (sketch && finished(sketch)) ?? seen?.geometry ?? null;
   const firstFault = fields.find(({ name }) => name in faults);
 
   const reveal = (field: Field | undefined) =>
@@ -94,32 +97,53 @@ export function FeatureForm({ draft }: { draft: Draft }) {
     if (firstFault || unfinished) reveal(firstFault);
     else action.run(() => save(layer, draft));
   };
+  const defaults = seen ? {} : (preset.value.forms?.[layer.id]?.defaults ?? {});
+  const touched =
+    sketch?.before ||
+    picking.busy ||
+    draftFiles.value.length > 0 ||
+    Object.keys(entered).some((name) => (name in changed || name in faults) && entered[name] !== defaults[name]);
+  useSteps(draft, touched ? putDraftAside : closeDraft);
   const cancel = async () => {
-    const defaults = seen ? {} : (preset.value.forms?.[layer.id]?.defaults ?? {});
-    const touched =
-      sketch?.before ||
-      draftFiles.value.length > 0 ||
-      Object.keys(changed).some((name) => changed[name] !== defaults[name]);
     if (!touched || (await confirmed(t("form.discardQuestion"), t("form.discard")))) closeDraft();
   };
   const reshape = () => {
-    updateDraft({ sketch: seen?.geometry ? sketchOf(seen.geometry) : emptySketch("point") });
-    showOnMap(seen?.geometry ?? null, true);
+    const start = seen?.geometry ? sketchOf(seen.geometry) : emptySketch("point");
+    updateDraft({ sketch: sketch ?? start, step: "place" });
+    showOnMap(place, true);
   };
+  const describe = () => updateDraft({ step: "describe" });
+  const files = draftFiles.value.map((file) => <LocalFile key={file} file={file} name={file.name} />);
+
+  if (step.value === "place")
+    return (
+      <section key="place" class="panel form" aria-label={draftTitle(draft)}>
+        <footer class="row fill">
+          {files.at(-1)}
+          <Button onClick={cancel}>{t("common.cancel")}</Button>
+          <Button kind={place ? "primary" : undefined} disabled={Boolean(unfinished)} onClick={describe}>
+            {t(place || unfinished ? "form.next" : "form.nextWithoutPlace")}
+          </Button>
+        </footer>
+      </section>
+    );
 
   return (
     <Form class="panel form" onSubmit={trySave}>
       <header>
         <DrillBadge of={draft.mode} />
-        <h2>{seen ? featureTitle(layer, seen) : t("form.add", { layer: layerTitle(layer) })}</h2>
+        <h2>{draftTitle(draft)}</h2>
       </header>
-      <div class="panel-body stack" ref={body}>
+      {/* A tablet's keyboard can leave so little room that steps begin, and the form must then be the one shown. */}
+      <div class="panel-body stack" ref={body} onFocusIn={() => !step.value && describe()}>
         {seen && now && <ChangedMeanwhile layer={layer} seen={seen} now={now} />}
-        {!sketch && (
+        <FilePicker action={picking} onFiles={addDraftFiles} />
+        <div class="thumbnails">{files}</div>
+        {(!sketch || step.value) && (
           <Button icon="point" class="entry" onClick={reshape}>
             <span>
               {t("form.reshape")}
-              <small>{seen?.geometry ? describePlace(seen.geometry) : t("card.noPlace")}</small>
+              <small>{place ? describePlace(place) : t("card.noPlace")}</small>
             </span>
           </Button>
         )}
@@ -133,12 +157,6 @@ export function FeatureForm({ draft }: { draft: Draft }) {
             />
           </div>
         ))}
-        <div class="thumbnails">
-          {draftFiles.value.map((file) => (
-            <LocalFile key={file} file={file} name={file.name} />
-          ))}
-        </div>
-        <FilePicker action={picking} onFiles={addDraftFiles} />
       </div>
       <footer class="stack">
         <Failure error={action.error || (checked && (unfinished || (firstFault && faults[firstFault.name])))} />

@@ -3,6 +3,7 @@ import { forward, toPoint } from "mgrs";
 import { getCenter } from "ol/extent";
 import GeoJSON from "ol/format/GeoJSON";
 import type OlGeometry from "ol/geom/Geometry";
+import { toDegrees, toRadians } from "ol/math";
 import { toLonLat } from "ol/proj";
 import { getArea, getLength } from "ol/sphere";
 import { formatArea, formatLength } from "../core/format";
@@ -25,6 +26,16 @@ export function positionAt(coordinate: number[]): Position {
 
 export function centreOf(geometry: Geometry): Position {
   return positionAt(getCenter(toMap(geometry).getExtent()));
+}
+
+/** Degrees clockwise from true north, on setting out along the great circle. */
+export function bearing(from: Position, to: Position): number {
+  const [lon1 = 0, lat1 = 0, lon2 = 0, lat2 = 0] = [from[0], from[1], to[0], to[1]].map((degrees = 0) =>
+    toRadians(degrees),
+  );
+  const east = Math.sin(lon2 - lon1) * Math.cos(lat2);
+  const north = Math.cos(lat1) * Math.sin(lat2) - Math.sin(lat1) * Math.cos(lat2) * Math.cos(lon2 - lon1);
+  return (toDegrees(Math.atan2(east, north)) + 360) % 360;
 }
 
 /** To 10 m, in the groups that are read out over the radio: `54S VH 9321 3497`. */

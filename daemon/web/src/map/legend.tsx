@@ -3,8 +3,9 @@ import { formatNumber } from "../core/format";
 import { t } from "../core/i18n";
 import { choiceValue, DEVICES, layerOf, layerTitle, statusField } from "../core/layers";
 import { counts } from "../core/live";
+import { isReference } from "../core/reference";
 import { adjust, mode } from "../core/route";
-import { hiddenLayers, listedLayer, menuLayers } from "../core/screens";
+import { chosenLayers, hiddenLayers, listedLayer, menuLayers, shownLayers } from "../core/screens";
 import type { Layer } from "../core/types";
 import { Button, Check, Icon } from "../ui/controls";
 import { basemaps, hiddenBasemaps } from "./basemap";
@@ -12,12 +13,13 @@ import { showTracks } from "./content";
 import { MapSymbol, statusLabel } from "./symbol";
 
 function toggled(list: string[], item: string, present: boolean): string[] {
-  return present ? [...list, item] : list.filter((other) => other !== item);
+  const others = list.filter((other) => other !== item);
+  return present ? [...others, item] : others;
 }
 
 /** What a layer's symbols mean. `statuses` defaults to all its choices. */
 export function Key({ layer, statuses }: { layer: Layer; statuses?: string[] }) {
-  const field = statusField(layer);
+  const field = !isReference(layer) && statusField(layer);
   const entries: [status: string, text: string][] =
     layer.id === DEVICES
       ? [
@@ -39,17 +41,24 @@ export function Key({ layer, statuses }: { layer: Layer; statuses?: string[] }) 
   );
 }
 
+function showLayer(layer: Layer, on: boolean): void {
+  adjust({
+    hide: toggled(hiddenLayers.value, layer.id, !on).join(),
+    show: toggled(chosenLayers.value, layer.id, on && isReference(layer)).join(),
+  });
+}
+
 export function Legend() {
   const [unfolded, unfold] = useState(listedLayer.value);
+  const layers = menuLayers.value.map(layerOf).sort((a, b) => Number(isReference(a)) - Number(isReference(b)));
+  const firstReference = layers.find(isReference);
   return (
     <section class="legend" aria-label={t("map.legend")}>
-      {menuLayers.value.map(layerOf).map((layer) => (
+      {layers.map((layer) => (
         <div key={layer.id}>
+          {layer === firstReference && <p class="legend-group">{t("map.reference")}</p>}
           <div class="legend-layer">
-            <Check
-              checked={!hiddenLayers.value.includes(layer.id)}
-              onChange={(on) => adjust({ hide: toggled(hiddenLayers.value, layer.id, !on).join() })}
-            >
+            <Check checked={shownLayers.value.includes(layer.id)} onChange={(on) => showLayer(layer, on)}>
               <MapSymbol layer={layer} />
               <span>{layerTitle(layer)}</span>
               <small>{formatNumber(counts.value[mode.value][layer.id] ?? 0)}</small>

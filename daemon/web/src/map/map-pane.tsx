@@ -4,6 +4,7 @@ import { Point } from "ol/geom";
 import type MapBrowserEvent from "ol/MapBrowserEvent";
 import { Circle, Fill, Stroke, Style, Text } from "ol/style";
 import { useEffect, useMemo, useRef, useState } from "preact/hooks";
+import { CaseNumber } from "../card/case-numbers";
 import { draft } from "../card/draft";
 import { get } from "../core/api";
 import { formatAge } from "../core/format";
@@ -95,13 +96,15 @@ function useOwnPosition(scene: Scene): void {
   }, [scene, own, text]);
 }
 
-/** Symbols under the finger; failing those, lines and areas. */
+/** Symbols under the finger; failing those, lines and areas. Of each, reference layers only if there is nothing else. */
 function targetsAt(scene: Scene, pixel: number[]): Target[] {
   const drawn = scene.map
     .getFeaturesAtPixel(pixel, { hitTolerance: TAP_TOLERANCE_PX })
     .filter((feature) => feature.get("target"));
   const symbols = drawn.filter((feature) => feature.getGeometry() instanceof Point);
-  return [...new Set((symbols.length > 0 ? symbols : drawn).map((feature): Target => feature.get("target")))];
+  const found = symbols.length > 0 ? symbols : drawn;
+  const operational = found.filter((feature) => !feature.get("reference"));
+  return [...new Set((operational.length > 0 ? operational : found).map((feature): Target => feature.get("target")))];
 }
 
 function open({ layer, feature }: Hit): void {
@@ -122,7 +125,10 @@ function Chooser({ hits, onClose }: { hits: Hit[]; onClose: () => void }) {
             <MapSymbol layer={layer} status={statusOf(layer, hit.feature)} />
             <span>
               {featureTitle(layer, hit.feature)}
-              <small>{layerTitle(layer)}</small>
+              <small>
+                <CaseNumber of={{ layer: layer.id, id: hit.feature.id }} />
+                {layerTitle(layer)}
+              </small>
             </span>
           </Button>
         );

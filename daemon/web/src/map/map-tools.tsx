@@ -4,11 +4,12 @@ import type { ComponentChildren } from "preact";
 import { useState } from "preact/hooks";
 import { AddButton, startFeature } from "../card/add-button";
 import { draft } from "../card/draft";
+import { useBack } from "../core/back";
 import { useAction } from "../core/hooks";
 import { t } from "../core/i18n";
 import { SKETCHES } from "../core/layers";
 import { adjust, go, part } from "../core/route";
-import { editable, view } from "../core/screens";
+import { editable, unchosenLayers, view } from "../core/screens";
 import { FilterChips } from "../list/filter";
 import { showTimeSlider } from "../shell/time-slider";
 import { Button, Check, Failure, Note } from "../ui/controls";
@@ -92,6 +93,8 @@ export function MapTools({ scene, centre, children }: { scene: Scene; centre: Po
     canLocate ? locating.run(async () => showOnMap({ type: "Point", coordinates: await locate() })) : show("position");
   const zoomBy = (levels: number) => scene.view.animate({ zoom: Math.round(scene.zoom()) + levels, duration: 150 });
   const drawing = activeSketch.value !== null;
+  useBack(close, shown === "legend" && !drawing);
+  useBack(() => (tool.value = null), tool.value !== null);
   return (
     <>
       <div class="map-top">
@@ -109,6 +112,11 @@ export function MapTools({ scene, centre, children }: { scene: Scene; centre: Po
             <Button icon="ruler" onClick={() => show("tools")}>
               {t("map.tools")}
             </Button>
+            {unchosenLayers.value.length > 0 && shown !== "legend" && (
+              <Button class="unchosen" onClick={() => show("legend")}>
+                {t("map.unchosen", { n: unchosenLayers.value.length })}
+              </Button>
+            )}
           </div>
         )}
         {!drawing && (view.value === "map" || part.open.value) && <FilterChips withSearch />}

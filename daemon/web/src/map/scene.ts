@@ -58,6 +58,8 @@ export class Scene {
           (sheet) =>
             new VectorLayer({
               source: this.sources[sheet],
+              // Canvases apart from the ground's, since night mode treats each differently.
+              className: sheet === "grid" ? "grid-lines" : "over-ground",
               declutter: sheet === "features",
             }),
         ),

@@ -7,10 +7,12 @@ import { fromLonLat } from "ol/proj";
 import { Circle, Fill, Icon, Stroke, Style, Text } from "ol/style";
 import { ageMs, formatAge, formatTime, MINUTE } from "../core/format";
 import { DEVICES, featureName, layerOf, SKETCHES, statusOf } from "../core/layers";
+import { isReference } from "../core/reference";
 import { part } from "../core/route";
 import type { Cluster, Feature, Layer, MapLayer } from "../core/types";
 import { ICONS, type IconName } from "../ui/icons";
 import { toMap } from "./geo";
+import { drawReference } from "./reference-styles";
 import { glyphOf, mostUrgent, TONES, type Tone, toneOf, urgency } from "./symbols";
 
 export const FONT = '"Noto Sans CJK JP", "Hiragino Sans", system-ui, sans-serif';
@@ -205,6 +207,7 @@ function drawCluster(layer: Layer, cluster: Cluster, rank: number): OlFeature {
 export function drawLayers(layers: MapLayer[], labelled: boolean): OlFeature[] {
   return layers.flatMap(({ id, features, clusters }, rank) => {
     const layer = layerOf(id);
+    if (isReference(layer)) return drawReference({ id, features, clusters });
     return [
       ...features.flatMap((feature) => drawFeature(layer, feature, rank, labelled)),
       ...clusters.map((cluster) => drawCluster(layer, cluster, rank)),

@@ -1,7 +1,9 @@
 import { t } from "../core/i18n";
 import { choiceLabel, statusField } from "../core/layers";
+import { isReference } from "../core/reference";
 import type { Layer } from "../core/types";
 import { ICONS } from "../ui/icons";
+import { REFERENCE_INK } from "./reference-styles";
 import { glyphOf, TONES, toneOf } from "./symbols";
 
 interface Props {
@@ -12,6 +14,12 @@ interface Props {
 
 /** The map's symbol, for legends, lists and buttons. */
 export function MapSymbol({ layer, status }: Props) {
+  if (isReference(layer))
+    return (
+      <svg class="symbol" viewBox="-2 -2 48 48" aria-hidden="true">
+        <circle cx="22" cy="22" r="9" fill={REFERENCE_INK} stroke="#fff" stroke-width="2" />
+      </svg>
+    );
   const tone = TONES[status === undefined ? "info" : toneOf(layer, status)];
   return (
     <svg class="symbol" viewBox="-2 -2 48 48" aria-hidden="true">

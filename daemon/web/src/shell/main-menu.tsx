@@ -1,7 +1,8 @@
-import { closeDraft, draft } from "../card/draft";
+import { discardAllDrafts, draft, draftsAside } from "../card/draft";
 import { useAction } from "../core/hooks";
 import { inLanguage, language, t } from "../core/i18n";
 import { choiceLabel, choiceValue, DEVICES, fieldOf, layerOf } from "../core/layers";
+import { NIGHT_CHOICES, nightChoice } from "../core/night";
 import { go, mode, NO_FILTER, type Route } from "../core/route";
 import { preferredPreset, presetId } from "../core/screens";
 import { isAdmin, session, signOut } from "../core/session";
@@ -10,7 +11,7 @@ import { agency, canLocate, sharePosition } from "../map/position";
 import { unsent } from "../offline/outbox";
 import { forgetSnapshots } from "../offline/snapshot";
 import { Button, Check, Choices, Failure, Select } from "../ui/controls";
-import { Dialog } from "../ui/dialog";
+import { confirmed, Dialog } from "../ui/dialog";
 import type { IconName } from "../ui/icons";
 import { showTimeSlider } from "./time-slider";
 
@@ -55,8 +56,10 @@ export function MainMenu({ onClose }: { onClose: () => void }) {
   const leave = async () => {
     // They would be sent under the next person's name, or never.
     if (unsent.value.length > 0) throw new Error(t("signIn.editsWaiting"));
+    const unsaved = draft.value !== null || draftsAside.value.length > 0;
+    if (unsaved && !(await confirmed(t("form.discardQuestion"), t("form.discard")))) return;
     await signOut();
-    closeDraft();
+    discardAllDrafts();
     await forgetSnapshots();
   };
   const choosePreset = (id: string) => {
@@ -83,6 +86,12 @@ export function MainMenu({ onClose }: { onClose: () => void }) {
         </Button>
       </div>
       <Failure error={action.error} />
+      <Choices
+        label={t("night.title")}
+        options={NIGHT_CHOICES.map((choice) => [choice, t(`night.${choice}`)])}
+        value={nightChoice.value}
+        onChange={(choice) => (nightChoice.value = choice)}
+      />
       {!draft.value && <ModeChoice />}
       <LanguageChoice />
       <Choices

@@ -1,6 +1,7 @@
 import { useState } from "preact/hooks";
 import { AlarmDialog, unreadAlarms } from "../alerts/alarms";
 import { SendAlert } from "../alerts/alerts";
+import { useCaseNumbers } from "../card/case-numbers";
 import { useConflicts } from "../card/conflicts";
 import { t } from "../core/i18n";
 import { status } from "../core/live";
@@ -16,6 +17,7 @@ import { SyncStrip } from "./sync";
 export function TopBar() {
   const [dialog, show] = useState<"alarms" | "alert" | "menu" | null>(null);
   const close = () => show(null);
+  useCaseNumbers();
   const conflicts = useConflicts().data?.conflicts.length ?? 0;
   const incident = openIncidents.value.map(({ name }) => name).join(" / ");
   // A phone has room for the name only on a line of its own.

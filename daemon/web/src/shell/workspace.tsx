@@ -1,6 +1,8 @@
 import { Card } from "../card/card";
 import { draft } from "../card/draft";
+import { DraftsAside } from "../card/drafts-aside";
 import { FeatureForm } from "../card/form";
+import { step } from "../card/steps";
 import { mode, openFeature, part } from "../core/route";
 import { isPhone, listedLayer, view } from "../core/screens";
 import { ListPane } from "../list/list-pane";
@@ -22,13 +24,14 @@ export function Workspace() {
   const listShown = view.value !== "map" && !(mapShown && view.value === "list") && listedLayer.value !== "";
   return (
     <>
+      {!draft.value && <DraftsAside />}
       {!draft.value && !(side && isPhone.value) && <Navigation />}
       <main
         class={classes(
           "workspace",
           mapShown ? "with-map" : "without-map",
           Boolean(side) && "with-card",
-          Boolean(draft.value && !activeSketch.value) && "typing",
+          step.value ?? false,
         )}
       >
         <MapPane />
