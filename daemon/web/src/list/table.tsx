@@ -1,4 +1,5 @@
 // The list's table. It never scrolls sideways: a narrow one has fewer columns, and the card has the rest.
+import { CaseNumber } from "../card/case-numbers";
 import { formatAge } from "../core/format";
 import { t } from "../core/i18n";
 import {
@@ -68,6 +69,7 @@ function Row({ layer, feature, columns }: { layer: Layer; feature: Feature; colu
           <span>
             <b>{title}</b>
             <small>
+              <CaseNumber of={{ layer: layer.id, id: feature.id }} />
               {Boolean(feature.conflicts?.length) && <em class="tag danger">{t("conflict.short")}</em>}
               {feature.waiting && <em class="tag caution">{t("where.waiting")}</em>}
               {summary.filter(Boolean).join(" · ")}

@@ -1,4 +1,5 @@
 import { useState } from "preact/hooks";
+import { CaseNumber } from "../card/case-numbers";
 import { reachable } from "../core/api";
 import { tick } from "../core/clock";
 import { formatTime } from "../core/format";
@@ -73,6 +74,7 @@ function PrintList({ publicOnly, shown }: { publicOnly: boolean; shown: Viewport
             <tr key={feature.id}>
               <td>
                 <MapSymbol layer={layer} status={statusOf(layer, feature)} />
+                <CaseNumber of={{ layer: layer.id, id: feature.id }} />
                 {Boolean(feature.conflicts?.length) && t("conflict.short")}
               </td>
               {columns.map((field) => (
