@@ -19,6 +19,7 @@ test_packages=("${demo_packages[@]}" gdal-bin sqlite3 faketime iproute2 nftables
   unzip strace socat systemd man-db mount util-linux libreoffice-calc-nogui gpsd gpsd-clients)
 postgis_packages=(postgresql-postgis)
 browser_packages=(chromium fonts-noto-cjk libnss3-tools openssl)
+other_browser_packages=(firefox-esr webkit2gtk-driver xvfb xauth)
 lint_packages=(git clang-format clang-tidy shellcheck)
 
 # The programs without which a script would stop at once, by package, for where dpkg cannot be asked.
