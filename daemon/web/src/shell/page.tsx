@@ -37,7 +37,8 @@ export function Page({
         <h1>{title}</h1>
       </header>
       {bar}
-      <div class="page-body">
+      {/* biome-ignore lint/a11y/noNoninteractiveTabindex: a keyboard must be able to scroll a page with no controls */}
+      <div class="page-body" tabIndex={0}>
         <div class="stack">{children}</div>
       </div>
     </main>
