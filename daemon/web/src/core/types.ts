@@ -31,6 +31,7 @@ export interface Layer {
   style_by?: string;
   personal?: boolean;
   preset?: string;
+  priority?: string;
   fields: Field[];
 }
 
@@ -138,7 +139,7 @@ export interface Status {
     last_hub_contact: string | null;
   };
   peers: Peer[];
-  nodes: { name: string; revoked: boolean }[];
+  nodes: { id: string; name: string; revoked: boolean }[];
   notices: Notice[];
   gnss?: { position?: { coordinates: number[]; accuracy: number | null; time: string } | null } | null;
 }
