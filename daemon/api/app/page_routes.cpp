@@ -28,6 +28,15 @@ void allow_caching(Response& response, const Request& request) {
   response.headers["Cache-Control"] = request.query.contains("v") ? "private, max-age=31536000, immutable" : "no-cache";
 }
 
+// A page that was loaded before an upgrade must not be given a part of the new app, which it would keep for ever.
+void refuse_other_version(const Request& request, const std::string& name) {
+  const auto version = request.query.find("v");
+  if (version == request.query.end()) return;
+  for (const EmbeddedFile& file : web_app_files())
+    if (file.name == name && !fmt::format("{:02x}", fmt::join(sha256_of(file.bytes), "")).starts_with(version->second))
+      fail(Errc::not_found, "the web app has no file {}", shown(name + "?v=" + version->second));
+}
+
 Response app_file(const Request& request, const std::string& name) {
   static const TextMap media_types{{".html", "text/html; charset=utf-8"}, {".js", "text/javascript; charset=utf-8"},
                                    {".css", "text/css; charset=utf-8"},   {".txt", "text/plain; charset=utf-8"},
@@ -51,7 +60,10 @@ Response app_file(const Request& request, const std::string& name) {
 
 Response get_page(Node& /*node*/, Request& request) { return app_file(request, "index.html"); }
 
-Response get_app_file(Node& /*node*/, Request& request) { return app_file(request, request.parameters.at("name")); }
+Response get_app_file(Node& /*node*/, Request& request) {
+  refuse_other_version(request, request.parameters.at("name"));
+  return app_file(request, request.parameters.at("name"));
+}
 
 // At the top, because a service worker answers only for addresses below its own.
 Response get_service_worker(Node& /*node*/, Request& request) { return app_file(request, "service-worker.js"); }
