@@ -11,7 +11,8 @@ add_custom_command(OUTPUT "${installed}"
 
 set(bundle "${CMAKE_CURRENT_BINARY_DIR}/bundle")
 set(files "")
-foreach(name index.html app.js app.css coastline.json icon.svg manifest.json service-worker.js licences.txt)
+foreach(name index.html app.js shared.js app.css coastline.json icon.svg manifest.json service-worker.js
+             later-screens.js languages.json licences.txt)
   list(APPEND files "${bundle}/${name}" "${bundle}/${name}.gz")
 endforeach()
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/* locales/* presets/*)

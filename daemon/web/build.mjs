@@ -11,6 +11,10 @@ import { shippedPhrases } from "./phrases.mjs";
 
 // A first load over a crowded field hotspot.
 const BUDGET_BYTES = 400_000;
+// The part of it that is kept for headers, and for the box's answers up to the first map.
+const ANSWERS_BYTES = 40_000;
+// Any other file counts. languages.json does, because a tablet that is set to English waits for it.
+const NOT_IN_FIRST_LOAD = ["later-screens.js", "licences.txt"];
 const LIBRARIES = [
   "preact",
   "@preact/signals",
@@ -32,10 +36,12 @@ const digest = (content) => createHash("sha256").update(content).digest("hex").s
 
 const files = new Map();
 
-/** Adds a file and returns its URL, which changes with the content so that browsers may keep it for ever. */
+/** It changes with the content, so that browsers may keep the file for ever. The node checks it. */
+const addressOf = (name) => `/app/${name}?v=${digest(files.get(name))}`;
+
 function addAsset(name, content) {
   files.set(name, content);
-  return `/app/${name}?v=${digest(content)}`;
+  return addressOf(name);
 }
 
 function jsonFilesIn(folder) {
@@ -48,37 +54,50 @@ function jsonFilesIn(folder) {
   );
 }
 
+const { ja, ...otherLanguages } = shippedPhrases;
+const languageNames = Object.entries(otherLanguages).map(([code, { language }]) => [code, { language }]);
+
 const shippedSettings = {
   name: "shipped-settings",
   setup(bundler) {
     bundler.onResolve({ filter: /^shipped-settings$/ }, ({ path }) => ({ path, namespace: "settings" }));
     bundler.onLoad({ filter: /./, namespace: "settings" }, () => ({
       loader: "json",
-      contents: JSON.stringify({ locales: shippedPhrases, presets: jsonFilesIn("presets") }),
+      contents: JSON.stringify({
+        locales: { ja, ...Object.fromEntries(languageNames) },
+        presets: jsonFilesIn("presets"),
+      }),
     }));
   },
 };
 
-async function bundle(entry, define = {}) {
-  const target = ["chrome105", "safari16", "firefox115"];
-  const options = {
+/** The text of each output, by its name. */
+async function bundle(entryPoints, options = {}) {
+  const { outputFiles, warnings } = await build({
     absWorkingDir: here,
+    outdir: output,
     bundle: true,
     minify: true,
     format: "esm",
     charset: "utf8",
     legalComments: "none",
     write: false,
-  };
-  const { outputFiles, warnings } = await build({
-    ...options,
-    entryPoints: [entry],
-    target,
-    define,
+    target: ["chrome105", "safari16", "firefox115"],
     plugins: [shippedSettings],
+    entryPoints,
+    ...options,
   });
-  if (warnings.length > 0) throw new Error(`${entry} has warnings`);
-  return outputFiles[0].text;
+  if (warnings.length > 0) throw new Error(`${Object.values(entryPoints)} has warnings`);
+  return Object.fromEntries(outputFiles.map(({ path, text }) => [basename(path), text]));
+}
+
+/** The first screen's script, that of the later screens, and what both use. */
+async function addScripts() {
+  const define = { COASTLINE_URL: JSON.stringify(addAsset("coastline.json", coastline())) };
+  const entries = { app: "src/main.tsx", "later-screens": "src/later-screens.ts" };
+  const { "shared.js": shared, ...scripts } = await bundle(entries, { splitting: true, chunkNames: "shared", define });
+  const address = JSON.stringify(addAsset("shared.js", shared));
+  for (const [name, text] of Object.entries(scripts)) addAsset(name, text.replaceAll('"./shared.js"', address));
 }
 
 function licences() {
@@ -99,28 +118,25 @@ const manifest = {
   theme_color: "#14263a",
   icons: [{ src: icon, sizes: "any", type: "image/svg+xml" }],
 };
-const links = {
-  "/app/icon.svg": icon,
-  "/app/manifest.json": addAsset("manifest.json", JSON.stringify(manifest)),
-  "/app/app.css": addAsset("app.css", await bundle("src/styles/index.css")),
-  "/app/app.js": addAsset(
-    "app.js",
-    await bundle("src/main.tsx", { COASTLINE_URL: JSON.stringify(addAsset("coastline.json", coastline())) }),
-  ),
+addAsset("manifest.json", JSON.stringify(manifest));
+addAsset("app.css", (await bundle({ app: "src/styles/index.css" }))["app.css"]);
+addAsset("languages.json", JSON.stringify(otherLanguages));
+await addScripts();
+const page = read("index.html").replace(/\/app\/([\w.-]+)/g, (_, name) => addressOf(name));
+const kept = {
+  FILES: JSON.stringify(["/", ...[...files.keys()].map(addressOf)]),
+  VERSION: JSON.stringify(digest(page)),
 };
-const assets = [...files].map(([name, content]) => addAsset(name, content));
-const page = read("index.html").replace(/\/app\/[\w.]+/g, (link) => links[link]);
 files.set("index.html", page);
-files.set(
-  "service-worker.js",
-  await bundle("service-worker.js", { FILES: JSON.stringify(["/", ...assets]), VERSION: JSON.stringify(digest(page)) }),
-);
+files.set("service-worker.js", (await bundle(["service-worker.js"], { define: kept }))["service-worker.js"]);
 files.set("licences.txt", licences());
 
 const packed = [...files].map(([name, content]) => [name, gzipSync(content, { level: 9 })]);
-const total = packed.reduce((sum, [, bytes]) => sum + bytes.length, 0);
-if (total > BUDGET_BYTES) throw new Error(`the app is ${total} bytes gzipped, over its budget of ${BUDGET_BYTES}`);
+const sizeOf = (some) => some.reduce((sum, [, bytes]) => sum + bytes.length, 0);
+const first = sizeOf(packed.filter(([name]) => !NOT_IN_FIRST_LOAD.includes(name)));
+if (first > BUDGET_BYTES - ANSWERS_BYTES)
+  throw new Error(`the first load is ${first} bytes gzipped, over its budget of ${BUDGET_BYTES - ANSWERS_BYTES}`);
 mkdirSync(output, { recursive: true });
 for (const [name, content] of files) writeFileSync(join(output, name), content);
 for (const [name, bytes] of packed) writeFileSync(join(output, `${name}.gz`), bytes);
-console.log(`web app: ${total} bytes gzipped`);
+console.log(`web app: ${first} bytes gzipped at first, ${sizeOf(packed) - first} later`);

@@ -92,6 +92,9 @@ scenario(
       await field.page.reload();
       await field.sees("圏外です");
       await field.lists(["港町3-4", "港町1-2"]);
+      await field.tap("印刷");
+      await field.button("印刷する").waitFor();
+      await field.tap("戻る");
       wifi.mend();
       const placed = async () =>
         (await items(unit, "search_rescue")).find(({ properties }) => properties.address === "港町3-4").geometry

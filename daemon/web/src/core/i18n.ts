@@ -14,7 +14,7 @@ export const language = stored("language", "ja");
 /** For keys that are made from the box's answers, and so may have no translation. */
 export function translate(key: string, values: Arguments = {}): string | undefined {
   const all = locales.value;
-  const template = all[language.value]?.[key] ?? all.en?.[key];
+  const template = all[language.value]?.[key] ?? all.en?.[key] ?? all.ja?.[key];
   return template?.replace(/\{(\w+)\}/g, (_, name) => {
     const value = values[name] ?? "";
     return typeof value === "number" ? value.toLocaleString("en") : value;

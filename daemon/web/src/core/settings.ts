@@ -3,6 +3,7 @@
 import { computed } from "@preact/signals";
 import shipped from "shipped-settings";
 import { get } from "./api";
+import { laterWords } from "./later";
 import { stored } from "./stored";
 import type { Layer, Properties, Words } from "./types";
 
@@ -43,8 +44,11 @@ export interface Settings {
 
 const custom = stored<Settings & { problems: string[] }>("custom", { locales: {}, presets: {}, problems: [] });
 
+/** The first load has Japanese, and of the other languages only their names. */
+export const otherLanguages = laterWords<Settings["locales"]>("languages.json");
+
 export const locales = computed(() => {
-  const merged = { ...shipped.locales };
+  const merged = { ...shipped.locales, ...otherLanguages.content.value };
   for (const [code, words] of Object.entries(custom.value.locales)) merged[code] = { ...merged[code], ...words };
   return merged;
 });

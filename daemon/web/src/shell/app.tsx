@@ -1,34 +1,32 @@
+import type { FunctionComponent } from "preact";
 import { useEffect, useErrorBoundary } from "preact/hooks";
-import { AdminPage } from "../admin/admin";
 import { AlertInterruption } from "../alerts/alerts";
-import { BriefingPage } from "../briefing/briefing";
 import { ConflictQueue } from "../card/conflicts";
 import { explain, language, t } from "../core/i18n";
 import { followBox } from "../core/live";
 import { mode, part } from "../core/route";
 import { signedIn } from "../core/session";
 import { IncidentBanners } from "../incident/banners";
-import { IncidentPage } from "../incident/incident";
 import { MessagesPage } from "../messages/messages";
 import { WhiteboardsPage } from "../messages/whiteboards";
 import { unsentAlerts } from "../offline/outbox";
-import { PrintPage } from "../print/print-page";
 import { Button, Note } from "../ui/controls";
 import { Question } from "../ui/dialog";
 import { Toast } from "../ui/toast";
 import { JoinPage } from "./join";
+import { onDemand } from "./on-demand";
 import { SignIn } from "./sign-in";
 import { Warnings } from "./sync";
 import { TopBar } from "./top-bar";
 import { Workspace } from "./workspace";
 
-const PAGES = new Map([
+const PAGES = new Map<string, FunctionComponent>([
   ["conflicts", ConflictQueue],
-  ["admin", AdminPage],
-  ["print", PrintPage],
+  ["admin", onDemand("AdminPage")],
+  ["print", onDemand("PrintPage")],
   ["join", JoinPage],
-  ["incident", IncidentPage],
-  ["briefing", BriefingPage],
+  ["incident", onDemand("IncidentPage")],
+  ["briefing", onDemand("BriefingPage")],
   ["messages", MessagesPage],
   ["whiteboards", WhiteboardsPage],
 ]);

@@ -168,6 +168,15 @@ export class Tablet {
     });
   }
 
+  /** Until the files that the first load leaves out have come too. */
+  hasWholeApp() {
+    const missing = () =>
+      [...document.querySelectorAll("meta[content^='/app/']")]
+        .map(({ content }) => new URL(content, location.href).href)
+        .filter((url) => !performance.getEntriesByName(`${url}${url.includes(".js?") ? "#0" : ""}`).length);
+    return eventually(() => this.page.evaluate(missing), []);
+  }
+
   bytesLoaded() {
     return this.page.evaluate(() =>
       performance.getEntries().reduce((sum, { transferSize = 0 }) => sum + transferSize, 0),
