@@ -12,14 +12,14 @@ add_custom_command(OUTPUT "${installed}"
 set(bundle "${CMAKE_CURRENT_BINARY_DIR}/bundle")
 set(files "")
 foreach(name index.html app.js shared.js app.css coastline.json icon.svg manifest.json service-worker.js
-             later-screens.js languages.json licences.txt)
+             later-screens.js languages.json node-messages.json licences.txt)
   list(APPEND files "${bundle}/${name}" "${bundle}/${name}.gz")
 endforeach()
-file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/* locales/* presets/*)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/* locales/* node-messages/* presets/*)
 add_custom_command(OUTPUT ${files}
   COMMAND "${NODE_PROGRAM}" "${CMAKE_CURRENT_SOURCE_DIR}/build.mjs" "${bundle}"
-  DEPENDS "${installed}" ${sources} build.mjs coastline.mjs phrases.mjs icon.svg index.html service-worker.js tsconfig.json
-          ../formats/common/tones.json ../formats/sip4d/models.json
+  DEPENDS "${installed}" ${sources} build.mjs coastline.mjs node-messages.mjs phrases.mjs
+          icon.svg index.html service-worker.js tsconfig.json ../formats/common/tones.json ../formats/sip4d/models.json
   COMMENT "Bundling the web app")
 
 add_library(xics_web STATIC)

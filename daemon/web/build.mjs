@@ -7,6 +7,7 @@ import { fileURLToPath } from "node:url";
 import { gzipSync } from "node:zlib";
 import { build } from "esbuild";
 import { coastline } from "./coastline.mjs";
+import { catalogue } from "./node-messages.mjs";
 import { shippedPhrases } from "./phrases.mjs";
 
 // A first load over a crowded field hotspot.
@@ -14,7 +15,7 @@ const BUDGET_BYTES = 400_000;
 // The part of it that is kept for headers, and for the box's answers up to the first map.
 const ANSWERS_BYTES = 40_000;
 // Any other file counts. languages.json does, because a tablet that is set to English waits for it.
-const NOT_IN_FIRST_LOAD = ["later-screens.js", "licences.txt"];
+const NOT_IN_FIRST_LOAD = ["later-screens.js", "node-messages.json", "licences.txt"];
 const LIBRARIES = [
   "preact",
   "@preact/signals",
@@ -121,6 +122,7 @@ const manifest = {
 addAsset("manifest.json", JSON.stringify(manifest));
 addAsset("app.css", (await bundle({ app: "src/styles/index.css" }))["app.css"]);
 addAsset("languages.json", JSON.stringify(otherLanguages));
+addAsset("node-messages.json", JSON.stringify(catalogue));
 await addScripts();
 const page = read("index.html").replace(/\/app\/([\w.-]+)/g, (_, name) => addressOf(name));
 const kept = {

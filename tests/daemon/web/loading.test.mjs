@@ -1,5 +1,4 @@
 // What the first load leaves out, and that it is there when it is needed.
-import assert from "node:assert/strict";
 import { scenarios } from "./support/browser.mjs";
 import { addCase } from "./support/nodes.mjs";
 

@@ -6,6 +6,7 @@ import { useAction, useGet } from "../core/hooks";
 import { t } from "../core/i18n";
 import { REPORT_FORMS } from "../core/layers";
 import { filesArrived } from "../core/live";
+import { nodeWords } from "../core/node-words";
 import { mode, part } from "../core/route";
 import { mayEdit } from "../core/session";
 import { stored } from "../core/stored";
@@ -97,7 +98,7 @@ export function Reports() {
           </Button>
         )}
       </div>
-      <Failure error={action.error || template.problem} />
+      <Failure error={action.error || nodeWords(template.problem ?? "")} />
       {!template.problem && <Questions template={template} />}
     </>
   );

@@ -1,4 +1,5 @@
 import { Refusal, Unreachable } from "./api";
+import { translateMessage } from "./node-words";
 import type { Key } from "./phrase-keys";
 import { locales } from "./settings";
 import { stored } from "./stored";
@@ -29,10 +30,16 @@ export function inLanguage(words: Words | undefined): string | undefined {
   return words && (words[language.value] ?? words.ja ?? words.en ?? Object.values(words)[0]);
 }
 
-/** What went wrong in the user's language, followed by the box's own words, which name the cause. */
+/** What went wrong and what to do, in the user's language. */
 export function explain(error: unknown): string {
   if (error instanceof Unreachable) return t("error.unreachable");
-  if (!(error instanceof Refusal)) return error instanceof Error ? error.message : String(error);
-  const { status, detail } = error.problem;
-  return `${translate(`error.${status}`) ?? t(status < 500 ? "error.400" : "error.500")} (${detail})`;
+  // The browser's own errors are in English, and are subclasses. The app's are plain, and already translated.
+  if (!(error instanceof Refusal)) {
+    if (!(error instanceof Error)) return String(error);
+    return error.constructor === Error ? error.message : `${t("error.tablet")} (${error.message})`;
+  }
+  const { status, detail, layer } = error.problem;
+  const cause = translateMessage(detail, layer);
+  if (cause && language.value === "ja") return cause;
+  return `${translate(`error.${status}`) ?? t(status < 500 ? "error.400" : "error.500")} (${cause ?? detail})`;
 }

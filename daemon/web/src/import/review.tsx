@@ -3,8 +3,9 @@ import { LayerSelect } from "../admin/layer-select";
 import { Refusal } from "../core/api";
 import { useAction, useLoad } from "../core/hooks";
 import { t, translate } from "../core/i18n";
-import { fieldLabel, layerOf, layerTitle, loadLayers } from "../core/layers";
+import { layerOf, layerTitle, loadLayers } from "../core/layers";
 import { inBackground } from "../core/live";
+import { nodeWords } from "../core/node-words";
 import { mode } from "../core/route";
 import { loadBasemaps } from "../map/basemap";
 import { Button, Failure, Note, type Option, Select } from "../ui/controls";
@@ -14,11 +15,9 @@ import { ListChoices } from "./list-choices";
 import { PreviewMap } from "./preview-map";
 import { ReadingSettings } from "./reading";
 import { type Column, NO_SETTINGS, type Progress, type Report, runImport, type Settings, tryImport } from "./request";
-import { Warnings } from "./warnings";
 
 export function Outcome({ report }: { report: Report }) {
   const { read, created, updated, unchanged, rejected, overlay, preview } = report;
-  const layer = layerOf(report.layers[0] ?? "");
   return (
     <Note tone={rejected > 0 ? "caution" : preview ? "info" : "safe"} icon={rejected > 0 ? "warning" : "check"}>
       <DrillBadge of={report.mode} />
@@ -27,7 +26,11 @@ export function Outcome({ report }: { report: Report }) {
           ? t(preview ? "import.overlayPlan" : "import.overlay", { name: overlay })
           : t(preview ? "import.plan" : "import.report", { read, created, updated, unchanged, rejected })}
       </b>
-      <Warnings warnings={report.warnings} label={(name) => fieldLabel(layer, name)} />
+      <ul class="import-warnings">
+        {report.warnings.map((warning) => (
+          <li key={warning}>{nodeWords(warning, report.layers[0])}</li>
+        ))}
+      </ul>
     </Note>
   );
 }
@@ -79,7 +82,7 @@ export function Review({ file, onEnd }: { file: File; onEnd: (report: Report | n
       {hint ? (
         <Note tone="caution" icon="warning">
           <b>{hint}</b>
-          <p class="hint">{problem?.detail}</p>
+          <p class="hint">{nodeWords(problem?.detail ?? "", layer.id)}</p>
         </Note>
       ) : (
         <Failure error={tried.error} />
