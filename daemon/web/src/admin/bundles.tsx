@@ -3,6 +3,7 @@ import { download, FILE_TIMEOUT_MS, request, withQuery } from "../core/api";
 import { useAction } from "../core/hooks";
 import { t } from "../core/i18n";
 import { status } from "../core/live";
+import { nodeWords } from "../core/node-words";
 import { Button, Failure, FileButton, Note, Select } from "../ui/controls";
 
 interface Unpacked {
@@ -63,7 +64,7 @@ export function Bundles() {
             {t("bundles.report", { edits: unpacked.new_revisions, files: unpacked.new_files })}
             {!unpacked.complete && <p>{t("bundles.cutShort")}</p>}
             {unpacked.warnings?.map((warning) => (
-              <p key={warning}>{warning}</p>
+              <p key={warning}>{nodeWords(warning)}</p>
             ))}
           </Note>
         )}

@@ -1,6 +1,7 @@
 import { useEffect } from "preact/hooks";
 import { t } from "../core/i18n";
 import { inBackground } from "../core/live";
+import { nodeWords } from "../core/node-words";
 import { settingsProblems } from "../core/settings";
 import { basemaps, loadBasemaps } from "../map/basemap";
 import { Icon, Note } from "../ui/controls";
@@ -14,7 +15,7 @@ export function Maps() {
       <p class="hint">{t("maps.explain")}</p>
       {[...found.problems, ...settingsProblems.value].map((problem) => (
         <Note key={problem} tone="caution" icon="warning">
-          {t("maps.leftOut")} ({problem})
+          {t("maps.leftOut")} ({nodeWords(problem)})
         </Note>
       ))}
       <ul class="box rows">

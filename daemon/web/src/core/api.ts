@@ -16,6 +16,8 @@ export interface Problem {
   detail: string;
   code?: string;
   field?: string;
+  /** Set on the tablet: the layer that was asked about, whose fields `detail` names. */
+  layer?: string;
 }
 
 /** The box answered, and said no. */
@@ -41,7 +43,8 @@ export const FILE_TIMEOUT_MS = 3_600_000;
 
 async function problemOf(response: Response): Promise<Problem> {
   const problem = await response.json().catch(() => ({}));
-  return { ...problem, status: response.status, detail: problem.detail ?? `HTTP ${response.status}` };
+  const layer = decodeURIComponent(/\/collections\/([^/?]+)/.exec(response.url)?.[1] ?? "");
+  return { layer, ...problem, status: response.status, detail: problem.detail ?? `HTTP ${response.status}` };
 }
 
 /** Sends one request and hands a 2xx answer to `read`. Throws Refusal or Unreachable. */

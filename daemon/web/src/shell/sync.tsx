@@ -5,6 +5,7 @@ import { reachable } from "../core/api";
 import { formatAge, formatBytes, formatDuration, formatTime } from "../core/format";
 import { t, translate } from "../core/i18n";
 import { status } from "../core/live";
+import { nodeWords } from "../core/node-words";
 import type { Notice, Status } from "../core/types";
 import { unsent } from "../offline/outbox";
 import { OutboxList } from "../offline/outbox-list";
@@ -16,7 +17,6 @@ import type { IconName } from "../ui/icons";
 function noticeText(notice: Notice): string {
   const values = {
     peer: notice.peer ?? "",
-    field: notice.field ?? "",
     n: notice.count ?? 0,
     span: formatDuration(Math.abs(notice.offset_ms ?? 0)),
     space: formatBytes(notice.free_bytes ?? 0),
@@ -24,7 +24,7 @@ function noticeText(notice: Notice): string {
     boxes: notice.boxes?.join(", ") ?? "",
     worked: notice.last_worked ? formatAge(notice.last_worked) : t("sync.never"),
   };
-  return translate(`notice.${notice.code}`, values) ?? notice.text;
+  return translate(`notice.${notice.code}`, values) ?? nodeWords(notice.text);
 }
 
 function hubText(box: Status): string {
