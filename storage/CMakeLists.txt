@@ -10,3 +10,5 @@ target_sources(xics_storage PRIVATE "${CMAKE_CURRENT_BINARY_DIR}/build_info.cpp"
 
 file(GLOB layers CONFIGURE_DEPENDS layers/*.json)
 xics_embed(xics_storage shipped_layer_files "${CMAKE_CURRENT_SOURCE_DIR}/layers" ${layers})
+xics_embed(xics_storage implied_status_files "${CMAKE_CURRENT_SOURCE_DIR}/catalogue"
+  "${CMAKE_CURRENT_SOURCE_DIR}/catalogue/implied_status.json")

@@ -14,7 +14,7 @@ Routes api_routes() {
   for (const Routes& group :
        {edit_routes(), feature_routes(), collection_routes(), history_routes(), attachment_routes(), field_routes(),
         file_routes(), bundle_routes(), account_routes(), node_routes(), view_routes(), page_routes(), upkeep_routes(),
-        incident_routes(), briefing_routes(), report_routes(), unit_routes()})
+        incident_routes(), briefing_routes(), outstanding_routes(), report_routes(), unit_routes()})
     all.insert(all.end(), group.begin(), group.end());
   return all;
 }

@@ -48,6 +48,7 @@ class IncidentClient {
     return *std::ranges::max_element(closed, {}, [](const Json& each) { return text_or_empty(each, "closed_at"); });
   }
 
+  Json open_cases() { return client_.call("GET", fmt::format("/api/{}/open-cases", mode_)); }
   Stamp zone_offset() { return client_.zone_offset(); }
   [[nodiscard]] const std::string& mode() const { return mode_; }
   // For a command that a message suggests, which would otherwise act on the live map.
@@ -113,6 +114,19 @@ void show_preview(const Json& preview, const std::vector<std::string>& exception
                              counted(count, "feature")));
 }
 
+void tell_open_cases(const Json& cases) {
+  if (cases["count"] == 0) return;
+  tell("Still open: {}. People trapped: {}{}.", counted(cases["count"], "rescue case"),
+       cases["trapped"].is_null() ? "unknown" : json_text(cases["trapped"]),
+       cases["unset"] == 0 ? "" : fmt::format(", with no number in {}", counted(cases["unset"], "case")));
+  for (const Json& each : cases["features"]) {
+    const Json& values = each["properties"];
+    const std::string address = text_or_empty(values, "address");
+    tell("  {}: {} trapped", shown(address.empty() ? values.value("mgrs", text_or_empty(each, "id")) : address),
+         values.contains("victims") ? json_text(values["victims"]) : "unknown number");
+  }
+}
+
 void ask_to_go_on() {
   if (::isatty(STDIN_FILENO) == 0)
     fail(Errc::invalid, "nothing was changed. Add --yes to close the incident and reset the map");
@@ -128,6 +142,7 @@ int close_command(const Arguments& arguments) {
     throw UsageError{"--to and --except go with --reset"};
   IncidentClient client{arguments};
   const Json incident = client.the_open_one();
+  tell_open_cases(client.open_cases());
   Json body = Json::object();
   if (arguments.has("--reset")) {
     const auto to = parse_time(arguments.has("--to") ? arguments.text("--to") : text_or_empty(incident, "opened_at"),

@@ -19,7 +19,7 @@ constexpr std::string_view held_at_briefing = "_held:briefed";
 const std::vector<std::pair<std::string, std::vector<std::string_view>>>& figure_terms() {
   static const std::vector<std::pair<std::string, std::vector<std::string_view>>> terms{
       {"cases", {"count search_rescue where status!=活動完了|活動対象外・不要"}},
-      {"trapped", {"sum search_rescue.victims where status!=活動完了|活動対象外・不要"}},
+      {"trapped", {trapped_term}},
       {"missing", {"sum search_rescue.missing", "sum muni_damage.missing"}},
       {"rescued", {"sum search_rescue.rescued"}},
       {"roads_cut",

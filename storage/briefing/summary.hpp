@@ -6,6 +6,8 @@
 // The situation summary of docs/command-post/briefings.md. `held` is all that the node holds.
 namespace xics {
 
+constexpr std::string_view trapped_term = "sum search_rescue.victims where status!=活動完了|活動対象外・不要";
+
 // By name: trapped, missing, rescued and the rest, in the order in which they are shown.
 using Figures = std::vector<std::pair<std::string, Tally::Answer>>;
 Figures figures_of(Reader& reader, Mode mode, std::optional<Stamp> at = {});

@@ -5,6 +5,7 @@
 
 #include "storage/base/error.hpp"
 #include "storage/base/text.hpp"
+#include "storage/catalogue/implied_status.hpp"
 #include "storage/view/filter.hpp"
 
 namespace xics {
@@ -85,13 +86,20 @@ Tally::Condition Tally::condition_from(const Layer& layer, std::string_view text
   return condition;
 }
 
-bool Tally::Condition::holds(const Feature& feature) const {
-  const Value& found = feature.value(field);
+bool Tally::Condition::holds(const Value& found) const {
   if (test == "=" || test == "!=")
     return (std::ranges::count(values, label_key(found.canonical())) > 0) == (test == "=");
   const auto number = as_number(found);
   const double bound = parse_double(values.front()).value_or(0);
   return number && (test == ">=" ? *number >= bound : *number <= bound);
+}
+
+bool Tally::matches(const Feature& feature) const {
+  return std::ranges::all_of(conditions_, [&](const Condition& each) {
+    // `status=` asks for those that are empty as they are stored.
+    const bool asks_for_empty = std::ranges::count(each.values, "") > 0 && is_unset(feature.value(each.field));
+    return each.holds(asks_for_empty ? feature.value(each.field) : counted_value(layer_, feature, each.field));
+  });
 }
 
 Tally::Answer Tally::answer(Reader& reader, Mode mode, std::optional<Stamp> at) const {
@@ -101,10 +109,11 @@ Tally::Answer Tally::answer(Reader& reader, Mode mode, std::optional<Stamp> at) 
   double sum = 0;
   std::vector<std::string> listed;
   reader.scan({mode, layer_}, {.at = at}, [&](Feature&& feature) {
-    if (!std::ranges::all_of(conditions_, [&](const Condition& each) { return each.holds(feature); })) return true;
+    if (!matches(feature)) return true;
     ++count;
     if (!field_) return true;
-    const Value& value = feature.value(field_->name);
+    const Value& stored = feature.value(field_->name);
+    const Value& value = is_unset(stored) ? value_if_unset(layer_, field_->name) : stored;
     if (is_unset(value) || (verb_ == "sum" && !as_number(value)))
       ++answer.unset;
     else if (verb_ == "sum")

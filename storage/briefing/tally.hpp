@@ -18,6 +18,7 @@ class Tally {
     std::uint64_t unset = 0;
   };
   [[nodiscard]] Answer answer(Reader& reader, Mode mode, std::optional<Stamp> at) const;
+  [[nodiscard]] bool matches(const Feature& feature) const;
   [[nodiscard]] const std::string& layer() const { return layer_; }
   // Null for a count.
   [[nodiscard]] const Field* field() const { return field_ ? &*field_ : nullptr; }
@@ -29,7 +30,7 @@ class Tally {
     // Any one of them, as label keys.
     std::vector<std::string> values;
 
-    [[nodiscard]] bool holds(const Feature& feature) const;
+    [[nodiscard]] bool holds(const Value& found) const;
   };
   static Condition condition_from(const Layer& layer, std::string_view text);
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cstring>
 
+#include "storage/catalogue/implied_status.hpp"
 #include "storage/view/nearness.hpp"
 
 namespace xics {
@@ -16,7 +17,8 @@ Shape shape_of(Reader& reader, const LayerIndex& index, const LayerIndex::Row& r
 
 }  // namespace
 
-bool Filter::Condition::holds(const Value& found) const {
+bool Filter::Condition::holds(const Value& stored, const Value& implied) const {
+  const Value& found = is_unset(stored) && !is_unset(value) ? implied : stored;
   const bool comparable =
       !is_unset(found) && !is_unset(value) && as_number(found).has_value() == as_number(value).has_value();
   if (test == Test::at_least) return comparable && std::is_gteq(compare_values(found, value));
@@ -67,7 +69,8 @@ std::vector<std::uint32_t> Filter::apply(Reader& reader, const LayerIndex& index
       passing.push_back(row);
   for (const Condition& condition : conditions) {
     const std::vector<Value>& values = index.column(condition.field);
-    std::erase_if(passing, [&](std::uint32_t row) { return !condition.holds(values[row]); });
+    const Value& implied = value_if_unset(index.scope().layer.id, condition.field);
+    std::erase_if(passing, [&](std::uint32_t row) { return !condition.holds(values[row], implied); });
   }
   for (const std::string& term : search_terms)
     std::erase_if(passing, [&](std::uint32_t row) {

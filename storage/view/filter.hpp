@@ -14,7 +14,8 @@ struct Filter {
     // Null stands for a field that is unset or empty.
     Value value{};
 
-    [[nodiscard]] bool holds(const Value& found) const;
+    // `implied` is what an empty cell stands for, unless the condition asks about emptiness itself.
+    [[nodiscard]] bool holds(const Value& stored, const Value& implied) const;
   };
   // Features that come within some metres of any feature of another layer that meets the conditions.
   struct Against {

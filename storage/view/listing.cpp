@@ -1,5 +1,6 @@
 #include <algorithm>
 
+#include "storage/catalogue/implied_status.hpp"
 #include "storage/view/views.hpp"
 
 namespace xics {
@@ -20,12 +21,16 @@ void keep_first(std::vector<std::uint32_t>& passing, const LayerIndex& index, co
   const std::vector<Value>* values = request.sort.empty() ? nullptr : &index.column(request.sort);
   const Field* field = layer.field(request.sort);
   const std::vector<std::string> choices = field != nullptr ? field->choice_values() : std::vector<std::string>{};
+  const Value& implied = value_if_unset(layer.id, request.sort);
+  const auto key = [&](std::uint32_t row) -> const Value& {
+    return is_unset((*values)[row]) ? implied : (*values)[row];
+  };
   const auto before = [&](std::uint32_t a, std::uint32_t b) {
     std::partial_ordering order = rows[a].updated <=> rows[b].updated;
     if (values != nullptr) {
-      const bool a_unset = is_unset((*values)[a]);
-      if (a_unset != is_unset((*values)[b])) return !a_unset;
-      order = a_unset ? std::partial_ordering::equivalent : compare_in_field(choices, (*values)[a], (*values)[b]);
+      const bool a_unset = is_unset(key(a));
+      if (a_unset != is_unset(key(b))) return !a_unset;
+      order = a_unset ? std::partial_ordering::equivalent : compare_in_field(choices, key(a), key(b));
     }
     return std::is_neq(order) ? std::is_gt(order) == request.descending : rows[a].id < rows[b].id;
   };

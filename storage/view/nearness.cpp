@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "storage/catalogue/implied_status.hpp"
+
 namespace xics {
 namespace {
 
@@ -15,7 +17,9 @@ struct Side {
     Query narrowed = query;
     narrowed.box = box;
     reader.scan(layer, narrowed, [&](Feature&& feature) {
-      const auto holds = [&](const Filter::Condition& each) { return each.holds(feature.value(each.field)); };
+      const auto holds = [&](const Filter::Condition& each) {
+        return each.holds(feature.value(each.field), value_if_unset(layer.id, each.field));
+      };
       if (feature.geometry() != nullptr && (conditions == nullptr || std::ranges::all_of(*conditions, holds)))
         visit(feature);
       return true;

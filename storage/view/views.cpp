@@ -2,12 +2,18 @@
 
 #include <algorithm>
 
+#include "storage/catalogue/implied_status.hpp"
+
 namespace xics {
 
+StatusTally::StatusTally(const LayerIndex& index, const std::string& field)
+    : values_{field.empty() ? nullptr : &index.column(field)} {
+  if (const std::string* implied = value_if_unset(index.scope().layer.id, field).text()) if_unset_ = *implied;
+}
+
 void StatusTally::add(StatusCounts& counts, std::uint32_t row) const {
-  static const std::string none;
   const std::string* status = values_ != nullptr ? (*values_)[row].text() : nullptr;
-  ++counts[status != nullptr ? *status : none];
+  ++counts[status != nullptr && !status->empty() ? *status : if_unset_];
 }
 
 std::shared_ptr<Views::Kept> Views::kept_for(const LayerIndex::Scope& scope) {

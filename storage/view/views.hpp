@@ -84,12 +84,12 @@ class Views {
 // Counts rows by their status.
 class StatusTally {
  public:
-  StatusTally(const LayerIndex& index, const std::string& field)
-      : values_{field.empty() ? nullptr : &index.column(field)} {}
+  StatusTally(const LayerIndex& index, const std::string& field);
   void add(StatusCounts& counts, std::uint32_t row) const;
 
  private:
   const std::vector<Value>* values_;
+  std::string if_unset_;
 };
 
 // Drops the positions that are within `degrees` of the last one kept. Rings stay closed and valid.

@@ -7,6 +7,7 @@ namespace xics {
 
 Routes briefing_routes();
 Routes incident_routes();
+Routes outstanding_routes();
 Routes report_routes();
 Routes unit_routes();
 

@@ -4,6 +4,7 @@
 #include "daemon/formats/kml/kml.hpp"
 #include "storage/base/error.hpp"
 #include "storage/base/limits.hpp"
+#include "storage/catalogue/implied_status.hpp"
 
 // Not through GDAL: one of its KML drivers does not escape names, and the other takes minutes for a large layer.
 namespace xics::kml {
@@ -54,7 +55,8 @@ void write_layer(const Selection& selection, const TempFile& file) {
     text += "<Placemark>";
     if (const std::string name = feature.text("name"); !name.empty()) text += "<name>" + xml::escaped(name) + "</name>";
     if (status != nullptr) {
-      const auto [style, is_new] = styles.try_emplace(feature.text(status->name));
+      const auto [style, is_new] =
+          styles.try_emplace(counted_value(selection.layer.id, feature, status->name).canonical());
       if (is_new) style->second = kml_style(colour_of_status(&style->first));
       text += style->second;
     }

@@ -34,7 +34,7 @@ scenario("a town hall's list is dropped, seen on the map, corrected and confirme
   await drop(admin, { "一覧.csv": encoded(list.join("\r\n"), "CP932") });
   await admin.page.getByRole("img", { name: "取り込む位置の地図" }).waitFor();
   await admin.choose("レイヤ", "shelter");
-  await admin.sees('取り込めません（5 行目）: 「収容定員数」の "多数" は使えません。整数にしてください');
+  await admin.sees('取り込めません（5 行目）: 「収容定員数」の "多数" は数ではありません');
   await admin.sees("位置あり 1 件、場所未定 1 件");
   await eventually(() => admin.colourAt(0, 0, ".import-map"), "#0b5cc4");
   await admin.choose("「場所」の取り込み先", "address");

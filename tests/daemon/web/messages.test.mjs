@@ -72,7 +72,7 @@ test("places, nested causes, counts and names are all translated", () => {
   for (const [english, japanese] of [
     [
       'rejected "表1", row 5: capacity must be a whole number, not "多数"',
-      '取り込めません（"表1"、5 行目）: 「収容定員数」の "多数" は使えません。整数にしてください',
+      '取り込めません（"表1"、5 行目）: 「収容定員数」の "多数" は数ではありません。整数にしてください',
     ],
     [
       'cannot import "a.zip": "b.geojson": line 3, byte 80: expected : after a name',
@@ -110,7 +110,7 @@ test("users' text stays as it is, even when it looks like a message or a blank",
   ])
     assert.equal(
       translated(`rejected line 5: capacity must be a whole number, not ${typed}`),
-      `取り込めません（5 行目）: 「収容定員数」の ${typed} は使えません。整数にしてください`,
+      `取り込めません（5 行目）: 「収容定員数」の ${typed} は数ではありません。整数にしてください`,
     );
 });
 

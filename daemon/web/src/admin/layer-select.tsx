@@ -1,6 +1,6 @@
 import { formatNumber } from "../core/format";
 import { t } from "../core/i18n";
-import { isRecordLayer, layers, layerTitle } from "../core/layers";
+import { distinctLayerTitle, isRecordLayer, layers } from "../core/layers";
 import { counts } from "../core/live";
 import { mode } from "../core/route";
 import { presetId } from "../core/screens";
@@ -21,14 +21,13 @@ export function LayerSelect({
 }) {
   const count = (layer: Layer) => counts.value[mode.value][layer.id] ?? 0;
   const rank = (layer: Layer) => (count(layer) > 0 ? 0 : !layer.preset || layer.preset === presetId.value ? 1 : 2);
-  // The two presets each have a layer called 避難所, so the id is shown too.
   const options = layers.value
     .filter(({ id }) => !isRecordLayer(id))
     .sort((a, b) => rank(a) - rank(b))
     .map(
       (layer): Option<string> => [
         layer.id,
-        `${layerTitle(layer)} · ${layer.id}${count(layer) > 0 ? ` (${formatNumber(count(layer))})` : ""}`,
+        `${distinctLayerTitle(layer)}${count(layer) > 0 ? ` (${formatNumber(count(layer))})` : ""}`,
       ],
     );
   return (

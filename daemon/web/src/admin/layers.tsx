@@ -6,6 +6,7 @@ import { choiceLabel, choiceValue, fieldLabel, layerOf, layerTitle, loadLayers }
 import { listedLayer } from "../core/screens";
 import { FIELD_TYPES, type Field, type Layer } from "../core/types";
 import { newUuid } from "../core/uuid";
+import { RenameLayer } from "../import/layer-name";
 import { Button, Check, Choices, Failure, Form, Input, Select } from "../ui/controls";
 import { Dialog } from "../ui/dialog";
 import { LayerSelect } from "./layer-select";
@@ -154,6 +155,7 @@ export function Layers() {
           {t("layers.addField")}
         </Button>
       </div>
+      {!layer.preset && <RenameLayer key={id} layer={layer} />}
       <ul class="box rows" aria-label={layerTitle(layer)}>
         {layer.fields.map((field) => (
           <li key={field.name}>

@@ -13,6 +13,7 @@ import { stored } from "../core/stored";
 import { freshness } from "../offline/reads";
 import { Button, Failure, FileButton, Form, Input, Note, Select } from "../ui/controls";
 import { confirmed } from "../ui/dialog";
+import { QueriedShelters } from "./queried";
 
 const SHIPPED = "form4";
 
@@ -33,6 +34,7 @@ function Questions({ template }: { template: Template }) {
   return (
     <Form class="box stack" onSubmit={() => action.run(fill)}>
       {at && <Note tone="caution">{t("print.asOf", { time: formatTime(at, true) })}</Note>}
+      <QueriedShelters at={at} />
       <Button submit kind="primary" icon="download" disabled={action.busy}>
         {t("reports.fill")}
       </Button>

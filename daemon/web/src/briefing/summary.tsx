@@ -1,16 +1,17 @@
 // The situation on one sheet of paper.
 import { request } from "../core/api";
 import { tick } from "../core/clock";
-import { formatAge, formatNumber, formatTime, HOUR } from "../core/format";
+import { formatNumber, formatTime, HOUR } from "../core/format";
 import { useAction, useGet } from "../core/hooks";
 import { t, translate } from "../core/i18n";
-import { layerOf, layerTitle } from "../core/layers";
+import { distinctLayerTitle, layerOf } from "../core/layers";
 import { status } from "../core/live";
 import { mode } from "../core/route";
 import { mayEdit, myName } from "../core/session";
 import { freshness } from "../offline/reads";
 import { Button, classes, Failure } from "../ui/controls";
 import { confirmed, DrillBadge } from "../ui/dialog";
+import { QueriedShelters } from "./queried";
 
 // These fit the sheet. What is left out is counted.
 const MOST_LAYERS = 12;
@@ -69,7 +70,7 @@ function Changes({ since, changes }: Situation) {
               .slice(0, MOST_LAYERS)
               .map(({ layer, ...counts }) => (
                 <tr key={layer}>
-                  <td>{layerTitle(layerOf(layer))}</td>
+                  <td>{distinctLayerTitle(layerOf(layer))}</td>
                   {Object.entries(counts).map(([key, count]) => (
                     <td key={key} class="numeric">
                       {formatNumber(count)}
@@ -91,7 +92,7 @@ function Sources({ time, sources }: Situation) {
     here ? Infinity : Math.max(...[edit, contact].map((each) => (each ? Date.parse(each) : 0)));
   const shown = [...sources].sort((a, b) => heard(a) - heard(b)).slice(0, MOST_SOURCES);
   const half = shown.length > MOST_SOURCES / 2 ? Math.ceil(shown.length / 2) : shown.length;
-  const age = (when: string | null) => (when ? formatAge(when) : "—");
+  const clock = (when: string | null) => (when ? formatTime(when) : "—");
   return (
     <section>
       <h3>{t("summary.sources")}</h3>
@@ -113,8 +114,8 @@ function Sources({ time, sources }: Situation) {
                   return (
                     <tr key={source.name} class={classes(stale && "changed")}>
                       <td>{stale ? `⚠ ${source.name}` : source.name}</td>
-                      <td>{age(source.last_edit)}</td>
-                      <td>{source.here ? t("summary.here") : age(source.last_contact)}</td>
+                      <td>{clock(source.last_edit)}</td>
+                      <td>{source.here ? t("summary.here") : clock(source.last_contact)}</td>
                     </tr>
                   );
                 })}
@@ -165,6 +166,7 @@ export function Summary() {
             <FigureTile key={name} name={name} figure={figure} />
           ))}
         </dl>
+        <QueriedShelters />
         {data.conflicts > 0 && <p class="caveat">⚠ {t("summary.conflicts", { n: data.conflicts })}</p>}
         <div class="side-by-side">
           <Changes {...data} />

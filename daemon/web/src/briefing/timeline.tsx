@@ -5,6 +5,7 @@ import { collectionUrl, withQuery } from "../core/api";
 import { DAY, formatDuration, formatNumber, formatTime, HOUR, MINUTE } from "../core/format";
 import { useGet } from "../core/hooks";
 import { t } from "../core/i18n";
+import { impliedValue } from "../core/implied-status";
 import {
   featureTitle,
   fieldLabel,
@@ -41,8 +42,9 @@ interface Table {
 function Cell({ layer, fields, state, before }: { layer: Layer; fields: string[]; state: State; before?: State }) {
   const changed = before !== undefined && JSON.stringify(state) !== JSON.stringify(before);
   const line = (name: string, index: number) => {
-    const value = state?.[index] ?? null;
-    if (value === (before?.[index] ?? null)) return null;
+    const valueIn = (some?: State) => (some && impliedValue(layer.id, name, some[index])) ?? null;
+    const value = valueIn(state);
+    if (value === valueIn(before)) return null;
     const text = formatValue(fieldOf(layer, name), value) || t("common.unset");
     return (
       <div key={name}>

@@ -24,6 +24,7 @@ import { draft } from "./draft";
 import { choiceOptions } from "./field-input";
 import { sayKept } from "./form";
 import { History } from "./history";
+import { StatusQuery } from "./status-query";
 import { WhereaboutsChip } from "./whereabouts";
 
 function Facts({ layer, feature }: { layer: Layer; feature: Feature }) {
@@ -92,6 +93,7 @@ function Details({ of, feature }: { of: FeatureRef; feature: Feature }) {
         </Button>
       )}
       {Boolean(feature.conflicts?.length) && !part.at.value && <FeatureConflicts of={of} />}
+      <StatusQuery layer={layer} feature={feature} />
       <div class="row">
         {!part.at.value && <WhereaboutsChip feature={feature} />}
         <span class="tag">

@@ -1,5 +1,7 @@
+import { signal } from "@preact/signals";
 import { boxNow, tick } from "./clock";
 import { language, t } from "./i18n";
+import { part } from "./route";
 
 export const MINUTE = 60_000;
 export const HOUR = 60 * MINUTE;
@@ -34,9 +36,15 @@ export function ageMs(time: string): number {
   return Math.max(tick.value, boxNow()) - Date.parse(time);
 }
 
+// The browser's own menu can print any screen.
+const printing = signal(false);
+addEventListener("beforeprint", () => (printing.value = true));
+addEventListener("afterprint", () => (printing.value = false));
+
+/** Paper is read hours later, so there it is the clock time. */
 export function formatAge(time: string): string {
   const age = ageMs(time);
-  if (age < -5 * MINUTE) return formatTime(time);
+  if (age < -5 * MINUTE || printing.value || part.page.value === "print") return formatTime(time);
   return age < MINUTE ? t("time.justNow") : t("time.ago", { span: formatDuration(age) });
 }
 

@@ -4,6 +4,8 @@ import type { Geometry } from "geojson";
 import { get } from "./api";
 import { formatNumber, formatTime } from "./format";
 import { inLanguage, t, translate } from "./i18n";
+import { impliedValue } from "./implied-status";
+import { presets } from "./settings";
 import { stored } from "./stored";
 import type { Feature, Field, Layer, Value } from "./types";
 
@@ -28,7 +30,7 @@ export async function loadLayers(): Promise<void> {
   layers.value = (await get<{ layers: Layer[] }>("/api/layers")).layers;
 }
 
-/** A layer that has not arrived yet has no fields, and is still shown by its id. */
+/** A layer that has not arrived yet has no fields. */
 export function layerOf(id: string): Layer {
   return byId.value.get(id) ?? { id, fields: [] };
 }
@@ -38,7 +40,18 @@ export function isKnownLayer(id: string): boolean {
 }
 
 export function layerTitle(layer: Layer): string {
-  return inLanguage(layer.title) ?? layer.id;
+  // Whoever defined a layer with no title chose its id as its name.
+  return inLanguage(layer.title) ?? (isKnownLayer(layer.id) ? layer.id : t("layer.notArrived"));
+}
+
+/** For a list of all layers, where both presets have one called 避難所. */
+export function distinctLayerTitle(layer: Layer): string {
+  const title = layerTitle(layer);
+  const twins = layers.value.filter((other) => layerTitle(other) === title);
+  if (twins.length < 2) return title;
+  const owner = inLanguage(presets.value[layer.preset ?? ""]?.title) ?? t("layer.own");
+  const alike = twins.filter(({ preset }) => preset === layer.preset).map(({ id }) => id);
+  return `${title} · ${owner}${alike.length > 1 ? ` ${alike.sort().indexOf(layer.id) + 1}` : ""}`;
 }
 
 export function fieldOf(layer: Layer, name: string): Field | undefined {
@@ -46,7 +59,7 @@ export function fieldOf(layer: Layer, name: string): Field | undefined {
 }
 
 export function fieldLabel(layer: Layer, name: string): string {
-  return inLanguage(fieldOf(layer, name)?.label) ?? translate(`cell.${name}`) ?? name;
+  return inLanguage(fieldOf(layer, name)?.label) ?? translate(`cell.${name.split(":")[0]}`) ?? name;
 }
 
 export function isNumeric(field: Field): boolean {
@@ -75,7 +88,7 @@ export function statusField(layer: Layer): Field | undefined {
 
 export function statusOf(layer: Layer, feature: Feature): string {
   const field = statusField(layer);
-  return String((field && feature.properties[field.name]) ?? "");
+  return String((field && impliedValue(layer.id, field.name, feature.properties[field.name])) ?? "");
 }
 
 // In order of preference. The Japanese patterns find the name column of an imported file.

@@ -109,7 +109,7 @@ class Search {
     if (kind === "number") return /^-?\d[\d,.e+-]*$/.test(text) ? { kind, text } : undefined;
     if (kind === "message") return { kind, text, inner: this.read(text, isLast || entry.letters > 0) };
     if (kind === "quote") return { kind, text, inner: this.read(text.slice(1, -1)) };
-    if (kind === "count" && !/^[\d,]+ \w+$/.test(text)) return undefined;
+    if (kind === "count" && !/^[\d,]+ \w+( \w+)?$/.test(text)) return undefined;
     if (kind === "count" || kind === "phrase") {
       const inner = this.read(kind === "count" ? text.replace(/s$/, "") : text, false);
       return inner || entry.letters >= FEW_LETTERS ? { kind, text, inner } : undefined;

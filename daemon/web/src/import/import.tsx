@@ -2,11 +2,19 @@ import { useEffect, useState } from "preact/hooks";
 import { useAction } from "../core/hooks";
 import { t } from "../core/i18n";
 import { layerOf, layerTitle } from "../core/layers";
-import { go, NO_FILTER } from "../core/route";
+import { go, NO_FILTER, part } from "../core/route";
+import { hiddenLayers } from "../core/screens";
 import { Button, Failure, FileButton } from "../ui/controls";
 import type { Report } from "./request";
 import { Outcome, Review } from "./review";
 import { asOneFile } from "./together";
+
+/** Nothing that was set before may keep the new data out of sight: a filter, a hidden layer, the past or the list. */
+function showImported({ mode }: Report, layer: string): void {
+  const hide = hiddenLayers.value.filter((id) => id !== layer).join();
+  const view = part.view.value === "list" ? "" : part.view.value;
+  go({ ...NO_FILTER, page: "", section: "", mode, menu: "", layer, sort: "", open: "", at: "", hide, view });
+}
 
 export function ImportScreen() {
   const [file, setFile] = useState<File | null>(null);
@@ -34,14 +42,13 @@ export function ImportScreen() {
   return (
     <div class="box stack">
       {report && <Outcome report={report} />}
+      {report?.overlay && (
+        <Button kind="primary" icon="map" onClick={() => showImported(report, part.layer.value)}>
+          {t("import.show", { layer: report.overlay })}
+        </Button>
+      )}
       {report?.layers.map((layer) => (
-        <Button
-          key={layer}
-          icon="map"
-          onClick={() =>
-            go({ ...NO_FILTER, page: "", section: "", mode: report.mode, menu: "", layer, sort: "", open: "" })
-          }
-        >
+        <Button key={layer} kind="primary" icon="map" onClick={() => showImported(report, layer)}>
           {t("import.show", { layer: layerTitle(layerOf(layer)) })}
         </Button>
       ))}

@@ -2,15 +2,17 @@ import { useRef, useState } from "preact/hooks";
 import { LayerSelect } from "../admin/layer-select";
 import { Refusal } from "../core/api";
 import { useAction, useLoad } from "../core/hooks";
-import { t, translate } from "../core/i18n";
+import { explain, t, translate } from "../core/i18n";
 import { layerOf, layerTitle, loadLayers } from "../core/layers";
 import { inBackground } from "../core/live";
 import { nodeWords } from "../core/node-words";
 import { mode } from "../core/route";
 import { loadBasemaps } from "../map/basemap";
-import { Button, Failure, Note, type Option, Select } from "../ui/controls";
+import { showBox } from "../map/state";
+import { Button, Failure, Input, Note, type Option, Select } from "../ui/controls";
 import { DrillBadge } from "../ui/dialog";
 import { ColumnMatching } from "./columns";
+import { nameLayer, refuseTakenName } from "./layer-name";
 import { ListChoices } from "./list-choices";
 import { PreviewMap } from "./preview-map";
 import { ReadingSettings } from "./reading";
@@ -41,6 +43,7 @@ const quotedIn = (text: string) => [...text.matchAll(/"([^"]+)"/g)].map(([, name
 export function Review({ file, onEnd }: { file: File; onEnd: (report: Report | null) => void }) {
   const [settings, setSettings] = useState(NO_SETTINGS);
   const [progress, setProgress] = useState<Progress | null>(null);
+  const [name, setName] = useState("");
   const action = useAction();
   const tried = useLoad(JSON.stringify([settings, mode.value]), 0, (signal) => tryImport(file, settings, signal));
   const problem = tried.error instanceof Refusal ? tried.error.problem : undefined;
@@ -54,7 +57,7 @@ export function Review({ file, onEnd }: { file: File; onEnd: (report: Report | n
   }
   const named = quotedIn(problem?.detail.replace(/^cannot import "[^"]*"/, "") ?? "");
   const unread = (tried.data?.warnings ?? []).filter((warning) => warning.includes("--sheet")).flatMap(quotedIn);
-  for (const name of asked === "sheet" ? named : unread) known.sheets.add(name);
+  for (const sheet of asked === "sheet" ? named : unread) known.sheets.add(sheet);
 
   const change = (changed: Partial<Settings>) => setSettings({ ...settings, ...changed });
   const reread = (changed: Partial<Settings>) => {
@@ -63,9 +66,17 @@ export function Review({ file, onEnd }: { file: File; onEnd: (report: Report | n
     change(sameColumns ? changed : { ...changed, columns: {}, key: "", left: "" });
   };
   const confirm = async () => {
+    const title = preview?.new_layer ? name.trim() : "";
+    if (title) refuseTakenName(layer.id, title);
     const report = await runImport(file, settings, setProgress);
     await loadLayers();
     if (report.overlay) inBackground(loadBasemaps());
+    if (preview?.bbox) showBox(preview.bbox);
+    // The rows are in by now, so a name that fails is a warning and no reason to import again.
+    if (title)
+      await nameLayer(layerOf(report.layers[0] ?? ""), title).catch((error) =>
+        report.warnings.push(t("import.notNamed", { cause: explain(error) })),
+      );
     onEnd(report);
   };
 
@@ -104,7 +115,7 @@ export function Review({ file, onEnd }: { file: File; onEnd: (report: Report | n
               settings.layer
                 ? t("import.automaticLayer")
                 : t(preview.new_layer ? "import.newLayer" : "import.foundLayer", {
-                    layer: preview.new_layer ? preview.title : layerTitle(layer),
+                    layer: preview.new_layer ? name.trim() || preview.title : layerTitle(layer),
                   })
             }
             value={settings.layer}
@@ -113,6 +124,9 @@ export function Review({ file, onEnd }: { file: File; onEnd: (report: Report | n
               change({ layer: id, columns: Object.fromEntries(kept) });
             }}
           />
+          {preview.new_layer && (
+            <Input label={t("import.name")} placeholder={preview.title} value={name} onInput={setName} />
+          )}
           <Select
             label={t("import.key")}
             options={[["", t("import.noKey")], ...keys.map(({ name, label }): Option<string> => [name, label || name])]}

@@ -9,6 +9,7 @@ import { adjust, refText } from "../core/route";
 import { Button, Check, Choices, Failure, Input, Note } from "../ui/controls";
 import { confirmed } from "../ui/dialog";
 import { ACTIONS, type Incident, incidentUrl, type Reversion } from "./data";
+import { OpenCases, openCasesText, readOpenCases } from "./open-cases";
 import { ReversionText } from "./reversion";
 
 type LayerPreview = Record<Reversion["action"], number> & { id: string; features: Reversion[] };
@@ -74,7 +75,9 @@ export function Closing({ incident }: { incident: Incident }) {
     const question = shown
       ? t("reset.question", { name: incident.name, time: formatTime(shown.to, true) })
       : t("incident.closeQuestion", { name: incident.name });
-    if (!(await confirmed(question, t("incident.close")))) return;
+    // Asked for afresh, since a case may have come in while the list was read.
+    const unfinished = openCasesText(await readOpenCases());
+    if (!(await confirmed(`${unfinished} ${question}`.trim(), t("incident.close")))) return;
     const body = shown ? { reset: true, to: shown.to, plan: shown.plan, except } : {};
     await request("POST", incidentUrl(incident, "close"), { body, timeoutMs: FILE_TIMEOUT_MS });
     adjust({ section: "" });
@@ -82,6 +85,7 @@ export function Closing({ incident }: { incident: Incident }) {
   return (
     <>
       <h2>{incident.name}</h2>
+      <OpenCases />
       <Choices
         label={t("reset.title")}
         options={(["no", "opening", "time"] as const).map((each) => [each, t(`reset.${each}`)])}

@@ -1,6 +1,7 @@
 // The list's table. It never scrolls sideways: a narrow one has fewer columns, and the card has the rest.
 import { formatAge } from "../core/format";
 import { t } from "../core/i18n";
+import { peopleInDoubt } from "../core/implied-status";
 import {
   featureTitle,
   fieldLabel,
@@ -69,6 +70,7 @@ function Row({ layer, feature, columns }: { layer: Layer; feature: Feature; colu
             <b>{title}</b>
             <small>
               {Boolean(feature.conflicts?.length) && <em class="tag danger">{t("conflict.short")}</em>}
+              {peopleInDoubt(layer.id, feature.properties) > 0 && <em class="tag caution">{t("queried.short")}</em>}
               {feature.waiting && <em class="tag caution">{t("where.waiting")}</em>}
               {summary.filter(Boolean).join(" · ")}
             </small>

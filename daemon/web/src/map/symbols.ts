@@ -1,6 +1,7 @@
 // What a feature looks like. Colours follow ISO 22324; each also has its own outline and line pattern,
 // so that the map reads in monochrome print, in glare and without colour vision.
 import tones from "../../../formats/common/tones.json";
+import { impliedValue } from "../core/implied-status";
 import { statusField } from "../core/layers";
 import type { Layer } from "../core/types";
 import type { IconName } from "../ui/icons";
@@ -55,8 +56,14 @@ const GLYPH_RULES: [RegExp, IconName][] = [
 ];
 
 export function toneOf(layer: Layer, status: string): Tone {
-  if (!statusField(layer)) return "info";
-  return TONE_RULES.find(([pattern]) => pattern.test(status))?.[1] ?? "info";
+  const field = statusField(layer);
+  if (!field) return "info";
+  const toneFor = (text: string) => TONE_RULES.find(([pattern]) => pattern.test(text))?.[1] ?? "info";
+  const tone = toneFor(status);
+  // A word from a file that means nothing to the rules says no more than an empty cell.
+  const implied = impliedValue(layer.id, field.name, null);
+  const saysNothing = (tone === "unknown" || tone === "info") && !field.choices?.some(({ ja }) => ja === status);
+  return implied && saysNothing ? toneFor(String(implied)) : tone;
 }
 
 export function mostUrgent(tones: Tone[]): Tone {

@@ -3,6 +3,7 @@ import { reachable } from "../core/api";
 import { tick } from "../core/clock";
 import { formatTime } from "../core/format";
 import { inLanguage, t } from "../core/i18n";
+import { impliedValue, peopleInDoubt } from "../core/implied-status";
 import {
   fieldLabel,
   formatValue,
@@ -17,6 +18,7 @@ import { status } from "../core/live";
 import { part } from "../core/route";
 import { listedLayer, menu, menuTitle, tab } from "../core/screens";
 import { myName } from "../core/session";
+import type { Feature } from "../core/types";
 import { filterParts } from "../list/filter";
 import { columnsOf } from "../list/table";
 import { Totals } from "../list/totals";
@@ -42,10 +44,12 @@ function PrintList({ publicOnly, shown }: { publicOnly: boolean; shown: Viewport
   const bbox = part.everywhere.value ? undefined : shown?.bbox.join();
   const { data: page, error, stale } = useListPage(layer.id, { bbox, limit: MAX_ROWS, public: publicOnly });
   if (!page || stale) return <Failure error={error} />;
+  const shownValue = ({ properties }: Feature, name: string) => impliedValue(layer.id, name, properties[name]);
   const columns = [titleFields(layer)[0], statusField(layer), ...columnsOf(layer)]
     .filter((field) => field !== undefined)
     .filter(
-      ({ name, auto }) => auto !== "lonlat" && page.features.some(({ properties }) => (properties[name] ?? "") !== ""),
+      ({ name, auto }) =>
+        auto !== "lonlat" && page.features.some((feature) => (shownValue(feature, name) ?? "") !== ""),
     )
     .slice(0, MAX_COLUMNS);
   return (
@@ -74,10 +78,11 @@ function PrintList({ publicOnly, shown }: { publicOnly: boolean; shown: Viewport
               <td>
                 <MapSymbol layer={layer} status={statusOf(layer, feature)} />
                 {Boolean(feature.conflicts?.length) && t("conflict.short")}
+                {peopleInDoubt(layer.id, feature.properties) > 0 && t("queried.short")}
               </td>
               {columns.map((field) => (
                 <td key={field.name} class={classes(isNumeric(field) && "numeric")}>
-                  {formatValue(field, feature.properties[field.name])}
+                  {formatValue(field, shownValue(feature, field.name))}
                 </td>
               ))}
             </tr>

@@ -1,0 +1,142 @@
+// The screens say what is so, in the user's words.
+import assert from "node:assert/strict";
+import { scenarios } from "./support/browser.mjs";
+import { add, addCase, eventually, HERE } from "./support/nodes.mjs";
+
+const scenario = scenarios();
+const [LON, LAT] = HERE;
+const RED = "#d0121b";
+const importPage = { page: "admin", section: "import" };
+const choose = (desk, name, text) =>
+  desk.page.locator("input[name=import]").setInputFiles({ name, mimeType: "text/csv", buffer: Buffer.from(text) });
+
+scenario(
+  "an imported case with no status is red and unassigned, and closing names it",
+  async ({ box, tablet, fleet }) => {
+    const post = await box();
+    await post.post("/api/live/incidents", { name: "地震" });
+    post.import(
+      fleet.file("a.csv", `住所,要救助者人数,緯度,経度\n東町3丁目,3,${LAT},${LON}\n北の坂,,,\n`),
+      "--layer",
+      "search_rescue",
+    );
+    const desk = await (await tablet(post)).signIn("admin", "指揮所");
+    await desk.sees("未対応(未割当)", desk.page.locator(".table tr", { hasText: "東町3丁目" }));
+    await eventually(() => desk.colourAt(-11, 0), RED);
+    await desk.openCard("東町3丁目");
+    await desk.sees("「未対応(未割当)」として扱っています", desk.card);
+    await desk.visit({ page: "print", everywhere: "1" });
+    await desk.sees("未対応(未割当)", desk.page.locator(".print-list tr", { hasText: "東町3丁目" }));
+
+    await desk.visit({ page: "incident", section: "close" });
+    await desk.sees("要救助者 3 人", desk.page.locator(".open-cases .entry", { hasText: "東町3丁目" }));
+    await desk.sees("人数不明", desk.page.locator(".open-cases .entry", { hasText: "北の坂" }));
+    await addCase(post, { address: "港町", victims: 2 });
+    await desk.tap("地図はそのままで終了");
+    await desk.sees("3 件あり、要救助者が少なくとも 5 人残っています。うち 1 件は人数が不明です", desk.dialog);
+  },
+);
+
+scenario("a shelter with evacuees that is not open is queried, and paper has clock times", async ({ box, tablet }) => {
+  const post = await box();
+  await add(post, "shelter", {
+    name: "南公民館",
+    status: "未開設",
+    evacuees: 120,
+    medical_facility: "なし",
+    toilets: "なし",
+  });
+  const desk = await (await tablet(post)).signIn("editor", "指揮所", { page: "briefing" });
+  await desk.sees("120", desk.page.locator(".figure-tile", { hasText: "避難者" }));
+  const paper = await desk.page.locator(".paper").innerText();
+  assert.doesNotMatch(paper, /たった今|分前/);
+  assert.match(paper, /post\s+\d+\/\d+ \d\d:\d\d/);
+  await desk.tap("帳票");
+  await desk.tap("南公民館（未開設・120 人）");
+  await desk.sees("避難者が 120 人いますが、開設状況は「未開設」です", desk.card);
+  await desk.tap("開設", desk.card);
+  await desk.card.getByText("どちらが正しいか").waitFor({ state: "detached" });
+
+  await desk.visit({ menu: "shelter", view: "list" });
+  const row = desk.page.locator(".table tbody tr");
+  await desk.sees(/たった今|分前/, row);
+  await desk.page.evaluate(() => dispatchEvent(new Event("beforeprint")));
+  await desk.sees(/\d\d:\d\d/, row);
+});
+
+scenario(
+  "an imported layer is named, the map goes to it, and the next file still finds it",
+  async ({ box, tablet }) => {
+    const post = await box();
+    const admin = await (await tablet(post)).signIn("admin", "指揮所", { ...importPage, view: "list" });
+    const wells = "名称,緯度,経度\n北の井戸,37.39,136.9\n南の井戸,37.38,136.91\n";
+    await choose(admin, "r6_ido_v2.csv", wells);
+    await admin.field("新しいレイヤの名前").fill("避難所");
+    await admin.tap("この内容で取り込む");
+    await admin.sees("「避難所」というレイヤはすでにあります");
+    await admin.field("新しいレイヤの名前").fill("防災井戸");
+    await admin.tap("この内容で取り込む");
+    await admin.tap("防災井戸を見る");
+    await admin.mapShows(2);
+    await eventually(
+      () =>
+        admin
+          .route("c")
+          .split(",")
+          .slice(0, 2)
+          .map((each) => Number(each).toFixed(3)),
+      ["136.905", "37.385"],
+    );
+
+    await admin.visit({ page: "admin", section: "layers" });
+    await admin.choose("レイヤ", "r6_ido_v2");
+    await admin.field("このレイヤの呼び名").fill("井戸");
+    await admin.tap("名前を変える");
+    await admin.page.getByRole("list", { name: "井戸", exact: true }).waitFor();
+    await admin.visit(importPage);
+    await choose(admin, "r6_ido_v2.csv", wells);
+    await admin.sees("新規 0、更新 0、変更なし 2");
+    await admin.tap("この内容で取り込む");
+    await admin.button("井戸を見る").waitFor();
+  },
+);
+
+scenario("no screen shows an id, and the node's warnings and refusals are Japanese", async ({ box, tablet }) => {
+  const post = await box();
+  await post.post("/api/live/incidents", { name: "地震" });
+  const open = (await addCase(post, { address: "港町1-2" })).replace(/.*collections\/|items\//g, "");
+  const admin = await (await tablet(post)).signIn("admin", "指揮所");
+  await admin.hasWholeApp();
+  const text = () => admin.page.locator("#app").textContent();
+  const sections = {
+    admin: ["accounts", "layers", "peers", "time", "export", "bundles", "maps"],
+    briefing: ["summary", "timeline", "reports"],
+    incident: ["", "close"],
+  };
+  const routes = Object.entries(sections).flatMap(([page, names]) => names.map((section) => ({ page, section })));
+  for (const route of [{ open }, { preset: "municipal" }, { page: "print" }, ...routes]) {
+    await admin.visit(route);
+    await admin.settle();
+    assert.doesNotMatch(await text(), /[a-z]+_[a-z]+|[0-9a-f]{8}-[0-9a-f]{4}/, JSON.stringify(route));
+  }
+  await admin.visit({ page: "admin", section: "export" });
+  const names = await admin.page.getByRole("combobox", { name: "レイヤ" }).locator("option").allTextContents();
+  assert.deepEqual([...new Set(names)], names);
+
+  await admin.visit(importPage);
+  await choose(
+    admin,
+    "一覧.csv",
+    "住所,要救助者人数,現象,緯度,経度\n東町,三,倒壊,38.2,140.9\n西町,2,雪崩,140.9,38.2\n北町,1,,,\n南町,1,火災,38.2,\n",
+  );
+  await admin.choose("レイヤ", "search_rescue");
+  await admin.sees("「現象」の選択肢にありません");
+  assert.doesNotMatch(await admin.page.locator(".import-warnings").innerText(), /[a-z]{2}/);
+  await admin.tap("やめる");
+  await choose(admin, "壊れた.geojson", '{"type": "FeatureCollection", "features": [{"type"');
+  await admin.sees(/"壊れた.geojson" を取り込めません: .*ファイルが途中で終わっています/);
+  await admin.visit({ page: "admin", section: "peers" });
+  await admin.page.getByPlaceholder("192.168.10.2:7420").fill("となり");
+  await admin.page.keyboard.press("Enter");
+  await admin.sees('"となり" はアドレスとして読めません');
+});
