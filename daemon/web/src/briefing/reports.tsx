@@ -6,12 +6,14 @@ import { useAction, useGet } from "../core/hooks";
 import { t } from "../core/i18n";
 import { REPORT_FORMS } from "../core/layers";
 import { filesArrived } from "../core/live";
+import { nodeWords } from "../core/node-words";
 import { mode, part } from "../core/route";
 import { mayEdit } from "../core/session";
 import { stored } from "../core/stored";
 import { freshness } from "../offline/reads";
 import { Button, Failure, FileButton, Form, Input, Note, Select } from "../ui/controls";
 import { confirmed } from "../ui/dialog";
+import { QueriedShelters } from "./queried";
 
 const SHIPPED = "form4";
 
@@ -32,6 +34,7 @@ function Questions({ template }: { template: Template }) {
   return (
     <Form class="box stack" onSubmit={() => action.run(fill)}>
       {at && <Note tone="caution">{t("print.asOf", { time: formatTime(at, true) })}</Note>}
+      <QueriedShelters at={at} />
       <Button submit kind="primary" icon="download" disabled={action.busy}>
         {t("reports.fill")}
       </Button>
@@ -97,7 +100,7 @@ export function Reports() {
           </Button>
         )}
       </div>
-      <Failure error={action.error || template.problem} />
+      <Failure error={action.error || nodeWords(template.problem ?? "")} />
       {!template.problem && <Questions template={template} />}
     </>
   );

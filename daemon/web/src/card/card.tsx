@@ -30,6 +30,7 @@ import { choiceOptions } from "./field-input";
 import { sayKept } from "./form";
 import { FromHere } from "./from-here";
 import { History } from "./history";
+import { StatusQuery } from "./status-query";
 import { WhereaboutsChip } from "./whereabouts";
 
 function Facts({ layer, feature }: { layer: Layer; feature: Feature }) {
@@ -101,6 +102,7 @@ function Details({ of, feature }: { of: FeatureRef; feature: Feature }) {
       )}
       {Boolean(feature.conflicts?.length) && !part.at.value && <FeatureConflicts of={of} />}
       <SharedNumber of={of} />
+      <StatusQuery layer={layer} feature={feature} />
       <div class="row">
         {!part.at.value && <WhereaboutsChip feature={feature} />}
         <span class="tag">

@@ -2,6 +2,7 @@
 import { CaseNumber } from "../card/case-numbers";
 import { formatAge } from "../core/format";
 import { t } from "../core/i18n";
+import { peopleInDoubt } from "../core/implied-status";
 import {
   featureTitle,
   fieldLabel,
@@ -71,6 +72,7 @@ function Row({ layer, feature, columns }: { layer: Layer; feature: Feature; colu
             <small>
               <CaseNumber of={{ layer: layer.id, id: feature.id }} />
               {Boolean(feature.conflicts?.length) && <em class="tag danger">{t("conflict.short")}</em>}
+              {peopleInDoubt(layer.id, feature.properties) > 0 && <em class="tag caution">{t("queried.short")}</em>}
               {feature.waiting && <em class="tag caution">{t("where.waiting")}</em>}
               {summary.filter(Boolean).join(" · ")}
             </small>
