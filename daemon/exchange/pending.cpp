@@ -44,18 +44,19 @@ Json request_json(const ImportRequest& request, const ColumnChoices& new_fields)
 
 ImportRequest request_from(const Json& json, const Catalogue& catalogue) {
   const auto text = [&](std::string_view key) { return text_or_empty(json, key); };
-  ImportRequest request{.name = text("name"),
-                        .layer = text("layer"),
-                        .mode = mode_named(text("mode")),
-                        .key = text("key"),
-                        .user = {"", text("author")},
-                        .reading = {text("encoding"), text("delimiter"), json.at("header_row"), text("sheet"),
-                                    text("crs"), text("axes"), json.at("columns"), json.value("cells", CellCorrections{})},
-                        .source = text("source"),
-                        .modified = parse_rfc3339(text("modified")),
-                        .newest = json.at("newest"),
-                        .accept_moved = true,
-                        .left = json.at("left")};
+  ImportRequest request{
+      .name = text("name"),
+      .layer = text("layer"),
+      .mode = mode_named(text("mode")),
+      .key = text("key"),
+      .user = {"", text("author")},
+      .reading = {text("encoding"), text("delimiter"), json.at("header_row"), text("sheet"), text("crs"), text("axes"),
+                  json.at("columns"), json.value("cells", CellCorrections{})},
+      .source = text("source"),
+      .modified = parse_rfc3339(text("modified")),
+      .newest = json.at("newest"),
+      .accept_moved = true,
+      .left = json.at("left")};
   // If the first slice was stored, those must not be added again.
   const Layer* layer = catalogue.find(request.layer);
   for (const auto& [column, field] : json.at("new_fields").get<ColumnChoices>())

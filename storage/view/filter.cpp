@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cstring>
 
-#include "storage/view/case_number.hpp"
 #include "storage/catalogue/implied_status.hpp"
+#include "storage/view/case_number.hpp"
 #include "storage/view/nearness.hpp"
 
 namespace xics {

@@ -29,7 +29,13 @@ test("a placemark keeps its folder, attributes, address and holes, wherever it s
   assert.equal((await read(sample("kml-root-placemarks.kml"))).created, 2);
   assert.deepEqual(flat(await read(sample("kml-gx-empty-coord.kml"))), ["136.9 37.39 136.91 37.4"]);
   assert.equal((await read(sample("kml-linearring.kml"))).rows[0].at[0].length, 5);
-  for (const typed of ["137, 37  138 ,38", "137,37, 138,38,", "137,37,0,138,38,0", "137 37 0 138 38 0", "\n137,37,0\n\t138, 38, 0\n"]) {
+  for (const typed of [
+    "137, 37  138 ,38",
+    "137,37, 138,38,",
+    "137,37,0,138,38,0",
+    "137 37 0 138 38 0",
+    "\n137,37,0\n\t138, 38, 0\n",
+  ]) {
     const line = `<LineString><coordinates>${typed}</coordinates></LineString>`;
     assert.deepEqual(flat(await readText("a.kml", kml(mark("a", line)))), ["137 37 138 38"], typed);
   }

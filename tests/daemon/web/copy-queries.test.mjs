@@ -50,7 +50,10 @@ scenario("search, filters, sorting, totals and the map give on the copy what the
   await leaveRange(field, wifi);
   await field.sees(/端末の控え（.* 時点）/);
   // The banner takes height from the map, which would change the question.
-  await field.page.locator(".warnings").first().evaluate(({ style }) => style.setProperty("display", "none"));
+  await field.page
+    .locator(".warnings")
+    .first()
+    .evaluate(({ style }) => style.setProperty("display", "none"));
   await field.settle();
   await eventually(onScreen, inRange);
 

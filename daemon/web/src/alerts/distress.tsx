@@ -18,7 +18,7 @@ const HOLD_MS = 1_500;
 export function ownPlace() {
   const fix = ownPosition.value;
   if (!fix) return null;
-  const properties: Properties = { located: fix.time, accuracy: Math.round(fix.accuracy) };
+  const properties: Properties = { located: fix.time, accuracy: fix.accuracy && Math.round(fix.accuracy) };
   return { geometry: { type: "Point" as const, coordinates: fix.coordinates }, properties };
 }
 

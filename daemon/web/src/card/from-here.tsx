@@ -30,7 +30,7 @@ export function FromHere({ geometry }: { geometry: Geometry }) {
     const degrees = Math.round(bearing(coordinates, goal)) % 360;
     const direction = t(`compass.${POINTS[Math.round(degrees / 45) % POINTS.length] ?? "n"}`);
     const doubts = [
-      accuracy > 0 && `±${formatLength(accuracy)}`,
+      accuracy !== null && accuracy > 0 && `±${formatLength(accuracy)}`,
       ageMs(time) >= MINUTE && t("card.positionAge", { age: formatAge(time) }),
     ];
     return (
