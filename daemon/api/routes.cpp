@@ -12,11 +12,11 @@ namespace xics {
 Routes api_routes() {
   Routes all;
   for (const Routes& group :
-       {edit_routes(),        feature_routes(), collection_routes(), history_routes(),  attachment_routes(),
-        field_routes(),       file_routes(),    bundle_routes(),     account_routes(),  node_routes(),
-        view_routes(),        page_routes(),    upkeep_routes(),     incident_routes(), briefing_routes(),
-        outstanding_routes(), report_routes(),  unit_routes(),       setup_routes(),    basemap_routes(),
-        probe_routes()})
+       {edit_routes(),        feature_routes(),  collection_routes(), history_routes(),  attachment_routes(),
+        field_routes(),       file_routes(),     bundle_routes(),     account_routes(),  node_routes(),
+        view_routes(),        page_routes(),     upkeep_routes(),     incident_routes(), briefing_routes(),
+        outstanding_routes(), report_routes(),   unit_routes(),       setup_routes(),    basemap_routes(),
+        probe_routes(),       reference_routes()})
     all.insert(all.end(), group.begin(), group.end());
   return all;
 }

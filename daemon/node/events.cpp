@@ -4,6 +4,7 @@
 
 #include "storage/base/error.hpp"
 #include "storage/incidents/alert_span.hpp"
+#include "storage/references/references.hpp"
 #include "sync/geojson/writer.hpp"
 
 namespace xics {
@@ -61,6 +62,7 @@ void Events::publish_commit(Store& store, const Changes& changes) {
   for (const auto& [layer, changed] : changes.layers) {
     if (layer == fleet_layer::accounts()) drop_those_not_allowed();
     if (layer == fleet_layer::definitions()) publish("layers", "{}");
+    if (layer == references_layer()) publish("references", "{}");
     if (layer.mode == Mode::fleet) continue;
     Json features = Json::array();
     for (const Changes::Touched& each : changed.features)

@@ -2,6 +2,7 @@
 
 #include <nlohmann/json.hpp>
 
+#include "daemon/node/reference_status.hpp"
 #include "daemon/node/rot_notices.hpp"
 #include "daemon/node/stall_notices.hpp"
 #include "storage/base/error.hpp"
@@ -117,6 +118,7 @@ Json notices_of(Node& node, const SyncStatus& sync, const NodeClock::Reading& cl
                fmt::format("The disk has only {} free. Attachments are refused below {}, to keep room for records",
                            byte_size(free_bytes), byte_size(limits::disk_reserve_bytes)),
                {{"free_bytes", free_bytes}});
+  add_reference_notices(notices, node);
   add_definition_notices(notices, *node.store.catalogue());
   for (const auto& part : node.parts) part->add_notices(notices);
   add_clock_notices(notices, sync, clock);

@@ -3,6 +3,7 @@
 #include "storage/base/error.hpp"
 #include "storage/base/limits.hpp"
 #include "storage/base/text.hpp"
+#include "storage/references/references.hpp"
 #include "sync/bundle/bundle.hpp"
 #include "sync/bundle/envelope.hpp"
 #include "sync/message/batch.hpp"
@@ -33,6 +34,11 @@ bool message_fits(const std::string& zip, std::uint64_t room) {
   Compressor trial{Effort::lean};
   return size_in_bundle(message_record(zip, trial)) <= room;
 }
+
+struct Packable {
+  Blob blob;
+  Path path;
+};
 
 class Packer {
  public:
@@ -148,41 +154,58 @@ class Packer {
     return files;
   }
 
+  // Those that the fewest boxes have received go first, and then the smallest.
+  [[nodiscard]] std::vector<Packable> references_in_order() const {
+    std::vector<Reference> references = list_references(store_);
+    std::ranges::stable_sort(references, {}, [](const Reference& each) {
+      return std::pair{each.received_by.size(), each.blob.size};
+    });
+    std::vector<Packable> files;
+    for (const Reference& each : references) {
+      const bool has_it = request_.recipient && std::ranges::count(each.received_by, request_.recipient->name) > 0;
+      if (each.is_here() && !each.outdated && !has_it) files.push_back({each.blob, each.file});
+    }
+    return files;
+  }
+
   void add_files() {
     std::set<Hash> on_stick;
     if (request_.beside)
       for (const std::set<Hash>& files : *request_.beside) on_stick.insert(files.begin(), files.end());
     const std::uint64_t kept_free = request_.beside ? 2 * written_ + room() / 16 : 0;
-    std::map<Hash, Blob> waiting;
-    for (const auto& [id, blob] : files_in_order()) {
-      // Without the edit that names it, a file is of no use to whoever unpacks.
-      const bool named = !left_.contains({id.writer.on(Track::attachments), id.seq});
-      if (named && !on_stick.contains(blob.sha256) && size_in_bundle(blob) <= room(kept_free)) add_file(blob);
-      waiting.emplace(blob.sha256, blob);
-    }
+    std::map<Hash, Packable> waiting;
+    const auto offer = [&](const Packable& file, bool named) {
+      if (named && !on_stick.contains(file.blob.sha256) && size_in_bundle(file.blob) <= room(kept_free)) add_file(file);
+      waiting.emplace(file.blob.sha256, file);
+    };
+    // Without the edit that names it, a file is of no use to whoever unpacks.
+    for (const auto& [id, blob] : files_in_order())
+      offer({blob, store_.blobs().path_of(blob.sha256)}, !left_.contains({id.writer.on(Track::attachments), id.seq}));
+    for (const Packable& file : references_in_order()) offer(file, !report_.left_layers.contains(references_layer()));
     if (request_.beside && left_.empty())
       for (const std::set<Hash>& files : *request_.beside) add_all_or_none(files, waiting);
-    for (const auto& [hash, blob] : waiting)
+    for (const auto& [hash, file] : waiting)
       if (!packed_.contains(hash) && !on_stick.contains(hash)) {
         ++report_.left_files;
-        report_.left_file_bytes += blob.size;
+        report_.left_file_bytes += file.blob.size;
       }
     report_.files = packed_.size();
   }
 
-  void add_all_or_none(const std::set<Hash>& files, const std::map<Hash, Blob>& held) {
+  void add_all_or_none(const std::set<Hash>& files, const std::map<Hash, Packable>& held) {
     std::uint64_t size = 0;
     for (const Hash& hash : files) {
       if (!held.contains(hash)) return;
-      if (!packed_.contains(hash)) size += size_in_bundle(held.at(hash));
+      if (!packed_.contains(hash)) size += size_in_bundle(held.at(hash).blob);
     }
     if (size > room()) return;
     for (const Hash& hash : files) add_file(held.at(hash));
   }
 
-  void add_file(const Blob& blob) {
+  void add_file(const Packable& packable) {
+    const Blob& blob = packable.blob;
     if (!packed_.insert(blob.sha256).second) return;
-    const File file = File::open(store_.blobs().path_of(blob.sha256));
+    const File file = File::open(packable.path);
     std::uint64_t offset = 0;
     do {
       const std::string bytes =

@@ -1,6 +1,10 @@
+#include <algorithm>
+
 #include "storage/base/error.hpp"
 #include "storage/base/text.hpp"
 #include "storage/model/merge.hpp"
+#include "storage/references/arrival.hpp"
+#include "storage/references/shelf.hpp"
 #include "sync/bundle/bundle.hpp"
 #include "sync/bundle/envelope.hpp"
 #include "sync/message/message.hpp"
@@ -46,7 +50,9 @@ std::optional<Stamp> last_edit_among(Store& store, const Holdings& packer_holds,
 
 class Unpacker {
  public:
-  Unpacker(Store& store, const Certificate& packer) : store_{store}, packer_{packer} { report.packer = packer.name; }
+  Unpacker(Store& store, const Certificate& packer, Stamp now) : store_{store}, packer_{packer}, now_{now} {
+    report.packer = packer.name;
+  }
 
   // Returns whether it was the last.
   bool take(std::string_view record) {
@@ -112,6 +118,7 @@ class Unpacker {
   void take_chunk(ByteReader& in) {
     const Blob blob{in.fixed<Hash>(), in.number()};
     const std::uint64_t offset = in.number();
+    take_reference_chunk(blob, offset, in.rest());
     if (offset == 0) taking_file_ = !store_.holdings().lacking(store_.read().ids_of_blob(blob.sha256)).empty();
     if (!taking_file_) return;
     BlobStore::Progress progress = store_.blobs().append(blob, offset, in.rest());
@@ -124,8 +131,30 @@ class Unpacker {
     ++report.new_files;
   }
 
+  void take_reference_chunk(const Blob& blob, std::uint64_t offset, std::string_view bytes) {
+    const ReferenceShelf shelf{store_.folder()};
+    if (offset == 0) {
+      const std::vector<Reference> listed = list_references(store_);
+      const auto found = std::ranges::find(listed, blob, &Reference::blob);
+      reference_ = found != listed.end() && !found->is_here() ? found->name : "";
+      if (!reference_.empty() && !shelf.has_room_for(blob))
+        report.faults.push_back(fmt::format("{} ({}) was left out, because this box has no room for it",
+                                            shown(std::exchange(reference_, {})), byte_size(blob.size)));
+    }
+    if (reference_.empty()) return;
+    shelf.append(blob, offset, bytes);
+    if (offset + bytes.size() < blob.size) return;
+    if (finish_reference(store_, blob, now_))
+      ++report.new_files;
+    else
+      report.faults.push_back(fmt::format("{} does not match its hash, and was left out", shown(reference_)));
+  }
+
   Store& store_;
   const Certificate& packer_;
+  Stamp now_;
+  // The name of the reference file that is being taken.
+  std::string reference_;
   Decompressor decompressor_;
   bool taking_file_ = false;
 };
@@ -136,7 +165,7 @@ UnpackReport unpack(Store& store, const Identity& identity, const File& file, St
   EnvelopeReader envelope{identity, file};
   if (Snapshot snapshot = store.read(); revoked_nodes(snapshot, identity.fleet).contains(envelope.packer().id()))
     fail(Errc::forbidden, "the bundle was packed by {}, which has been revoked", envelope.packer().name);
-  Unpacker unpacker{store, envelope.packer()};
+  Unpacker unpacker{store, envelope.packer(), now};
   const std::string seen = "unpacked " + envelope.id();
   unpacker.report.receipts.seen_before = store.read().meta(seen).has_value();
   if (!unpacker.report.receipts.seen_before)
@@ -150,6 +179,7 @@ UnpackReport unpack(Store& store, const Identity& identity, const File& file, St
   } catch (const Error& error) {
     unpacker.report.faults.push_back(fmt::format("{}; all before that was kept", error.what()));
   }
+  tidy_references(store);
   if (CarriedReceipts& carried = unpacker.report.receipts; carried.packer && carried.packer->era == 0)
     carried.packed_at = last_edit_among(store, carried.packer->holds, now);
   return std::move(unpacker.report);

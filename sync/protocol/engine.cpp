@@ -1,6 +1,7 @@
 #include "sync/protocol/engine.hpp"
 
 #include "storage/base/error.hpp"
+#include "storage/references/references.hpp"
 #include "sync/secure/revocations.hpp"
 
 namespace xics {
@@ -15,6 +16,7 @@ Engine::Engine(const Identity& identity, SyncSettings settings, Store& store, No
       told_clock_{now.time - now.instant.count(), now.trust} {
   Snapshot snapshot = store.read();
   revoked_ = revoked_nodes(snapshot, identity.fleet);
+  state_.references.stale = snapshot.summary(references_layer()).features > 0;
   book_.is_neighbour = [this](NodeId node) { return last_heard(node).has_value(); };
 }
 
@@ -76,6 +78,7 @@ void Engine::committed(const Store::Commit& commit, Now now) {
   state_.holdings = commit.holdings;
   const Changes& changes = commit.changes;
   if (changes.layers.contains(fleet_layer::revocations())) reload_revocations();
+  if (changes.layers.contains(references_layer())) state_.references.stale = true;
   // An edit under our key that was made elsewhere while we were running. A restored box gets only earlier ones.
   const Stamp started = now.time - (now.instant - started_).count();
   if (changes.namesake_edit_time > started && changes.namesake_edit_time <= now.time + minute_ms &&
@@ -122,6 +125,7 @@ void Engine::shut_down(Now now) {
 }
 
 void Engine::settle() {
+  read_references();
   const std::vector<Link*> compared = compared_links();
   if (state_.claims_changed) claims_.assign(compared, state_.now.instant);
   state_.claims_changed = false;

@@ -83,6 +83,7 @@ class Engine {
   void retire(Link& link);
   std::vector<Stall> stalls();
   void reload_revocations();
+  void read_references();
   void collect_receipts();
   void tell_receipts(const std::vector<Link*>& links);
   void save_receipts();

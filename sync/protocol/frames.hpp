@@ -31,6 +31,11 @@ enum class FrameType : std::uint8_t {
   defer = 21,
   era = 22,
   postponed = 23,
+  reference_needs = 24,
+  reference_offers = 25,
+  reference_fetch = 26,
+  reference_chunk = 27,
+  reference_bad = 28,
 };
 
 ByteWriter frame(FrameType type);

@@ -5,13 +5,14 @@
 #include "storage/base/error.hpp"
 #include "storage/base/limits.hpp"
 #include "storage/db/store.hpp"
+#include "storage/references/shelf.hpp"
 #include "sync/message/set_aside.hpp"
 
 namespace xics {
 
 // While work on it is under way, the I/O thread reads only `kind` and `ready`.
 struct Inbox::Arrival {
-  enum class Kind { message, chunk, nothing };
+  enum class Kind { message, chunk, reference, nothing };
   Kind kind = Kind::nothing;
   bool ready = true;
   std::string bytes{};
@@ -71,6 +72,14 @@ void Inbox::announce_partial_messages() {
 void Inbox::add_chunk(RevisionId file, std::optional<Blob> blob, std::uint64_t offset, std::string_view bytes) {
   add(blob ? std::make_shared<Arrival>(Arrival{Arrival::Kind::chunk, true, std::string{bytes}, {}, file, *blob, offset})
            : std::make_shared<Arrival>());
+}
+
+void Inbox::add_reference_chunk(ByteReader& in) {
+  const auto blob = references_.being_fetched(in.fixed<Hash>());
+  const std::uint64_t offset = in.number();
+  if (!blob) return add(std::make_shared<Arrival>());
+  add(std::make_shared<Arrival>(
+      Arrival{Arrival::Kind::reference, true, std::string{in.rest()}, {}, {}, *blob, offset}));
 }
 
 void Inbox::abandon() {
@@ -134,7 +143,9 @@ void Inbox::store_messages(Store& store, const std::vector<std::shared_ptr<Arriv
 
 void Inbox::store_chunk(Store& store, Arrival& arrival) {
   try {
-    if (store.blobs().append(arrival.blob, arrival.offset, arrival.bytes) == BlobStore::Progress::whole)
+    if (arrival.kind == Arrival::Kind::reference)
+      ReferenceShelf{store.folder()}.append(arrival.blob, arrival.offset, arrival.bytes);
+    else if (store.blobs().append(arrival.blob, arrival.offset, arrival.bytes) == BlobStore::Progress::whole)
       store.write([&](Transaction& transaction) { transaction.mark_blob_held(arrival.blob.sha256); });
     else if (arrival.offset + arrival.bytes.size() >= arrival.blob.size)
       arrival.fault = "the file does not match its hash";
@@ -172,7 +183,9 @@ void Inbox::answer(std::size_t count) {
     queued_bytes_ -= arrival->bytes.size();
     const IdSet& ids = arrival->message.ids;
     arriving_.remove(ids);
-    if (arrival->fault.empty() && !arrival->deferred) {
+    const bool is_reference = arrival->kind == Arrival::Kind::reference;
+    if (is_reference) references_.stored(arrival->blob, arrival->offset, arrival->bytes.size(), !arrival->deferred);
+    if (is_reference || (arrival->fault.empty() && !arrival->deferred)) {
       line_.progress = true;
       line_.send(frame(FrameType::ack));
       continue;

@@ -2,6 +2,7 @@
 
 #include "storage/model/attachment.hpp"
 #include "sync/message/message.hpp"
+#include "sync/protocol/reference_talk.hpp"
 #include "sync/protocol/requests.hpp"
 
 namespace xics {
@@ -10,12 +11,14 @@ namespace xics {
 // while the last is written. It goes on after the link is lost, so that all that arrived whole is kept.
 class Inbox {
  public:
-  Inbox(Line& line, Requests& requests) : line_{line}, requests_{requests} {}
+  Inbox(Line& line, Requests& requests, ReferenceTalk& references)
+      : line_{line}, requests_{requests}, references_{references} {}
 
   void add_message(std::string zip);
   void add_part(ByteReader& in);
   // `blob` is nothing for a file that is no longer wanted.
   void add_chunk(RevisionId file, std::optional<Blob> blob, std::uint64_t offset, std::string_view bytes);
+  void add_reference_chunk(ByteReader& in);
   // Tells the peer where its large messages stopped last time.
   void announce_partial_messages();
 
@@ -40,6 +43,7 @@ class Inbox {
 
   Line& line_;
   Requests& requests_;
+  ReferenceTalk& references_;
   std::deque<std::shared_ptr<Arrival>> queue_;
   std::size_t queued_bytes_ = 0;
   IdSet arriving_;

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "sync/protocol/frames.hpp"
+#include "sync/protocol/reference_book.hpp"
 #include "sync/protocol/stalls.hpp"
 #include "sync/secure/compression.hpp"
 #include "sync/secure/keys.hpp"
@@ -34,6 +35,7 @@ struct NodeState {
   // Large messages that are partly here, by sender and content. They outlive the link, so that it can resume them.
   std::map<std::pair<NodeId, std::uint64_t>, std::string> partial_messages{};
   std::map<NodeId, Obstacles> obstacles{};
+  ReferenceBook references{};
 };
 
 // What the halves of a link see of it.

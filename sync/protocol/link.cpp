@@ -155,7 +155,7 @@ void Link::handle(std::string_view bytes) {
     }
     default:
       if (!compared_ && type <= FrameType::defer) fail(Errc::invalid, "a frame came before holdings were compared");
-      if (!gossip.handle(type, in)) handle_transfer(type, in);
+      if (!gossip.handle(type, in) && !references.handle(type, in)) handle_transfer(type, in);
   }
 }
 
@@ -189,6 +189,10 @@ void Link::handle_transfer(FrameType type, ByteReader& in) {
       const std::uint64_t offset = in.number();
       return inbox.add_chunk(file, requests.blob_being_fetched(file), offset, in.rest());
     }
+    case FrameType::reference_fetch:
+      return sender.fetch_reference(in);
+    case FrameType::reference_chunk:
+      return inbox.add_reference_chunk(in);
     case FrameType::ack:
     case FrameType::refuse:
     case FrameType::defer:
@@ -231,7 +235,9 @@ void Link::tick() {
 }
 
 Instant Link::deadline() const {
-  return closed_ ? never : std::min({liveness_.deadline(), requests.deadline(), compared_ ? eras_.deadline() : never});
+  if (closed_) return never;
+  return std::min(
+      {liveness_.deadline(), requests.deadline(), references.deadline(), compared_ ? eras_.deadline() : never});
 }
 
 void Link::flush() {
@@ -245,6 +251,7 @@ void Link::pump() {
   if (closed_) return;
   if (compared_) {
     eras_.pump();
+    references.pump();
     sender.pump();
   }
   liveness_.expect(!compared_ || sender.awaits_answer() || !requests.asked().empty(), node.now.instant);
@@ -278,6 +285,7 @@ void Link::end(const std::string& reason, Cause cause) {
   // A peer that fell silent was last in step when it was last heard.
   if (was_in_step_) last_sync_ = node.now.time - (node.now.instant - last_heard()).count();
   requests.forget(IdSet{requests.asked()});
+  references.end();
   node.actions.emplace_back(action::Close{id_});
 }
 

@@ -64,9 +64,10 @@ class Link final : public Line {
 
   void change_effort(Effort effort) override { channel_.change_effort(effort); }
 
-  Sender sender{*this};
+  ReferenceTalk references{*this};
+  Sender sender{*this, references};
   Requests requests{*this};
-  Inbox inbox{*this, requests};
+  Inbox inbox{*this, requests, references};
   Gossip gossip;
 
  private:

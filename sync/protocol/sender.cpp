@@ -6,6 +6,7 @@
 #include "storage/base/limits.hpp"
 #include "storage/base/text.hpp"
 #include "storage/db/store.hpp"
+#include "storage/references/shelf.hpp"
 
 namespace xics {
 
@@ -41,6 +42,13 @@ void Sender::fetch(RevisionId file, std::uint64_t offset) {
   if (files_.size() >= most_requests)
     fail(Errc::invalid, "the peer asks for more than {} files at once", most_requests);
   files_[file] = offset;
+}
+
+void Sender::fetch_reference(ByteReader& in) {
+  reference_.reset();
+  if (in.done()) return;
+  const auto sha256 = in.fixed<Hash>();
+  reference_.emplace(sha256, in.number());
 }
 
 void Sender::withdraw(const IdSet& ids, Stall::Cause cause, const std::string& detail) {
@@ -94,7 +102,11 @@ void Sender::pump() {
   choose_effort();
   while (!outbox_.empty() && pacer_.has_room()) send_from_outbox();
   if (!planning_ && !wanted_.empty() && (outbox_.empty() || wanted_grew_)) plan();
-  if (!reading_ && !planning_ && !has_records_queued() && !files_.empty() && pacer_.has_room()) read_chunk();
+  if (reading_ || planning_ || has_records_queued() || !pacer_.has_room()) return;
+  if (!files_.empty())
+    read_chunk();
+  else if (reference_)
+    read_reference_chunk(*reference_);
 }
 
 void Sender::plan() {
@@ -200,6 +212,32 @@ void Sender::send_chunk(RevisionId file, std::uint64_t offset, const std::option
     withdraw(IdSet::of_one(file));
   }
   if (!chunk || chunk->last) files_.erase(request);
+}
+
+// Unlike an attachment it is not hashed first, which for gigabytes would use up a short contact. The receiver checks
+// it.
+void Sender::read_reference_chunk(const std::pair<Hash, std::uint64_t>& request) {
+  const std::vector<Blob>& held = line_.node.references.held;
+  const auto blob = std::ranges::find(held, request.first, &Blob::sha256);
+  if (blob == held.end() || request.second >= blob->size) return reference_.reset();
+  reading_ = true;
+  line_.work(
+      [request, size = pacer_.unit_bytes()](Store& store) {
+        try {
+          return File::open(ReferenceShelf{store.folder()}.path_of(request.first)).read_at(request.second, size);
+        } catch (const Error&) {
+          return std::string{};
+        }
+      },
+      [this, request](const std::string& bytes) {
+        reading_ = false;
+        if (reference_ != request) return;
+        reference_.emplace(request.first, request.second + bytes.size());
+        if (!bytes.empty())
+          return transmit(frame(FrameType::reference_chunk).fixed(request.first).number(request.second), bytes, {}, 0);
+        reference_.reset();
+        references_.doubt(request.first);
+      });
 }
 
 }  // namespace xics

@@ -3,13 +3,15 @@
 #include "sync/message/batch.hpp"
 #include "sync/protocol/line.hpp"
 #include "sync/protocol/pacer.hpp"
+#include "sync/protocol/reference_talk.hpp"
 
 namespace xics {
 
-// The half of a link that serves what the peer wants: messages by rank, then thumbnails, then originals.
+// The half of a link that serves what the peer wants: messages by rank, then thumbnails, originals and reference
+// files.
 class Sender {
  public:
-  explicit Sender(Line& line) : line_{line} {}
+  Sender(Line& line, ReferenceTalk& references) : line_{line}, references_{references} {}
 
   void want(const IdSet& ids);
   // Sends edits just made here without waiting to be asked.
@@ -17,6 +19,7 @@ class Sender {
   void unwant(const IdSet& ids);
   void peer_got(const IdSet& ids);
   void fetch(RevisionId file, std::uint64_t offset);
+  void fetch_reference(ByteReader& in);
   void resume(std::uint64_t message, std::uint64_t offset) { resume_at_[message] = offset; }
   // The peer's answer to the oldest message, part or chunk.
   void answered(FrameType answer, std::string_view reason);
@@ -50,11 +53,13 @@ class Sender {
   void send_from_outbox();
   void read_chunk();
   void send_chunk(RevisionId file, std::uint64_t offset, const std::optional<Chunk>& chunk);
+  void read_reference_chunk(const std::pair<Hash, std::uint64_t>& request);
   void transmit(const ByteWriter& head, std::string_view payload, Sent sent, std::size_t weight);
   void drop_files(const IdSet& ids);
   void withdraw(const IdSet& ids, Stall::Cause cause = Stall::Cause::unreadable, const std::string& detail = {});
 
   Line& line_;
+  ReferenceTalk& references_;
   Pacer pacer_;
   // Asked for, and not yet in a message.
   IdSet wanted_;
@@ -70,6 +75,8 @@ class Sender {
   std::deque<Sent> sent_;
   std::map<std::uint64_t, std::uint64_t> resume_at_;
   std::map<RevisionId, std::uint64_t> files_;
+  // Its hash, and the offset to go on from.
+  std::optional<std::pair<Hash, std::uint64_t>> reference_;
   Effort effort_ = Effort::lean;
   std::shared_ptr<bool> history_token_;
   bool planning_ = false;

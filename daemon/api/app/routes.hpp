@@ -8,5 +8,6 @@ namespace xics {
 Routes basemap_routes();
 Routes page_routes();
 Routes probe_routes();
+Routes reference_routes();
 
 }  // namespace xics
