@@ -31,29 +31,6 @@ target_link_options(xics_simulate_main INTERFACE LINKER:--wrap=crypto_pwhash_str
 target_link_libraries(xics_simulate_main PUBLIC xics_test_support)
 add_executable(xics_simulate)
 target_link_libraries(xics_simulate PRIVATE xics_simulate_main)
-add_test(NAME simulator COMMAND xics_simulate seeds 1 100)
+add_test(NAME simulator COMMAND xics_simulate seeds 1 120)
 
-# The same simulator with a bug put in, which it must report as FINDING within SEEDS. The planted object comes first on
-# the link line, so its definitions win.
-function(xics_plant name source right wrong seeds finding)
-  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS "${PROJECT_SOURCE_DIR}/${source}")
-  file(READ "${PROJECT_SOURCE_DIR}/${source}" text)
-  string(REPLACE "${right}" "${wrong}" planted "${text}")
-  if(planted STREQUAL text)
-    message(FATAL_ERROR "The line that the planted bug replaces has changed in ${source}")
-  endif()
-  file(CONFIGURE OUTPUT ${name}.cpp CONTENT "@planted@" @ONLY)
-  add_executable(xics_simulate_${name} "${CMAKE_CURRENT_BINARY_DIR}/${name}.cpp")
-  set_target_properties(xics_simulate_${name} PROPERTIES UNITY_BUILD OFF)
-  target_link_libraries(xics_simulate_${name} PRIVATE xics_simulate_main)
-  target_link_options(xics_simulate_${name} PRIVATE LINKER:--allow-multiple-definition)
-  add_test(NAME simulator_catches_${name} COMMAND xics_simulate_${name} seeds 1 ${seeds})
-  set_tests_properties(simulator_catches_${name} PROPERTIES PASS_REGULAR_EXPRESSION "seed [0-9]+ failed: ${finding}")
-endfunction()
-
-# The merge's fast path no longer asks whether the edit had seen the value that it overwrites.
-xics_plant(planted storage/model/merge.cpp
-  "current->version()) == write.replaces.end())" "current->version()) == write.replaces.end() + 1)" 20 "")
-# What is said of a box's earlier era is believed, as in version 1.
-xics_plant(stale_receipts sync/protocol/receipt_book.cpp
-  "if (word.era < known.era) return;" "" 100 "the receipt of .* overstates")
+include(simulator/Planted.cmake)

@@ -1,24 +1,18 @@
 #include "storage/db/layer_table.hpp"
 
 #include <algorithm>
-#include <utility>
 
 #include "storage/base/error.hpp"
 #include "storage/base/limits.hpp"
 #include "storage/base/text.hpp"
 #include "storage/db/guards.hpp"
+#include "storage/db/layer_columns.hpp"
 #include "storage/db/schema.hpp"
-#include "storage/db/spatialite_blob.hpp"
 
 namespace xics {
 namespace {
 
-enum StampFlag : std::uint8_t { is_contested = 1, has_new_stamp = 2, has_value_here = 4, is_ahead = 8 };
-
-constexpr std::size_t no_ordinal = SIZE_MAX;
 constexpr std::size_t built_in_columns = 2;
-// uuid and _stamps come first in the selection.
-constexpr int first_selected_cell = 2;
 
 const char* sql_type(Value::Kind kind) {
   if (kind == Value::Kind::integer) return "BIGINT";
@@ -34,21 +28,6 @@ std::string free_name(const std::string& wanted, IsTaken is_taken) {
   return name;
 }
 
-Value column_value(const Statement& row, int column, Value::Kind kind) {
-  switch (kind) {
-    case Value::Kind::geometry:
-      return from_spatialite(row.bytes(column));
-    case Value::Kind::flag:
-      return row.integer(column) != 0;
-    case Value::Kind::integer:
-      return row.integer(column);
-    case Value::Kind::number:
-      return row.number(column);
-    default:
-      return row.bytes(column);
-  }
-}
-
 // The table's own schema has a second copy of each field's name, unless the column's got a suffix.
 void recover_columns(Database& database, const std::string& table, std::vector<LayerTable::Column>& columns) {
   // fid, uuid and _stamps come before the cells.
@@ -62,25 +41,6 @@ void recover_columns(Database& database, const std::string& table, std::vector<L
       if (columns[ordinal].kind == Value::Kind::null && row.bytes(2) == sql_type(kind))
         columns[ordinal] = {row.text(1), row.text(1), kind};
   }
-}
-
-// A row's checksum is of its UUID, its stamps, and each column that is not null, as that column's kind.
-void seal_column(ByteWriter& out, std::size_t ordinal, const Statement& row, int column, Value::Kind kind) {
-  out.number(ordinal);
-  if (kind == Value::Kind::flag || kind == Value::Kind::integer)
-    out.fixed(row.integer(column));
-  else if (kind == Value::Kind::number)
-    out.fixed(row.number(column));
-  else
-    out.text(row.bytes(column));
-}
-
-void seal_column(ByteWriter& out, std::size_t ordinal, const Value& value) {
-  out.number(ordinal);
-  if (value.text() != nullptr) out.text(*value.text());
-  if (value.flag() != nullptr) out.fixed(std::int64_t{*value.flag() ? 1 : 0});
-  if (value.integer() != nullptr) out.fixed(*value.integer());
-  if (value.number() != nullptr) out.fixed(*value.number());
 }
 
 }  // namespace
@@ -239,146 +199,6 @@ std::string LayerTable::read_name(ByteReader& in) const {
       (number > 0 && columns_[static_cast<std::size_t>(number - 1)].kind == Value::Kind::null))
     fail(Errc::damaged, "the database has lost a field of {}", layer_.id);
   return number == 0 ? std::string{in.text()} : columns_[static_cast<std::size_t>(number - 1)].cell_name;
-}
-
-Statement LayerTable::use(sqlite3_stmt*& prepared, const std::string& sql) {
-  if (prepared == nullptr) prepared = database_.cached(sql);
-  return Statement{prepared, false};
-}
-
-Feature LayerTable::decode_row(const Statement& row, std::string_view stamps) const {
-  Feature feature{Uuid::parse(row.bytes(0)).value_or(Uuid{}), {}};
-  feature.cells.reserve(columns_.size());
-  Stamp stamp = 0;
-  for (ByteReader in{stamps}; !in.done();) {
-    const auto ordinal = static_cast<std::size_t>(ByteReader{in}.number() - 1);
-    std::string name = read_name(in);
-    const std::uint8_t flags = in.byte();
-    if ((flags & has_new_stamp) != 0) stamp += in.signed_number();
-    const Stamp ahead = (flags & is_ahead) != 0 ? in.signed_number() : 0;
-    Value value = (flags & has_value_here) != 0
-                      ? Value::read_from(in, Value::Trust::trusted)
-                      : column_value(row, first_selected_cell + static_cast<int>(ordinal), columns_.at(ordinal).kind);
-    feature.cells.push_back({std::move(name), std::move(value), stamp, (flags & is_contested) != 0, ahead});
-  }
-  return feature;
-}
-
-std::optional<Feature> LayerTable::read_row(const Statement& row) {
-  std::string_view stamps = row.bytes(1);
-  if (stamps.size() < sizeof(std::uint32_t)) return std::nullopt;
-  const auto checksum = ByteReader{stamps.substr(stamps.size() - sizeof(std::uint32_t))}.fixed<std::uint32_t>();
-  stamps.remove_suffix(sizeof checksum);
-  sealed_.clear();
-  sealed_.text(row.bytes(0)).text(stamps);
-  for (std::size_t ordinal = 0; ordinal < columns_.size(); ++ordinal)
-    if (const int column = first_selected_cell + static_cast<int>(ordinal); !row.is_null(column))
-      seal_column(sealed_, ordinal, row, column, columns_[ordinal].kind);
-  const bool sound = checksum_of(sealed_.bytes()) == checksum;
-  return sound ? std::optional{decode_row(row, stamps)} : std::nullopt;
-}
-
-std::optional<Feature> LayerTable::read(std::int64_t fid) {
-  Statement row = use(select_, select_sql_);
-  return row.bind(fid).step() ? read_row(row) : std::nullopt;
-}
-
-std::optional<Feature> LayerTable::read_unsealed(std::int64_t fid) {
-  Statement row = use(select_, select_sql_);
-  if (!row.bind(fid).step()) return std::nullopt;
-  try {
-    return decode_row(row, row.bytes(1));
-  } catch (const std::exception&) {
-    return std::nullopt;
-  }
-}
-
-std::int64_t LayerTable::write(std::int64_t fid, const Feature& feature) {
-  row_.assign(columns_.size(), nullptr);
-  stamps_.clear();
-  Stamp stamp = 0;
-  for (const Cell& each : feature.cells) {
-    const std::size_t ordinal = ordinal_of(each.name);
-    const bool in_column = ordinal != no_ordinal && columns_[ordinal].kind == each.value.kind();
-    if (ordinal == no_ordinal)
-      stamps_.number(0).text(each.name);
-    else
-      stamps_.number(ordinal + 1);
-    stamps_.byte(static_cast<std::uint8_t>((each.contested ? is_contested : 0) |
-                                           (each.stamp != stamp ? has_new_stamp : 0) |
-                                           (in_column ? 0 : has_value_here) | (each.ahead != 0 ? is_ahead : 0)));
-    if (each.stamp != stamp) stamps_.signed_number(each.stamp - stamp);
-    if (each.ahead != 0) stamps_.signed_number(each.ahead);
-    stamp = each.stamp;
-    if (in_column)
-      row_[ordinal] = &each.value;
-    else
-      each.value.write_to(stamps_);
-  }
-
-  const std::string uuid = feature.id.text();
-  const std::string geometry = row_[0] != nullptr ? to_spatialite(*row_[0]->geometry()) : std::string{};
-  sealed_.clear();
-  sealed_.text(uuid).text(stamps_.bytes());
-  if (!geometry.empty()) sealed_.number(0).text(geometry);
-  for (std::size_t ordinal = 1; ordinal < row_.size(); ++ordinal)
-    if (row_[ordinal] != nullptr) seal_column(sealed_, ordinal, *row_[ordinal]);
-  stamps_.fixed(checksum_of(sealed_.bytes()));
-
-  Statement insert = use(write_, write_sql_);
-  (fid != 0 ? insert.bind(fid) : insert.bind(nullptr)).bind(uuid).bind(BlobView{stamps_.bytes()});
-  geometry.empty() ? insert.bind(nullptr) : insert.bind(BlobView{geometry});
-  for (std::size_t ordinal = 1; ordinal < row_.size(); ++ordinal)
-    row_[ordinal] != nullptr ? insert.bind_value(*row_[ordinal]) : insert.bind(nullptr);
-  insert.step();
-  return database_.last_row_id();
-}
-
-void LayerTable::index_new(std::int64_t fid, const Box& box) {
-  constexpr std::size_t most_waiting = 65'536;
-  if (layer_.mode != Mode::fleet) unindexed_.push_back({fid, box});
-  if (unindexed_.size() >= most_waiting) flush_index();
-}
-
-void LayerTable::flush_index() {
-  // Fewer would make leaves that each cover much of the layer.
-  constexpr std::size_t fewest_packed = 250;
-  const std::vector<IndexEntry> entries = std::exchange(unindexed_, {});
-  if (entries.size() >= fewest_packed) return load_into_rtree(database_, unquoted_index_, entries);
-  for (const IndexEntry& entry : entries) write_index(entry.fid, entry.box);
-}
-
-void LayerTable::reindex(std::int64_t fid, const Geometry* geometry) {
-  if (layer_.mode == Mode::fleet) return;
-  if (std::any_of(unindexed_.begin(), unindexed_.end(), [&](const IndexEntry& entry) { return entry.fid == fid; }))
-    flush_index();
-  if (geometry == nullptr)
-    database_.run(fmt::format("DELETE FROM {} WHERE pkid = ?", index_), fid);
-  else
-    write_index(fid, geometry->bounds());
-}
-
-void LayerTable::write_index(std::int64_t fid, const Box& box) {
-  use(write_index_, index_sql_).bind(fid).bind(box.west).bind(box.east).bind(box.south).bind(box.north).step();
-}
-
-bool LayerTable::is_indexed(std::int64_t fid, const Geometry* geometry) {
-  if (layer_.mode == Mode::fleet) return true;
-  flush_index();
-  Statement entry = database_.query(fmt::format("SELECT xmin, ymin, xmax, ymax FROM {} WHERE pkid = ?", index_), fid);
-  if (!entry.step()) return geometry == nullptr;
-  if (geometry == nullptr) return false;
-  const Box indexed{entry.number(0), entry.number(1), entry.number(2), entry.number(3)};
-  const Box bounds = geometry->bounds();
-  // The index keeps floats, which cannot tell the tiniest numbers from zero.
-  constexpr double slack = 1e-9;
-  return indexed.west <= bounds.west + slack && indexed.south <= bounds.south + slack &&
-         indexed.east >= bounds.east - slack && indexed.north >= bounds.north - slack;
-}
-
-void LayerTable::remove(std::int64_t fid) {
-  database_.run(fmt::format("DELETE FROM {} WHERE fid = ?", table_), fid);
-  reindex(fid, nullptr);
 }
 
 }  // namespace xics

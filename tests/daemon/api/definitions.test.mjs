@@ -40,3 +40,15 @@ test("a field that was given two types apart takes both sides' values, and warns
   await define(post, asChoice);
   assert.deepEqual((await post.status()).notices, []);
 });
+
+test("a stick that was packed for another box brings a personal flag along with the values", async (t) => {
+  const fleet = fleetFor(t);
+  const [post, unit, third] = [await fleet.start("post"), await fleet.start("unit"), fleet.node("third")];
+  await define(post, { name: "連絡先", type: "text", personal: true });
+  tradeSticks(fleet, post, unit);
+  await post.post(shelters, feature({ ...required, 連絡先: "090-0000-0001", _pub: true }));
+  post.cli(["pack", "--for", "unit", "-o", fleet.path("unit.xics")]);
+  third.cli(["unpack", fleet.path("unit.xics")]);
+  const published = third.features("shelter", "--public");
+  assert.deepEqual([published.length, JSON.stringify(published).includes("090-")], [1, false]);
+});

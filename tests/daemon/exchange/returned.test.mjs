@@ -58,3 +58,17 @@ test("an untouched round trip changes nothing in any format, also after the fiel
     }
   }
 });
+
+test("another box's export changes nothing, although it had the same edits in another order", async (t) => {
+  const fleet = fleetFor(t);
+  const [post, unit] = [await fleet.start("post"), await fleet.start("unit")];
+  const item = await post.post(rescues, rescueCase({ victims: 1, address: "河井町1" }));
+  tradeSticks(fleet, post, unit);
+  await post.patch(item, { victims: 2 });
+  await unit.patch(item, { address: "河井町2" });
+  const file = fleet.file("unit.csv", unit.export("search_rescue", "--format", "csv"));
+  tradeSticks(fleet, post, unit);
+  await post.patch(item, { address: "河井町3" });
+  assert.equal(post.import(file, ...into).unchanged, 1);
+  assert.deepEqual(await valuesOf(post, item), [2, "河井町3", 0]);
+});

@@ -47,3 +47,16 @@ test("a large reset that is cut short is finished", async (t) => {
   await post.start();
   assert.deepEqual([await countOn(post), (await post.status()).notices], [0, []]);
 });
+
+test("an import that is cut short still puts a column into the field that was added for it", async (t) => {
+  const fleet = fleetFor(t);
+  const post = await fleet.start("post");
+  const columns = encodeURIComponent(JSON.stringify({ 施設名称: "+" }));
+  const answer = post.request("POST", `${url}&columns=${columns}`, national()).catch(() => null);
+  await until("the first slice is stored", () => countOn(post));
+  await post.stop("SIGKILL");
+  await answer;
+  await post.start();
+  const shelters = post.features("shelter");
+  assert.equal(shelters.filter(({ properties }) => properties.施設名称 && !properties.name).length, ROWS);
+});

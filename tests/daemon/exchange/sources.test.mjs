@@ -252,3 +252,17 @@ test("a row that an older list removed apart shows if the newest has it, and one
     /came back to this list, and stayed closed \(first: "乙"\)/,
   );
 });
+
+test("a list that one box imports again does not outrank a newer one that it has not heard of", (t) => {
+  const fleet = fleetFor(t);
+  const [post, unit] = [fleet.node("post"), fleet.node("unit")];
+  const earlier = school(fleet, "a.csv", 10);
+  post.import(earlier, ...keyed);
+  tradeSticks(fleet, post, unit);
+  unit.import(school(fleet, "b.csv", 20), ...keyed);
+  // Saved anew, as by a second download.
+  utimesSync(earlier, new Date(Date.now() + 1000), new Date(Date.now() + 1000));
+  post.import(earlier, ...keyed);
+  tradeSticks(fleet, post, unit);
+  for (const node of [post, unit]) assert.deepEqual([only(node).evacuees, conflictsOf(node)], [20, 0]);
+});

@@ -174,4 +174,14 @@ TEST_CASE_FIXTURE(Machine, "a correction is told once, as the net step since the
   CHECK(clock->take_correction() == 10 * minute_ms);
 }
 
+TEST_CASE_FIXTURE(Machine, "the step of a system clock that is set back is told once a peer has confirmed it") {
+  start(quake + ten_years).wrote(quake + ten_years);
+  meet(quake + ten_years);
+  clock->take_correction();
+  system.time = quake;
+  CHECK(!clock->take_correction());
+  meet(quake);
+  CHECK(clock->take_correction() == -ten_years);
+}
+
 }  // namespace xics::test

@@ -117,3 +117,19 @@ test("a position report that comes late never replaces a newer one", async (t) =
     [[141, 38]],
   );
 });
+
+test("a late edit that a later reset went back to is still listed", async (t) => {
+  const fleet = fleetFor(t);
+  const [post, unit] = [await fleet.start("post"), await fleet.start("unit")];
+  const item = await add(post, "平時");
+  post.cli(["incident", "open", "地震"]);
+  tradeSticks(fleet, post, unit);
+  await unit.patch(item, { address: "地震" });
+  await moment();
+  reset(post);
+  tradeSticks(fleet, post, unit);
+  post.cli(["incident", "open", "豪雨"]);
+  await post.patch(item, { address: "豪雨" });
+  reset(post);
+  assert.deepEqual([addresses(post), await lateOn(post)], [["地震"], ["地震"]]);
+});
