@@ -58,7 +58,8 @@ NodeClock::NodeClock(Start start, std::function<SystemClock()> system)
       last_write_{start.last_write},
       boot_id_{std::move(start.boot_id)} {
   restore(start.saved, system_());
-  noted_start_ = taken_start_ = booted_ + offset_;
+  noted_start_ = booted_ + offset_;
+  taken_start_ += noted_start_;
   was_sound_ = trust_ >= ClockTrust::borrowed;
 }
 
@@ -71,10 +72,13 @@ void NodeClock::restore(const std::string& saved, SystemClock system) {
   Stamp saved_at = 0;
   int rank = 0;
   int lender = 0;
+  Stamp set_back_by = 0;
   std::string boot_id;
-  std::istringstream{saved} >> confirmed_ >> trust >> offset >> rank >> booted >> saved_at >> boot_id >> lender;
+  std::istringstream{saved} >> confirmed_ >> trust >> offset >> rank >> booted >> saved_at >> boot_id >> lender >>
+      set_back_by;
   booted_ = system.time - system.uptime;
   judge(system);
+  taken_start_ = fault_ == Fault::behind ? set_back_by : 0;
   // An offset belongs to the system clock that it was measured against. Across a boot, only a battery keeps that going.
   const bool same_clock = boot_id == boot_id_ ? std::abs(booted - booted_) < clock_noise
                                               : trust == static_cast<int>(ClockTrust::manual) && saved_at >= built_ &&
@@ -111,7 +115,7 @@ SystemClock NodeClock::read_and_notice_jump() {
   const SystemClock system = system_();
   const Stamp booted = system.time - system.uptime;
   if (std::abs(booted - booted_) >= clock_noise) {
-    unsaved_ = unsaved_ || offset_ != 0;
+    unsaved_ = unsaved_ || offset_ != 0 || booted < booted_;
     booted_ = booted;
     tablets_.clear();
     judge(system);
@@ -194,10 +198,16 @@ void NodeClock::compare(const std::vector<Peer>& peers) {
   const ClockTrust least = is_lent_by(Lender::peer) ? ClockTrust::system : ClockTrust::borrowed;
   // A box that has only stood still does not follow its lender into another year.
   const bool stood_still = is_lent_by(Lender::peer) && shows_standstill(offset_);
+  // Whoever set the system clock back knew the time. A peer that is still ahead may well have had its own from here.
+  const bool was_set_back = fault_ == Fault::behind && taken_start_ - noted_start_ >= day_ms;
+  const auto would_undo_that = [&](const Peer& peer) {
+    return was_set_back && peer.trust != ClockTrust::manual && peer.offset >= (peer.hub ? longest_standstill : day_ms);
+  };
   int best = lender_rank_;
   std::vector<Stamp> offsets;
   for (const Peer& peer : peers) {
-    if (peer.trust < least || rank_as_lender(peer) < best || (stood_still && peer.offset >= longest_standstill))
+    if (peer.trust < least || rank_as_lender(peer) < best || would_undo_that(peer) ||
+        (stood_still && peer.offset >= longest_standstill))
       continue;
     if (rank_as_lender(peer) > best) offsets.clear();
     best = rank_as_lender(peer);
@@ -268,8 +278,9 @@ bool NodeClock::has_unsaved() {
 std::optional<std::string> NodeClock::take_unsaved() {
   const std::lock_guard lock{mutex_};
   if (!std::exchange(unsaved_, false)) return std::nullopt;
-  return fmt::format("{} {} {} {} {} {} {} {}", confirmed_, static_cast<int>(trust_), offset_, lender_rank_, booted_,
-                     system_().time, boot_id_, static_cast<int>(lender_));
+  const Stamp set_back_by = fault_ == Fault::behind ? std::max<Stamp>(taken_start_ - noted_start_, 0) : 0;
+  return fmt::format("{} {} {} {} {} {} {} {} {}", confirmed_, static_cast<int>(trust_), offset_, lender_rank_, booted_,
+                     system_().time, boot_id_, static_cast<int>(lender_), set_back_by);
 }
 
 }  // namespace xics

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "storage/base/error.hpp"
 #include "storage/base/text.hpp"
 #include "storage/edit/automatic.hpp"
 #include "storage/incidents/marks.hpp"

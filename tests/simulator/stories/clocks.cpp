@@ -13,6 +13,8 @@ class ClocksStory final : public Story {
     let_minutes_pass();
     if (random_.percent(80)) return edit(node);
     if (is_ahead(node)) return correct(node);
+    // A node keeps one step for all its edits from the future, so it must be done with the last.
+    if (!node.box.store().sound_time()) return;
     // By a span of its own, since two clocks that agree confirm each other.
     node.skew += (random_.percent(70) ? 3650 : 365) * day_ms + ++jumps_ * day_ms;
     world_.review_clock(node);
