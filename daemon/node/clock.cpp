@@ -78,7 +78,8 @@ void NodeClock::restore(const std::string& saved, SystemClock system) {
       set_back_by;
   booted_ = system.time - system.uptime;
   judge(system);
-  taken_start_ = fault_ == Fault::behind ? set_back_by : 0;
+  taken_start_ = fault_ == Fault::unset ? 0 : set_back_by;
+  corrected_ = taken_start_ >= minute_ms;
   // An offset belongs to the system clock that it was measured against. Across a boot, only a battery keeps that going.
   const bool same_clock = boot_id == boot_id_ ? std::abs(booted - booted_) < clock_noise
                                               : trust == static_cast<int>(ClockTrust::manual) && saved_at >= built_ &&
@@ -139,6 +140,7 @@ std::optional<Stamp> NodeClock::take_correction() {
   if (!std::exchange(corrected_, false)) return std::nullopt;
   // A system clock that is set back is doubted at first. Its step is still wanted when a peer has confirmed it.
   if (!was_sound_ && noted_start_ < taken_start_) return std::nullopt;
+  unsaved_ = unsaved_ || noted_start_ < taken_start_;
   return noted_start_ - std::exchange(taken_start_, noted_start_);
 }
 
@@ -278,7 +280,7 @@ bool NodeClock::has_unsaved() {
 std::optional<std::string> NodeClock::take_unsaved() {
   const std::lock_guard lock{mutex_};
   if (!std::exchange(unsaved_, false)) return std::nullopt;
-  const Stamp set_back_by = fault_ == Fault::behind ? std::max<Stamp>(taken_start_ - noted_start_, 0) : 0;
+  const Stamp set_back_by = std::max<Stamp>(taken_start_ - noted_start_, 0);
   return fmt::format("{} {} {} {} {} {} {} {} {}", confirmed_, static_cast<int>(trust_), offset_, lender_rank_, booted_,
                      system_().time, boot_id_, static_cast<int>(lender_), set_back_by);
 }

@@ -28,6 +28,19 @@ void correct_time(Transaction& transaction, RevisionId id, Stamp shift, Stamp no
   transaction.record(slot, std::move(*copy));
 }
 
+// Made between the setting back of a clock and its confirmation: their times are right, and their stamps are not.
+IdSet unvouched_since_setting_back(Reader& reader, const IdSet& ids, Stamp now) {
+  IdSet found;
+  for (const auto& [writer, seqs] : ids)
+    reader.scan_revisions(writer, seqs, [&](Revision&& revision, bool) {
+      const auto is_ahead = [&](const CellWrite& write) { return write.stamp > now; };
+      if (revision.doubted && revision.time <= now && std::ranges::any_of(revision.cells, is_ahead))
+        found.add(revision.id());
+      return true;
+    });
+  return found;
+}
+
 }  // namespace
 
 FutureRevisions revisions_after(Reader& reader, const IdSet& ids, Stamp now) {
@@ -55,6 +68,7 @@ void correct_times(Store& store, const IdSet& ids, Stamp shift, Stamp now) {
 
 void correct_own_times(Store& store, NodeId self, Stamp step, Stamp now) {
   FutureRevisions future;
+  IdSet unvouched;
   {
     const IdSet held = store.holdings().ids({}).revisions();
     Snapshot snapshot = store.read();
@@ -63,7 +77,9 @@ void correct_own_times(Store& store, NodeId self, Stamp step, Stamp now) {
       return writer && writer->node == self;
     });
     future = revisions_after(snapshot, own, now + clock_tolerance);
+    if (step < 0) unvouched = unvouched_since_setting_back(snapshot, own, now + clock_tolerance);
   }
+  correct_times(store, unvouched, 0, now);
   // Without the step, all that is known is that the last of them has been made by now.
   correct_times(store, future.ids, step < 0 ? step : now - future.latest, now);
 }

@@ -182,6 +182,7 @@ TEST_CASE_FIXTURE(Machine, "the step of a system clock that is set back is told 
   CHECK(!clock->take_correction());
   SUBCASE("at once") {}
   SUBCASE("after a reboot") { start(quake, quake + ten_years, "2"); }
+  SUBCASE("after an edit and a reboot") { start(quake, quake, "2"); }
   SUBCASE("although it first meets a box that still has its wrong time") {
     meet(quake + ten_years, ClockTrust::borrowed);
     CHECK(clock->now() == quake);

@@ -24,9 +24,11 @@ class ClocksStory final : public Story {
     world_.run_for(3min);
     for (SimNode& node : world_.nodes)
       if (is_ahead(node)) correct(node);
-    // One that was set back doubts itself until it meets a sound clock, and there may be none.
-    if (!world_.nodes[0].box.store().sound_time()) world_.nodes[0].whole->clock.set(world_.true_time());
-    for (int round = 0; round < 3; ++round) stage_.heal();
+    stage_.heal();
+    // One that was set back doubts itself until it meets a sound clock, and it may have no such neighbour.
+    for (SimNode& node : world_.nodes)
+      if (!node.box.store().sound_time()) node.whole->clock.set(world_.true_time());
+    for (int round = 0; round < 2; ++round) stage_.heal();
   }
 
   void check(SimNode& node) override {
