@@ -113,6 +113,7 @@ scenario("axe-core finds nothing serious on a rescuer's screens, by day or night
   for (const name of ["現在地", "メニュー", "アラートを出す"]) await audit.dialog(name);
   await page.locator(".sync-strip").tap();
   await audit.check("sync");
+  await audit.taps("圏外用の控え");
   await audit.closeDialogs();
 
   await audit.taps("捜索・救出を登録");
@@ -140,6 +141,16 @@ scenario("axe-core finds nothing serious on a rescuer's screens, by day or night
     await audit.check(`alert: ${level}`);
     await audit.taps("確認しました");
   }
+  const call = { message: "救助を 54S VH 9321 3497", level: "emergency", distress: true };
+  await post.post(alerts, feature(call, null));
+  await phone.button("確認しました").waitFor();
+  await audit.check("distress call");
+  await phone.tap("確認しました");
+  await page.locator("button.alert-banner").tap();
+  await audit.check("alerts in force");
+  await phone.button("解除").first().tap();
+  await audit.dialog("解除する");
+  await audit.check("all-clear");
   await phone.context.setOffline(true);
   await phone.sees("圏外です");
   await audit.taps("アラートを出す", "全隊、直ちに退避せよ", "全員に送る");

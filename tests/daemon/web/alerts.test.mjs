@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { mkdirSync, writeFileSync } from "node:fs";
-import { alertsOn, siren, WITHDRAW, whatCovers, writeAlert } from "./support/alerts.mjs";
+import { alertsOn, holdForHelp, siren, WITHDRAW, whatCovers, writeAlert } from "./support/alerts.mjs";
 import { SIZES, scenarios } from "./support/browser.mjs";
 import { add, addCase, eventually, HERE, items } from "./support/nodes.mjs";
 
@@ -12,14 +12,6 @@ const banner = (tablet) => tablet.page.locator("button.alert-banner");
 async function acknowledge(tablet) {
   await tablet.tap("確認しました");
   await siren(tablet).waitFor({ state: "detached" });
-}
-
-async function holdForHelp(tablet) {
-  const { x, y } = await tablet.page.locator(".distress").boundingBox();
-  const screen = await tablet.context.newCDPSession(tablet.page);
-  await screen.send("Input.dispatchTouchEvent", { type: "touchStart", touchPoints: [{ x: x + 90, y: y + 30 }] });
-  await tablet.page.locator(".send-alert").waitFor({ state: "detached" });
-  await screen.send("Input.dispatchTouchEvent", { type: "touchEnd", touchPoints: [] });
 }
 
 scenario(

@@ -1,7 +1,8 @@
 import assert from "node:assert/strict";
-import { agree, rescueCase, rescues } from "../support/fleet.mjs";
+import { agree, feature, point, rescueCase, rescues } from "../support/fleet.mjs";
 import { postAndUnit, scenarios } from "./support/browser.mjs";
-import { eventually, items } from "./support/nodes.mjs";
+import { holds, leaveRange } from "./support/copy.mjs";
+import { addCase, eventually, HERE, items } from "./support/nodes.mjs";
 
 const scenario = scenarios();
 const NUMBERS = 99_999_989n;
@@ -85,4 +86,28 @@ scenario("a number is found by search and printed, and one that two cases share 
     async () => (await desk.page.locator(".paper td:first-child").allTextContents()).sort(),
     [`${number}番号重複`, `${number}番号重複`, numberOf(imported)].sort(),
   );
+});
+
+scenario("out of range a case is found by its number, and one with no status counts as unassigned", async (world) => {
+  const post = await world.box();
+  await addCase(post, { address: "港町", status: "活動中" });
+  post.import(
+    world.fleet.geojson("cases.geojson", [feature({ address: "山手" }, point(...HERE))]),
+    "--layer",
+    "search_rescue",
+  );
+  const imported = (await items(post, "search_rescue")).find(({ properties }) => !properties.status).id;
+  const wifi = await world.link(post.url);
+  const field = await (await world.tablet(wifi)).signIn("viewer", "第1小隊");
+  await holds(field, /2 件中 2 件/);
+  await leaveRange(field, wifi);
+  for (const [query, found] of [
+    [{ q: numberOf(imported) }, ["山手"]],
+    [{ sort: "-status" }, ["港町", "山手"]],
+    [{ where: '[["status","eq","未対応(未割当)"]]' }, ["山手"]],
+    [{ sort: "status" }, ["山手", "港町"]],
+  ]) {
+    await field.visit(query);
+    await field.lists(found);
+  }
 });

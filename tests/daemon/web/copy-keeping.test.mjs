@@ -123,23 +123,32 @@ scenario("a tablet whose account is no longer accepted drops its copy", async ({
   await eventually(() => storedText(field), "[]");
 });
 
-scenario("with storage refused the copy lasts as long as the page, and the tablet says so", async (world) => {
-  const post = await world.box();
-  await addCase(post, { address: "港町1-2" });
-  const wifi = await world.link(post.url);
-  const field = await world.tablet(wifi);
-  await field.page.addInitScript(() => {
-    IDBFactory.prototype.open = () => {
-      throw new DOMException("Access is denied", "SecurityError");
-    };
-  });
-  await field.signIn("viewer", "連絡員");
-  await field.sees("ブラウザが保存を許可していません");
-  await holds(field, /1 件中 1 件/);
-  await leaveRange(field, wifi);
-  await field.sees("端末の控え（");
-  await field.lists(["港町1-2"]);
-});
+scenario(
+  "with storage refused the copy and an edit last as long as the page, and the tablet says so",
+  async (world) => {
+    const post = await world.box();
+    await addCase(post, { address: "港町1-2" });
+    const wifi = await world.link(post.url);
+    const field = await world.tablet(wifi);
+    await field.page.addInitScript(() => {
+      IDBFactory.prototype.open = () => {
+        throw new DOMException("Access is denied", "SecurityError");
+      };
+    });
+    await field.signIn("editor", "第1小隊");
+    await field.sees("ブラウザが保存を許可していません");
+    await holds(field, /1 件中 1 件/);
+    await leaveRange(field, wifi);
+    await field.sees("端末の控え（");
+    await field.openCard("港町1-2");
+    await field.tap("活動中");
+    await field.sees("端末に保存できない入力が 1 件");
+    assert.equal(await field.page.getByText("この端末に保存しました").count(), 0);
+    wifi.mend();
+    await eventually(async () => (await items(post, "search_rescue"))[0].properties.status, "活動中");
+    await field.page.getByText("端末に保存できない入力").waitFor({ state: "detached" });
+  },
+);
 
 async function limitStorage({ context, page, origin }, quotaSize) {
   await (await context.newCDPSession(page)).send("Storage.overrideQuotaForOrigin", { origin, quotaSize });
@@ -185,7 +194,7 @@ scenario("a copy that the browser removes is called missing, and is made again",
 });
 
 scenario(
-  "seven tabs share one stream, and an alert reaches each after the tab that had it is closed",
+  "seven tabs share one stream and send a file once, and an alert reaches each after the leading tab is closed",
   async (world) => {
     const post = await world.box();
     const first = await world.tablet(post, { size: "phone" });
@@ -204,6 +213,16 @@ scenario(
     await eventually(() => streams.size, 1);
 
     const [stream] = streams;
+    const sender = tabs.find(({ page }) => page === stream.frame().page());
+    const uploads = [];
+    await first.context.route("**/attachments?*", (route) => uploads.push(route));
+    await sender.openCard("港町1-2");
+    await sender.page.locator("input[name=files]").setInputFiles(world.fleet.file("plan.txt", "a plan"));
+    // Each tab has then looked at the waiting edits.
+    for (const tab of tabs) await tab.sees("送信待ち", tab.page.locator(".sync-strip"));
+    await eventually(() => uploads.length, 1);
+    await uploads[0].continue();
+
     await stream.frame().page().close();
     await add(post, "alert", { level: "emergency", message: "津波が来る" }, null);
     for (const tab of tabs.filter(({ page }) => !page.isClosed())) await tab.sees("津波が来る", tab.dialog);

@@ -2,8 +2,9 @@
 import assert from "node:assert/strict";
 import { agree } from "../support/fleet.mjs";
 import { freePort, nmea, receiver } from "../support/gnss.mjs";
+import { alertsOn, holdForHelp, siren, WITHDRAW, writeAlert } from "./support/alerts.mjs";
 import { scenarios } from "./support/browser.mjs";
-import { addCase, eventually, HERE, items, PASSWORD, portOf } from "./support/nodes.mjs";
+import { add, addCase, eventually, HERE, items, PASSWORD, portOf } from "./support/nodes.mjs";
 
 const scenario = scenarios();
 
@@ -84,6 +85,35 @@ scenario("what one box refuses goes to the next by itself, and so does a sign-in
   assert.equal((await east.get(item)).properties.status, "活動中");
 });
 
+scenario("an alert stays, and a lifted one stays lifted, at a box that has not heard of it", async (world) => {
+  const walk = await betweenBoxes(world, (east) => add(east, "alert", { message: "余震" }, null));
+  const { east, west, wifi, field, prepared: lifted } = walk;
+  const banner = field.page.locator("button.alert-banner");
+  await walk.meet();
+  await east.call("POST", `${lifted}/all-clear`);
+  await field.sees("解除: 余震");
+  await add(east, "alert", { message: "津波" }, null);
+  await field.tap("確認しました");
+  await eventually(() => waitingEdits(field), []);
+  wifi.cut();
+  await writeAlert(field);
+  await field.tap("全員に送る");
+  await field.sees("ボックスにつながりません");
+  const writtenBy = Date.now();
+  walk.walkTo(west);
+  await field.sees(`発令中 2 件: ${WITHDRAW}`, banner);
+  await field.sees("ここには未着", banner);
+  assert.equal(await siren(field).count(), 0);
+  assert.deepEqual((await alertsOn(west)).sort(), [WITHDRAW, "余震"].sort());
+  const carried = (await items(west, "alert")).find(({ properties }) => properties.message === WITHDRAW);
+  assert.ok(Date.parse(carried.issued) <= writtenBy);
+  await banner.tap();
+  await field.sees("このボックスにはまだ届いていません", field.page.getByRole("article", { name: "津波" }));
+  await field.sees("解除は、このボックスには", field.page.getByRole("article", { name: "余震" }));
+  await walk.meet();
+  await eventually(() => field.page.getByText(/まだ届いていません|未着/).count(), 0);
+});
+
 scenario("a tablet with no position of its own is offered the box's, marked as the box's", async (world, t) => {
   const port = await freePort();
   receiver(t, world.fleet, port, nmea(Date.now(), 1));
@@ -102,4 +132,14 @@ scenario("a tablet with no position of its own is offered the box's, marked as t
     async () => (await items(unit, "search_rescue")).map(({ geometry }) => geometry.coordinates),
     [HERE],
   );
+  await field.sees("ボックスから", field.card);
+
+  await field.tap("アラートを出す");
+  await field.button("現在地", field.dialog).waitFor();
+  await field.sees("ボックスの位置を送ります");
+  await holdForHelp(field);
+  await field.page.locator("button.alert-banner").tap();
+  await field.sees("本人ではなく、近くのボックスの位置です");
+  const [{ geometry, properties }] = await items(unit, "alert");
+  assert.deepEqual([geometry.coordinates, properties.box_position], [HERE, true]);
 });

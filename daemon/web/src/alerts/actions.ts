@@ -8,6 +8,7 @@ import { mode } from "../core/route";
 import { myName, myUnit } from "../core/session";
 import type { Feature, Mode, Properties } from "../core/types";
 import { newUuid } from "../core/uuid";
+import type { Fix } from "../map/position";
 import type { Edit } from "../offline/edits";
 import { editsOf, enqueue, onSent, unsentAlerts } from "../offline/outbox";
 import { dismissToast, toast } from "../ui/toast";
@@ -22,7 +23,7 @@ export async function acknowledge(alert: Ref): Promise<void> {
 
 const repeated = new Set<string>();
 
-/** An acknowledgement is dropped by a box that does not have its alert yet, as when the tablet has walked to another. */
+/** An acknowledgement that went to another box is given to this one too, since the two may stay apart. */
 export function repeatLostAnswer(inMode: Mode, { id, acknowledged = [] }: Feature): void {
   const alert = { mode: inMode, id };
   const listed = acknowledged.some(({ account, name }) => account === myUnit.peek() && name === myName.peek());
@@ -30,6 +31,14 @@ export function repeatLostAnswer(inMode: Mode, { id, acknowledged = [] }: Featur
   if (stageOf(alert) !== "acknowledged" || listed || waits || repeated.has(id)) return;
   repeated.add(id);
   acknowledge(alert);
+}
+
+/** A fix as an alert holds it. */
+export function placeOf({ source, coordinates, accuracy, time }: Fix): { geometry: Geometry; properties: Properties } {
+  return {
+    geometry: { type: "Point", coordinates },
+    properties: { located: time, accuracy: accuracy && Math.round(accuracy), box_position: source === "box" },
+  };
 }
 
 export async function raise(properties: Properties, geometry: Geometry | null): Promise<Edit> {
@@ -53,13 +62,8 @@ export function startSayingSent(): void {
     if (waiting.value) dismissToast();
   });
   onSent(({ key, kind }) => {
-    if (
-      unsentAlerts
-        .peek()
-        .map((edit) => edit.key)
-        .join() !== key
-    )
-      return;
+    const [only, ...others] = unsentAlerts.peek();
+    if (only?.key !== key || others.length > 0) return;
     const alone = !status.peek()?.peers.some(({ connected }) => connected);
     if (kind === "create") toast(t(alone ? "alert.sentAlone" : "alert.sent"));
     else toast(t(alone ? "alert.clearedAlone" : "alert.cleared"));

@@ -10,7 +10,7 @@ import { editsOf } from "../offline/outbox";
 import { Button, Icon, Note } from "../ui/controls";
 import { confirmed, Dialog, DrillBadge } from "../ui/dialog";
 import { giveAllClear } from "./actions";
-import { type Alert, alerts, inForce, isForMe, isFromMe, silentUnits } from "./data";
+import { type Alert, alerts, forgetAlert, inForce, isForMe, isFromMe, silentUnits } from "./data";
 import { setStage, stageOf } from "./heard";
 import { beep } from "./sound";
 import { AlertText } from "./text";
@@ -48,7 +48,7 @@ function Answers({ alert }: { alert: Alert }) {
 }
 
 function Entry({ alert }: { alert: Alert }) {
-  const { ended, message } = alert;
+  const { ended, message, elsewhere } = alert;
   const clearing = editsOf(alert.mode, ALERTS).some(({ id, kind }) => id === alert.id && kind === "all-clear");
   const clear = async () => {
     if (await confirmed(t("alert.clearQuestion", { message }), t("alert.clearConfirm"))) await giveAllClear(alert);
@@ -57,8 +57,10 @@ function Entry({ alert }: { alert: Alert }) {
     <article class="box stack tight" aria-label={message}>
       {ended && <b>{t(`alert.endedBy.${ended.cause}`, { time: formatTime(ended.time), name: ended.name })}</b>}
       <AlertText alert={alert} onLeave={close} />
+      {elsewhere && <Note tone="caution">{t(ended ? "alert.allClearNotHere" : "alert.notHere")}</Note>}
       <Answers alert={alert} />
-      {!ended && mayEdit.value && (
+      {elsewhere && !ended && <Button onClick={() => forgetAlert(alert)}>{t("alert.forget")}</Button>}
+      {(!ended || elsewhere) && mayEdit.value && (
         <Button disabled={clearing} onClick={clear}>
           {t("alert.clear")}
         </Button>
@@ -77,7 +79,7 @@ export function AlertBoard() {
       {reachable.value && inForce.value.length === 0 && <p class="hint">{t("alert.noneInForce")}</p>}
       {inForce.value.map(entry)}
       {ended.length > 0 && (
-        <details>
+        <details open={ended.some(({ elsewhere }) => elsewhere)}>
           <summary>{t("alert.history")}</summary>
           <div class="stack">{ended.map(entry)}</div>
         </details>
@@ -115,6 +117,7 @@ export function AlertBanners() {
           <span>
             {t(mine.length > 1 ? "alert.bannerMany" : "alert.banner", { n: mine.length, message: first.message })}
           </span>
+          {mine.some(({ elsewhere }) => elsewhere) && <em class="tag caution">{t("alert.notHereShort")}</em>}
           {silent > 0 && <em class="tag caution">{t("alert.silentCount", { n: silent })}</em>}
         </button>
       )}

@@ -1,8 +1,8 @@
 // The alerts that this tablet knows of. The box says when each was issued, and whether it has ended.
 import { computed } from "@preact/signals";
 import { useEffect } from "preact/hooks";
-import { collectionUrl } from "../core/api";
-import { useGet } from "../core/hooks";
+import { collectionUrl, get } from "../core/api";
+import { useLoad } from "../core/hooks";
 import { ALERTS, INCIDENTS } from "../core/layers";
 import { counts, generation, status } from "../core/live";
 import { mode } from "../core/route";
@@ -11,7 +11,7 @@ import { stored } from "../core/stored";
 import type { Feature, Mode } from "../core/types";
 import { knownUnits, useUnits } from "../messages/data";
 import { allWithUnsent } from "../offline/outbox";
-import { freshness } from "../offline/reads";
+import { freshness, readFeature } from "../offline/reads";
 import { repeatLostAnswer } from "./actions";
 
 /** Most urgent first. */
@@ -21,6 +21,8 @@ export type Level = (typeof LEVELS)[number];
 interface Held extends Feature {
   issued?: string;
   ended?: { cause: "all_clear" | "incident"; time: string; name: string };
+  /** The tablet heard this from another box. The present one lacks the alert or, if it has ended, its all-clear. */
+  elsewhere?: boolean;
 }
 
 export interface Alert extends Held {
@@ -44,22 +46,41 @@ export function forgetAlerts(): void {
   held.value = { live: [], drill: [] };
 }
 
+export function forgetAlert({ mode: inMode, id }: Alert): void {
+  held.value = { ...held.value, [inMode]: held.value[inMode].filter((each) => each.id !== id) };
+}
+
 const issuedAt = ({ issued, updated }: Held) => issued ?? updated ?? "";
 const newestFirst = (a: Held, b: Held) => Date.parse(issuedAt(b)) - Date.parse(issuedAt(a));
+
+/** An order must not vanish, nor one that was lifted return, because the tablet has walked to a box that knows less. */
+async function readAlerts(inMode: Mode, signal: AbortSignal): Promise<Held[]> {
+  const { features } = await get<{ features: Held[] }>(`${collectionUrl(inMode, ALERTS)}/items?limit=10000`, signal);
+  const found = new Map(features.map((each) => [each.id, each]));
+  for (const earlier of held.peek()[inMode]) {
+    const { id, ended } = earlier;
+    const here = found.get(id);
+    if (here && !here.ended && ended?.cause === "all_clear") found.set(id, { ...here, ended, elsewhere: true });
+    if (!here && !ended && !(await isDeleted(inMode, id, signal))) found.set(id, { ...earlier, elsewhere: true });
+  }
+  return [...found.values()];
+}
+
+async function isDeleted(inMode: Mode, id: string, signal: AbortSignal): Promise<boolean> {
+  return Boolean((await readFeature(inMode, { layer: ALERTS, id }, "", signal))?.deleted);
+}
 
 function useFeed(inMode: Mode, wanted: boolean): void {
   // The heartbeat also tells of a new alert, for an event stream can be dead and look open.
   const heartbeat = `${counts.value[inMode][ALERTS]} ${status.value?.incidents?.length}`;
-  const { data } = useGet<{ features: Held[] }>(
-    wanted ? `${collectionUrl(inMode, ALERTS)}/items?limit=10000` : null,
-    `${freshness(inMode, [ALERTS, INCIDENTS])} ${heartbeat}`,
-  );
+  const version = `${freshness(inMode, [ALERTS, INCIDENTS])} ${heartbeat}`;
+  const { data } = useLoad(`${inMode} ${wanted}`, version, async (signal) => wanted && readAlerts(inMode, signal));
   useEffect(() => {
     if (!data) return;
-    const ended = data.features.filter((each) => each.ended).sort(newestFirst);
-    const kept = [...data.features.filter((each) => !each.ended), ...ended.slice(0, ENDED_KEPT)];
+    const ended = data.filter((each) => each.ended).sort(newestFirst);
+    const kept = [...data.filter((each) => !each.ended), ...ended.slice(0, ENDED_KEPT)];
     held.value = { ...held.peek(), [inMode]: kept };
-    for (const alert of kept) if (!alert.ended) repeatLostAnswer(inMode, alert);
+    for (const alert of kept) if (!alert.ended && !alert.elsewhere) repeatLostAnswer(inMode, alert);
   }, [data]);
 }
 

@@ -3,48 +3,39 @@ import { useEffect, useRef, useState } from "preact/hooks";
 import { ageMs, formatDuration } from "../core/format";
 import { t } from "../core/i18n";
 import { myName, myUnit } from "../core/session";
-import type { Properties } from "../core/types";
-import { canLocate, locate, ownPosition } from "../map/position";
+import { type Fix, findFix, locateUnasked, ownPosition } from "../map/position";
 import { applyEdit } from "../offline/edits";
 import { enqueue } from "../offline/outbox";
 import { classes, Icon } from "../ui/controls";
-import { raise } from "./actions";
+import { placeOf, raise } from "./actions";
 import { OLD_FIX_MS } from "./text";
 
 // The bar in alerts.css fills in the same time.
 const HOLD_MS = 1_500;
 
-/** The tablet's last position as an alert holds it, however old. */
-export function ownPlace() {
-  const fix = ownPosition.value;
-  if (!fix) return null;
-  const properties: Properties = { located: fix.time, accuracy: fix.accuracy && Math.round(fix.accuracy) };
-  return { geometry: { type: "Point" as const, coordinates: fix.coordinates }, properties };
-}
-
-/** False when there is no fix, which the call itself already says. */
-function tryToLocate(): Promise<boolean> {
-  return locate().then(
-    () => true,
-    () => false,
-  );
+/** Whether a fix that came after the call is worth sending after it. */
+function improves(found: Fix, sent: Fix | null): boolean {
+  return !sent || (found.source === "tablet" && (sent.source === "box" || ageMs(sent.time) > OLD_FIX_MS / 4));
 }
 
 async function callForHelp(): Promise<void> {
-  const sent = ownPlace();
+  const sent = ownPosition.value;
+  const place = sent && placeOf(sent);
   const message = t("distress.message", { name: myName.value, unit: myUnit.value });
   const call = await raise(
-    { message, level: "emergency", distress: true, ...sent?.properties },
-    sent?.geometry ?? null,
+    { message, level: "emergency", distress: true, ...place?.properties },
+    place?.geometry ?? null,
   );
-  const found = (await tryToLocate()) && ownPlace();
-  if (!found || (sent && ageMs(String(sent.properties.located)) < OLD_FIX_MS / 4)) return;
-  await enqueue(call.mode, call, { kind: "change", ...found, base: applyEdit(undefined, call)?.versions ?? {} });
+  const found = await findFix().catch(() => null);
+  if (!found || !improves(found, sent)) return;
+  const base = applyEdit(undefined, call)?.versions ?? {};
+  await enqueue(call.mode, call, { kind: "change", ...placeOf(found), base });
 }
 
 function positionNote(): string {
   const fix = ownPosition.value;
   if (!fix) return t("distress.withoutPosition");
+  if (fix.source === "box") return t("distress.withBoxPosition");
   const age = ageMs(fix.time);
   return age > OLD_FIX_MS ? t("distress.withOldPosition", { span: formatDuration(age) }) : t("distress.withPosition");
 }
@@ -68,9 +59,7 @@ export function DistressButton({ onSent }: { onSent: () => void }) {
     setState("let-go");
   };
   useEffect(() => {
-    // Only where it is allowed already: the browser's question would come between the finger and the button.
-    if (canLocate)
-      navigator.permissions?.query({ name: "geolocation" }).then(({ state }) => state === "granted" && tryToLocate());
+    locateUnasked();
     return () => clearTimeout(timer.current);
   }, []);
   return (

@@ -1,7 +1,7 @@
 // What this device has done about each alert. Only this silences it: an acknowledgement that the box lists may be a
 // namesake's, or from the unit's other tablet. A browser that has forgotten sounds again.
 import { myName, myUnit } from "../core/session";
-import { stored } from "../core/stored";
+import { shared } from "../core/stored";
 import type { Mode } from "../core/types";
 
 /** `over` is once its all-clear has been seen. */
@@ -10,12 +10,8 @@ type Ref = { mode: Mode; id: string };
 
 const MOST_REMEMBERED = 2_000;
 
-const stages = stored<Record<string, Stage>>("alerts-heard", {});
-
-// The device's other tabs fall silent too.
-addEventListener("storage", ({ key, newValue }) => {
-  if (key === "xics.alerts-heard" && newValue) stages.value = JSON.parse(newValue);
-});
+// Shared, so that the device's other tabs fall silent too.
+const stages = shared<Record<string, Stage>>("alerts-heard", {});
 
 /** Whoever takes the tablet over has heard nothing yet. */
 const keyOf = ({ mode, id }: Ref) => [mode, id, myUnit.value, myName.value].join("\n");

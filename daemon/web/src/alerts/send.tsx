@@ -7,13 +7,13 @@ import { ALERTS, layerOf } from "../core/layers";
 import { part } from "../core/route";
 import { formatMgrs } from "../map/geo";
 import { PlaceDialog } from "../map/place-dialog";
-import { canLocate, locate } from "../map/position";
+import { canLocate, type Fix, findFix, ownPosition } from "../map/position";
 import { parseCamera } from "../map/scene";
 import { MapSymbol } from "../map/symbol";
 import { Recipients } from "../messages/recipients";
 import { Button, Choices, Failure, Form, Input, Note, type Option } from "../ui/controls";
 import { Dialog } from "../ui/dialog";
-import { raise } from "./actions";
+import { placeOf, raise } from "./actions";
 import { LEVELS, type Level } from "./data";
 import { DistressButton } from "./distress";
 
@@ -34,7 +34,7 @@ function withSymbol<T>(value: T, level: Level, text: string): Option<T> {
 }
 
 type Source = "none" | "here" | "centre" | "typed";
-type Place = { source: Source; position?: Position };
+type Place = { source: Source; position?: Position; fix?: Fix };
 
 export function SendAlert({ onClose }: { onClose: () => void }) {
   const [message, setMessage] = useState("");
@@ -56,17 +56,19 @@ export function SendAlert({ onClose }: { onClose: () => void }) {
     setPlace({ source, position: source === "centre" ? centre : undefined });
     if (source === "here")
       locating.run(async () => {
-        const position = await locate();
-        setPlace((now) => (now.source === "here" ? { source, position } : now));
+        const fix = await findFix();
+        setPlace((now) => (now.source === "here" ? { source, position: fix.coordinates, fix } : now));
       });
   };
   const send = async () => {
     const geometry = place.position ? { type: "Point" as const, coordinates: place.position } : null;
-    await raise({ message, level, ...(to.length > 0 && { to: to.join("\n") }) }, geometry);
+    const located = place.fix && placeOf(place.fix).properties;
+    await raise({ message, level, ...located, ...(to.length > 0 && { to: to.join("\n") }) }, geometry);
     onClose();
   };
   const sources = (["none", "here", "centre", "typed"] as const).filter(
-    (source) => (source !== "here" || canLocate) && (source !== "centre" || centre),
+    (source) =>
+      (source !== "here" || canLocate || ownPosition.value?.source === "box") && (source !== "centre" || centre),
   );
   return (
     <>
@@ -100,6 +102,7 @@ export function SendAlert({ onClose }: { onClose: () => void }) {
           {place.source === "here" && !place.position && (
             <Note tone="caution">{`${locating.error} ${t("alert.withoutPlace")}`}</Note>
           )}
+          {place.fix?.source === "box" && <Note tone="caution">{t("position.usedBox")}</Note>}
           <Failure error={action.error} />
           <footer>
             <Button submit kind="danger" icon="siren" disabled={action.busy}>

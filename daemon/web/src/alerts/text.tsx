@@ -17,8 +17,10 @@ function Fix({ alert: { properties, issued } }: { alert: Alert }) {
   const time = String(properties.located);
   const age = Date.parse(issued) - Date.parse(time);
   const accuracy = typeof properties.accuracy === "number" ? ` ±${properties.accuracy} m` : "";
+  const ofBox = properties.box_position === true;
   return (
-    <small class={age > OLD_FIX_MS ? "doubt" : undefined}>
+    <small class={age > OLD_FIX_MS || ofBox ? "doubt" : undefined}>
+      {ofBox && `${t("distress.boxPosition")} `}
       {age > OLD_FIX_MS && `${t("distress.oldPosition", { span: formatDuration(age) })} `}
       {t("distress.located", { time: formatTime(time) }) + accuracy}
     </small>

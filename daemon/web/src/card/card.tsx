@@ -46,7 +46,9 @@ function Facts({ layer, feature }: { layer: Layer; feature: Feature }) {
   if (acknowledged)
     rows.push([
       t("alert.acknowledgedBy"),
-      acknowledged.map(({ name, time }) => `${name} (${formatTime(time)})`).join("\n"),
+      acknowledged
+        .map(({ account, name, time }) => `${[account, name].filter(Boolean).join(" · ")} (${formatTime(time)})`)
+        .join("\n"),
     ]);
   return (
     <dl class="facts">

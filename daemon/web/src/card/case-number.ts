@@ -19,10 +19,11 @@ export function formatCaseNumber(id: string): string {
     .replace(/^(..)(...)/, "$1-$2-");
 }
 
-/** Whether a search is for this case's whole number. A part is not enough, or "3" would find most cases. */
-export function asksForCase(query: string, id: string): boolean {
+/** Tests whether a search is for a case's whole number. A part is not enough, or "3" would find most cases. */
+export function asksForCase(query: string): (id: string) => boolean {
   const digits = query.normalize("NFKC").replace(/[\s\p{Pd}ー−]/gu, "");
-  return /^\d{8}$/.test(digits) && Number(digits) === caseNumber(id);
+  const isNumber = /^\d{8}$/.test(digits);
+  return (id) => isNumber && Number(digits) === caseNumber(id);
 }
 
 /**

@@ -7,7 +7,7 @@ import { status } from "../core/live";
 import { go, refText } from "../core/route";
 import type { Feature, FeatureRef } from "../core/types";
 import { newUuid } from "../core/uuid";
-import { useItems } from "../offline/reads";
+import { useHeldItems } from "../offline/reads";
 import { Button, Note } from "../ui/controls";
 import { CASES, caseNumber, formatCaseNumber, newCaseId } from "./case-number";
 
@@ -15,7 +15,7 @@ const casesByNumber = signal(new Map<number, Feature[]>());
 
 /** For one component that is always on the screen. */
 export function useCaseNumbers(): void {
-  const cases = useItems(CASES).data;
+  const cases = useHeldItems(CASES);
   useEffect(() => {
     const found = new Map<number, Feature[]>();
     for (const each of cases ?? []) {

@@ -9,7 +9,7 @@ import type { Feature, Field, Layer } from "../core/types";
 import { describePlace } from "../map/geo";
 import { emptySketch, finished, sketchOf } from "../map/sketch";
 import { showOnMap } from "../map/state";
-import { submit } from "../offline/outbox";
+import { onlyInPage, submit } from "../offline/outbox";
 import { useFeature } from "../offline/reads";
 import { Button, classes, Failure, Form, Note } from "../ui/controls";
 import { confirmed, DrillBadge } from "../ui/dialog";
@@ -22,6 +22,8 @@ import { FieldInput } from "./field-input";
 import { step, useSteps } from "./steps";
 
 export function sayKept(): void {
+  // A red banner says that the tablet could not save it.
+  if (onlyInPage.value.length > 0) return;
   toast(t(reachable.value ? "form.saved" : "form.savedOnTablet"));
 }
 

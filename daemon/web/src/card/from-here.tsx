@@ -5,27 +5,17 @@ import { ageMs, formatAge, formatLength, MINUTE } from "../core/format";
 import { useAction } from "../core/hooks";
 import { t } from "../core/i18n";
 import { bearing, centreOf } from "../map/geo";
-import { canLocate, locate, ownPosition } from "../map/position";
+import { type Fix, findFix, locateUnasked, ownPosition } from "../map/position";
 import { Button, Failure, Icon } from "../ui/controls";
 
 const POINTS = ["n", "ne", "e", "se", "s", "sw", "w", "nw"] as const;
 
-/** Opening a card must not bring up the browser's question. */
-async function mayLocateUnasked(): Promise<boolean> {
-  return canLocate && (await navigator.permissions.query({ name: "geolocation" })).state === "granted";
-}
-
 /** Distance and bearing to the place that the card names. A tap finds the tablet's position again. */
 export function FromHere({ geometry }: { geometry: Geometry }) {
   const action = useAction();
-  useEffect(() => {
-    // Without a fix the button stays as it is, and a tap on it gives the reason.
-    mayLocateUnasked()
-      .then((may) => (may ? locate() : undefined))
-      .catch(() => {});
-  }, []);
+  useEffect(() => void locateUnasked(), []);
   const own = ownPosition.value;
-  const describe = ({ coordinates, accuracy, time }: NonNullable<typeof own>) => {
+  const describe = ({ source, coordinates, accuracy, time }: Fix) => {
     const goal = centreOf(geometry);
     const degrees = Math.round(bearing(coordinates, goal)) % 360;
     const direction = t(`compass.${POINTS[Math.round(degrees / 45) % POINTS.length] ?? "n"}`);
@@ -35,14 +25,18 @@ export function FromHere({ geometry }: { geometry: Geometry }) {
     ];
     return (
       <span>
-        {t("card.fromHere", { direction, degrees, distance: formatLength(getDistance(coordinates, goal)) })}
+        {t(source === "box" ? "card.fromBox" : "card.fromHere", {
+          direction,
+          degrees,
+          distance: formatLength(getDistance(coordinates, goal)),
+        })}
         <small>{doubts.filter(Boolean).join(" · ")}</small>
       </span>
     );
   };
   return (
     <>
-      <Button class="entry from-here" disabled={action.busy} onClick={() => action.run(locate)}>
+      <Button class="entry from-here" disabled={action.busy} onClick={() => action.run(findFix)}>
         <Icon name="locate" />
         {own ? describe(own) : t("card.measureFromHere")}
       </Button>

@@ -100,17 +100,17 @@ const eventHandlers: Record<string, (data: string) => void> = {
   error: refreshStatus,
 };
 
-const boxName = computed(() => status.value?.name);
+const box = computed(() => status.value?.id ?? status.value?.name);
 
 /** Runs until the returned function is called. */
 export function followBox(): () => void {
   const stop = new AbortController();
   const stream = new SharedStream(eventHandlers, stop.signal);
-  let knownBox = boxName.peek();
+  let knownBox = box.peek();
   const stopWatching = effect(() => {
     // Another box can take over the address without any request having failed.
-    const walked = knownBox !== undefined && knownBox !== boxName.value;
-    knownBox = boxName.value;
+    const walked = knownBox !== undefined && knownBox !== box.value;
+    knownBox = box.value;
     if (!reachable.value) stream.close();
     else untracked(() => (walked ? stream.claim() : stream.ensure()));
   });

@@ -95,6 +95,16 @@ export function findFix(): Promise<Fix> {
   return locateTablet().catch((error) => offeredByBox.peek() ?? Promise.reject(error));
 }
 
+/** Renews the tablet's fix where that is allowed already, so that no question of the browser's comes in the way. */
+export async function locateUnasked(): Promise<void> {
+  try {
+    if (canLocate && (await navigator.permissions.query({ name: "geolocation" })).state === "granted")
+      await locateTablet();
+  } catch {
+    // The screen already says that there is no fix.
+  }
+}
+
 /** As findFix, and tells the user when the place is the box's. */
 export async function locate(): Promise<Position> {
   const { source, coordinates } = await findFix();

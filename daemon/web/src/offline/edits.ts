@@ -2,7 +2,7 @@
 import type { Geometry } from "geojson";
 import { collectionUrl, itemUrl, type Problem, request, withQuery } from "../core/api";
 import { ALERTS } from "../core/layers";
-import { stored } from "../core/stored";
+import { shared } from "../core/stored";
 import type { Changes, Feature, FeatureRef, Mode, Properties, Versions } from "../core/types";
 
 export type Intent =
@@ -37,7 +37,7 @@ export type Edit = Intent &
 // its key; otherwise the two would reach the box as rivals, and the user would be in conflict with themselves.
 const UNSENT = "unsent:";
 const SENT_EDITS_REMEMBERED = 300;
-const versionsWritten = stored<[key: string, versions: Versions][]>("versions-written", []);
+const versionsWritten = shared<[key: string, versions: Versions][]>("versions-written", []);
 
 function resolve(base: Versions): Versions {
   const written = new Map(versionsWritten.peek());

@@ -13,7 +13,7 @@ import { formatMgrs } from "../map/geo";
 import { type Box, viewport } from "../map/state";
 import { Button, classes, Note } from "../ui/controls";
 import { Dialog } from "../ui/dialog";
-import { chooseArea, keptArea } from "./copy/area";
+import { keptArea } from "./copy/area";
 import { coverageOf } from "./copy/held";
 import { evicted, refreshCopy } from "./copy/keeper";
 import { heads, keyOf } from "./copy/layers";
@@ -111,11 +111,11 @@ function AreaChoice() {
       <p>{area ? t("copy.areaIs", { size: sizeOf(area), centre: formatMgrs(middleOf(area)) }) : t("copy.noArea")}</p>
       <p class="hint">{t(shown ? "copy.areaExplained" : "copy.openMapFirst")}</p>
       <div class="row fill">
-        <Button icon="fit" disabled={!shown || !reachable.value} onClick={() => chooseArea(shown ?? null)}>
+        <Button icon="fit" disabled={!shown || !reachable.value} onClick={() => (keptArea.value = shown ?? null)}>
           {t("copy.keepShown")}
         </Button>
         {area && (
-          <Button disabled={!reachable.value} onClick={() => chooseArea(null)}>
+          <Button disabled={!reachable.value} onClick={() => (keptArea.value = null)}>
             {t("copy.dropArea")}
           </Button>
         )}

@@ -1,19 +1,25 @@
-// Where waiting edits are kept. An alert must go even from a tablet whose storage is full or refused.
+// Where waiting edits are kept: in IndexedDB, or in this page when the storage is full or refused.
 import { createStore, del, set, values } from "idb-keyval";
 import { ALERTS } from "../core/layers";
+import { beforeTheCopy } from "./copy/shelf";
 import type { Edit } from "./edits";
 
 const store = createStore("xics-outbox", "edits");
 const inMemory = new Map<string, Edit>();
 let lastRead: Edit[] = [];
 
-/** Throws if it cannot be kept, unless it is about an alert. That then lasts as long as the page. */
+/** Whether closing the page would lose it. */
+export function isOnlyInPage({ key }: Edit): boolean {
+  return inMemory.has(key);
+}
+
+/** Never fails. An alert does not wait for the copy to make room. */
 export async function keep(edit: Edit): Promise<void> {
+  const toDisk = () => set(edit.key, edit, store);
   try {
     if (inMemory.has(edit.key)) inMemory.set(edit.key, edit);
-    else await set(edit.key, edit, store);
-  } catch (error) {
-    if (edit.layer !== ALERTS) throw error;
+    else await (edit.layer === ALERTS ? toDisk() : beforeTheCopy(toDisk));
+  } catch {
     inMemory.set(edit.key, edit);
   }
 }

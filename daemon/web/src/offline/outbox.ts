@@ -5,11 +5,11 @@ import { boxNow } from "../core/clock";
 import { ALERTS } from "../core/layers";
 import { noteChange, status } from "../core/live";
 import { mayEdit, myName, myUnit, session, signedIn } from "../core/session";
+import { leading } from "../core/stream";
 import type { Feature, FeatureRef, Mode } from "../core/types";
 import { newUuid } from "../core/uuid";
-import { beforeTheCopy } from "./copy/shelf";
 import { applyEdit, type Edit, type Intent, send } from "./edits";
-import { keep, kept, remove } from "./outbox-store";
+import { isOnlyInPage, keep, kept, remove } from "./outbox-store";
 import { isAlreadyGone, retryRefusals } from "./walk";
 
 const RETRY_MS = 4_000;
@@ -21,6 +21,8 @@ const TEMPORARY = new Set([401, 408, 429, 502, 503, 504]);
 export const outbox = signal<Edit[]>([]);
 /** What a person made; positions wait too, but are not worth their attention. */
 export const unsent = computed(() => outbox.value.filter((edit) => edit.kind !== "position"));
+
+export const onlyInPage = computed(() => unsent.value.filter(isOnlyInPage));
 
 /** Alerts and all-clears: what their sender takes to have been heard. */
 export const unsentAlerts = computed(() =>
@@ -68,12 +70,18 @@ function sendable(): Edit[] {
   });
 }
 
-/** Records first, so that a photo never delays a new case. */
+const madeHere = new Set<string>();
+
+/**
+ * Records first, so that a photo never delays a new case. Only the leading tab sends what other tabs made: six tabs that
+ * all sent one photo would take all of the browser's connections.
+ */
 function nextEdit(): Edit | undefined {
   if (!reachable.peek()) return undefined;
   const unborn = new Set(unsentAlerts.peek().map(({ id }) => id));
   const ready = sendable().filter((edit) => !isUrgent(edit) && !unborn.has(edit.id));
-  return ready.find((edit) => edit.kind !== "attach" && edit.kind !== "position") ?? ready[0];
+  const next = ready.find((edit) => edit.kind !== "attach" && edit.kind !== "position") ?? ready[0];
+  return next && (leading.peek() || madeHere.has(next.key)) ? next : undefined;
 }
 
 /** New alerts first. One is tried even while the box seems out of reach, for the signal may be back. */
@@ -100,6 +108,7 @@ async function deliver(edit: Edit): Promise<boolean> {
   verdict?.(refusal);
   if (refusal && !verdict && edit.kind !== "position") await keep({ ...edit, refusal: refusal.problem });
   else await remove(edit);
+  if (!refusal) madeHere.delete(edit.key);
   noteChange(edit.mode, edit.layer);
   return true;
 }
@@ -138,7 +147,7 @@ function flush(): void {
 
 let lastOrder = 0;
 
-/** Resolves once the edit is safe on the tablet. Throws if it cannot be kept, such as when storage is full. */
+/** Resolves once the edit is kept on the tablet. */
 export async function enqueue(
   mode: Mode,
   feature: FeatureRef,
@@ -159,8 +168,9 @@ export async function enqueue(
     account: myUnit.peek(),
     box: status.peek()?.id,
   };
+  madeHere.add(key);
   if (onVerdict) verdicts.set(key, onVerdict);
-  await beforeTheCopy(() => keep(edit));
+  await keep(edit);
   await reload();
   flush();
   return edit;
@@ -192,6 +202,15 @@ export function startOutbox(): void {
   });
   effect(() => {
     if (reachable.value && signedIn.value) untracked(flush);
+  });
+  effect(() => {
+    if (leading.value) untracked(flush);
+  });
+  effect(() => {
+    if (onlyInPage.value.length === 0) return;
+    const ask = (event: Event) => event.preventDefault();
+    addEventListener("beforeunload", ask);
+    return () => removeEventListener("beforeunload", ask);
   });
   retryRefusals(() => outbox.peek(), retry);
   setInterval(flush, RETRY_MS);

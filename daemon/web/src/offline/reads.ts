@@ -19,7 +19,7 @@ import { listedLayer } from "../core/screens";
 import type { Coverage, Feature, FeatureRef, ListPage, MapLayer, Mode } from "../core/types";
 import { heldOf, NotHeld, noteCard, shortfall } from "./copy/held";
 import { noteViewed } from "./copy/keeper";
-import { heads } from "./copy/layers";
+import { heads, keyOf } from "./copy/layers";
 import { allWithUnsent, unsent, withUnsent } from "./outbox";
 import { listFromCopy, mapFromCopy } from "./query/views";
 
@@ -118,6 +118,13 @@ export function useItems(layer: string, parameters: QueryParameters = {}, alsoWh
   const data = features && allWithUnsent(inMode, layer, features);
   if (!coverage || coverage.whole) return { ...loaded, data };
   return { ...loaded, data: data?.length ? data : undefined, error: new NotHeld(shortfall([coverage])) };
+}
+
+/** What the copy has of a layer, with the unsent edits on top. It asks the box nothing, however often the layer changes. */
+export function useHeldItems(layer: string): Feature[] | undefined {
+  const of = { mode: mode.value, layer };
+  const { data, stale } = useLoad(keyOf(of), heads.value.get(keyOf(of))?.edition, () => heldOf(of));
+  return data && !stale ? allWithUnsent(of.mode, layer, data.features) : undefined;
 }
 
 export function useMapLayers(layers: string[], parameters: QueryParameters): Loaded<MapLayer[]> {

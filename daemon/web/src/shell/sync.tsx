@@ -8,7 +8,7 @@ import { status } from "../core/live";
 import { nodeWords } from "../core/node-words";
 import type { Notice, Status } from "../core/types";
 import { HeldButton, HeldDialog, storageWarning } from "../offline/held-dialog";
-import { unsent } from "../offline/outbox";
+import { onlyInPage, unsent } from "../offline/outbox";
 import { OutboxList } from "../offline/outbox-list";
 import { UnsentAlerts } from "../offline/unsent-alerts";
 import { classes, Icon, Note } from "../ui/controls";
@@ -148,6 +148,8 @@ export function Warnings() {
       <AlertBanners />
       {!reachable.value && banner("dark", "offline", t(isSecureContext ? "sync.offline" : "sync.offlineKeepOpen"))}
       {refused > 0 && banner("danger", "warning", t("outbox.refusedCount", { n: refused }))}
+      {onlyInPage.value.length > 0 &&
+        banner("danger", "tablet", t("outbox.onlyInPage", { n: onlyInPage.value.length }))}
       {storage && banner("caution", "tablet", storage, "held")}
       {status.value?.notices.map((notice) => banner("caution", "warning", noticeText(notice)))}
       {open === "sync" && <SyncDialog onClose={() => setOpen(null)} />}

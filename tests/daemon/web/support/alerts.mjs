@@ -25,3 +25,11 @@ export function whatCovers(locator) {
     return [...new Set(found.map((hit) => (hit ? `${hit.localName}.${hit.className}` : "the screen's edge")))];
   });
 }
+
+export async function holdForHelp(tablet) {
+  const { x, y } = await tablet.page.locator(".distress").boundingBox();
+  const screen = await tablet.context.newCDPSession(tablet.page);
+  await screen.send("Input.dispatchTouchEvent", { type: "touchStart", touchPoints: [{ x: x + 90, y: y + 30 }] });
+  await tablet.page.locator(".send-alert").waitFor({ state: "detached" });
+  await screen.send("Input.dispatchTouchEvent", { type: "touchEnd", touchPoints: [] });
+}

@@ -1,6 +1,8 @@
 // Searching and comparing values as storage/view/search.cpp and filter.cpp do.
+import { asksForCase } from "../../card/case-number";
 import { parseNumber } from "../../core/format";
 import { t } from "../../core/i18n";
+import { impliedValue } from "../../core/implied-status";
 import { choiceValue, fieldLabel, fieldOf, isNumeric } from "../../core/layers";
 import type { Condition } from "../../core/route";
 import type { Feature, Field, Layer, Value } from "../../core/types";
@@ -25,7 +27,7 @@ function searchKey(text: string): string {
 // Searching is done at each key that is typed, and folding is most of its cost.
 const searchTexts = new WeakMap<Layer, WeakMap<Feature, string>>();
 
-/** Tests whether a feature has all the words. */
+/** Tests whether a feature has all the words, or the case number. */
 export function searching(layer: Layer, query: string): (feature: Feature) => boolean {
   const terms = query.normalize("NFKC").split(" ").map(searchKey).filter(Boolean);
   const fields = new Map(layer.fields.map((field) => [field.name, field]));
@@ -43,7 +45,8 @@ export function searching(layer: Layer, query: string): (feature: Feature) => bo
     known.set(feature, text);
     return text;
   };
-  return (feature) => terms.every((term) => textOf(feature).includes(term));
+  const hasNumber = asksForCase(query);
+  return (feature) => hasNumber(feature.id) || terms.every((term) => textOf(feature).includes(term));
 }
 
 export const isUnset = (value: Value | undefined): value is null | undefined | "" => (value ?? "") === "";
@@ -81,7 +84,7 @@ export function meeting(layer: Layer, [name, operator, given]: Condition): (feat
   const wanted = field ? asStored(field, given) : Number.NaN;
   if (Number.isNaN(wanted)) throw new Error(t("copy.badFilter", { part: fieldLabel(layer, name) }));
   return ({ properties }) => {
-    const found = properties[name];
+    const found = isUnset(wanted) ? properties[name] : impliedValue(layer.id, name, properties[name]);
     if (isUnset(found) || isUnset(wanted)) return operator === (isUnset(found) === isUnset(wanted) ? "eq" : "ne");
     if (operator === "eq" || operator === "ne") return (String(found) === String(wanted)) === (operator === "eq");
     if ((typeof found === "number") !== (typeof wanted === "number")) return false;

@@ -1,4 +1,5 @@
 // The list and the map from the copy, as storage/view/listing.cpp and picture.cpp make them.
+import { impliedValue } from "../../core/implied-status";
 import { choiceValue, fieldOf, isNumeric, layerOf, statusOf } from "../../core/layers";
 import type { Cluster, Feature, Layer, ListPage, MapLayer, Mode } from "../../core/types";
 import type { Box } from "../../map/state";
@@ -22,7 +23,8 @@ function sorted(layer: Layer, features: Feature[], sort: string): Feature[] {
   const name = sort.replace(/^-/, "");
   const choices = fieldOf(layer, name)?.choices?.map(choiceValue) ?? [];
   const rows = features.map((feature) => {
-    const value = name === "_updated" ? Date.parse(feature.updated ?? "") : (feature.properties[name] ?? null);
+    const cell = impliedValue(layer.id, name, feature.properties[name]) ?? null;
+    const value = name === "_updated" ? Date.parse(feature.updated ?? "") : cell;
     const choice = choices.indexOf(value as string);
     return { feature, value, unset: Number(isUnset(value)), rank: choice < 0 ? choices.length : choice };
   });
