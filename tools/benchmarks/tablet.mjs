@@ -1,5 +1,6 @@
 // What a tablet waits for: the map and the list over the big layer, its first load, and another box's edit.
 import { launch, Tablet } from "../../tests/daemon/web/support/browser.mjs";
+import { holds, importInto, shelters } from "../../tests/daemon/web/support/copy.mjs";
 import { addAccounts, addCase } from "../../tests/daemon/web/support/nodes.mjs";
 import { inStep, median, memoryOf, places, timed } from "./measure.mjs";
 
@@ -57,7 +58,49 @@ async function screen(bench) {
   }
 }
 
+async function copy(bench) {
+  const node = await bench.node().start();
+  await addAccounts(node);
+  importInto(bench.fleet, node, "shelter", shelters(20_000));
+  const browser = await launch();
+  try {
+    // By its address the box counts as secure, so the page can tell what it stores.
+    const field = await Tablet.open(browser, node.url);
+    field.context.setDefaultTimeout(600_000);
+    const exchanges = [];
+    field.page.on(
+      "requestfinished",
+      (request) => /shelter.*(digest|_copy)/.test(request.url()) && exchanges.push(request),
+    );
+    const bytesSince = async () => {
+      const sizes = await Promise.all(exchanges.splice(0).map((request) => request.sizes()));
+      return sizes.flatMap(Object.values).reduce((sum, bytes) => sum + bytes, 0);
+    };
+    await field.signIn("editor", "第1小隊");
+    const time = await timed(() => holds(field, /20,000 件中 20,000 件.*すべて/));
+    bench.report("A tablet copies 20,000 shelters", time / 1000, "s");
+    bench.report("Its bytes", (await bytesSince()) / 1e6, "MB");
+    const { usage } = await field.page.evaluate(() => navigator.storage.estimate());
+    bench.report("The browser's storage after that", usage / 1e6, "MB");
+    const items = "/api/live/collections/shelter/items";
+    const fetched = field.page.waitForEvent("requestfinished", (request) => request.url().includes("_copy"));
+    await node.patch(`${items}/${(await node.get(`${items}?limit=1`)).features[0].id}`, { evacuees: 500 });
+    await fetched;
+    bench.report("One change to them reaches the copy", (await bytesSince()) / 1000, "kB");
+    await field.context.setOffline(true);
+    await field.sees("圏外です");
+    const listed = await timed(async () => {
+      await field.visit({ menu: "shelter", everywhere: "1", q: "公民館" });
+      await field.sees("3,333 件");
+    });
+    bench.report("The first search of them out of range", listed, "ms");
+  } finally {
+    await browser.close();
+  }
+}
+
 export async function tablet(bench) {
   await views(bench);
   await screen(bench);
+  await copy(bench);
 }

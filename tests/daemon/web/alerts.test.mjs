@@ -136,6 +136,28 @@ scenario("a distress call needs a hold, waits for no fix, and says what it knows
   assert.deepEqual((await post.get("/api/live/conflicts")).conflicts, []);
 });
 
+scenario("Back neither silences an alert nor closes the form under it, which gives way to its place", async (world) => {
+  const post = await world.box();
+  const field = await (await world.tablet(post, { size: "phone" })).signIn("editor", "第1小隊");
+  await field.tap("捜索・救出を登録");
+  await field.tapMap(30, 40);
+  await field.tap("浸水");
+  await add(post, "alert", { message: WITHDRAW });
+  await siren(field).waitFor();
+  for (let press = 0; press < 2; press += 1) {
+    await field.page.evaluate(async () => {
+      history.back();
+      await new Promise((done) => addEventListener("popstate", () => setTimeout(done), { once: true }));
+    });
+    await field.page.keyboard.press("Escape");
+    await siren(field).waitFor();
+  }
+  assert.equal(await field.page.locator(".workspace.describe").count(), 1);
+  await field.tap(`地図で見る ${GRID}`);
+  await field.sees("未保存");
+  await field.page.locator(".map-pane .map").waitFor();
+});
+
 scenario("neither a toast nor the sound hint covers the alert button or 保存", async ({ box, tablet }) => {
   const post = await box();
   await post.call("POST", "/api/live/incidents", { name: "地震" });

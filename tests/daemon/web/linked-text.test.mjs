@@ -13,7 +13,7 @@ scenario("a card is sent in a message, and opens from it", async ({ box, tablet 
   await desk.tap("送信");
   await eventually(async () => (await items(post, "message")).length, 1);
   const [{ id, properties }] = await items(post, "message");
-  assert.match(properties.text, /港町1-2.*\n未対応\(未割当\)\n54S VH 9321 3497\n/);
+  assert.match(properties.text, /港町1-2.*\n.+ \d\d-\d{3}-\d{3}\n未対応\(未割当\)\n54S VH 9321 3497\n/);
   const field = await (await tablet(post, { size: "phone" })).signIn("viewer", "第1小隊", {
     page: "messages",
     thread: id,

@@ -1,3 +1,4 @@
+import { CASES, formatCaseNumber } from "../card/case-number";
 import { queryString } from "../core/api";
 import { boxNow } from "../core/clock";
 import { formatTime } from "../core/format";
@@ -18,6 +19,7 @@ export function QuoteCardButton({ of, feature }: { of: FeatureRef; feature: Feat
     const subject = `${layerTitle(layer)} / ${featureTitle(layer, feature)}`;
     const lines = [
       t("message.quoteCard", { subject, time: formatTime(part.at.value || boxNow()) }),
+      of.layer === CASES && `${t("case.number")} ${formatCaseNumber(of.id)}`,
       choiceLabel(statusField(layer), statusOf(layer, feature)),
       feature.geometry && formatMgrs(centreOf(feature.geometry)),
     ];

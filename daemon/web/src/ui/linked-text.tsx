@@ -1,5 +1,6 @@
 // A person's text, in which web addresses and coordinates can be tapped. It is never parsed as markup.
 import type { Position } from "geojson";
+import { putDraftAside } from "../card/draft";
 import { queryString } from "../core/api";
 import { go, type Route, route } from "../core/route";
 import { view } from "../core/screens";
@@ -27,8 +28,9 @@ function routeTo([lon, lat]: Position): Partial<Route> {
   return { page: "", open: "", at: "", view: shown, c: `${lon?.toFixed(5)},${lat?.toFixed(5)},${STREET_ZOOM}.00` };
 }
 
-/** Puts the place under the map's crosshair. */
+/** Puts the place under the map's crosshair. On a phone an open form would hide it. */
 export function showPlace(position: Position): void {
+  putDraftAside();
   go(routeTo(position));
 }
 
