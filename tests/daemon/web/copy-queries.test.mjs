@@ -99,7 +99,7 @@ scenario("search, filters, sorting, totals and the map give on the copy what the
   }
 
   await field.visit({ ...SHELTERS, view: "list", deleted: "1" });
-  await field.sees("削除済みの情報は端末に控えていません");
+  await field.sees(/^削除済みの情報は端末に控えていません/, field.page.locator(".list"));
   assert.deepEqual(await shown(field), { names: [], totals: [] });
 });
 

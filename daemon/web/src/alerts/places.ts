@@ -15,7 +15,7 @@ import { inForce } from "./data";
 export function useAlertPlaces(scene: Scene): void {
   const source = useMemo(() => new VectorSource({ wrapX: false }), []);
   useEffect(() => {
-    const layer = new VectorLayer({ source, zIndex: 1 });
+    const layer = new VectorLayer({ source, zIndex: 1, className: "over-ground" });
     const tapped = ({ pixel }: MapBrowserEvent) => {
       if (activeSketch.value || draft.value) return;
       if (scene.map.hasFeatureAtPixel(pixel, { layerFilter: (each) => each === layer })) boardOpen.value = true;

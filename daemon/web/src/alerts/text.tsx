@@ -16,7 +16,7 @@ function Fix({ alert: { properties, issued } }: { alert: Alert }) {
   if (!properties.located) return null;
   const time = String(properties.located);
   const age = Date.parse(issued) - Date.parse(time);
-  const accuracy = typeof properties.accuracy === "number" ? ` ±${properties.accuracy} m` : "";
+  const accuracy = typeof properties.accuracy === "number" ? ` ±${properties.accuracy}\u00a0m` : "";
   const ofBox = properties.box_position === true;
   return (
     <small class={age > OLD_FIX_MS || ofBox ? "doubt" : undefined}>

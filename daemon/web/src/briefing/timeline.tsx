@@ -124,7 +124,8 @@ export function Timeline() {
             <DrillBadge />
             <h2>{`${layerTitle(layer)} ${t("timeline.title")}`}</h2>
           </header>
-          <div class="scrolls" ref={showLatest}>
+          {/* biome-ignore lint/a11y/noNoninteractiveTabindex: a keyboard must be able to scroll it */}
+          <div class="scrolls" tabIndex={0} ref={showLatest}>
             <table class="grid">
               <thead>
                 <tr>

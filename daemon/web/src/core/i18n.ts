@@ -30,13 +30,18 @@ export function inLanguage(words: Words | undefined): string | undefined {
   return words && (words[language.value] ?? words.ja ?? words.en ?? Object.values(words)[0]);
 }
 
+/** For a class of errors whose message is already in the user's language. */
+export class Explained extends Error {}
+
 /** What went wrong and what to do, in the user's language. */
 export function explain(error: unknown): string {
   if (error instanceof Unreachable) return t("error.unreachable");
   // The browser's own errors are in English, and are subclasses. The app's are plain, and already translated.
   if (!(error instanceof Refusal)) {
     if (!(error instanceof Error)) return String(error);
-    return error.constructor === Error ? error.message : `${t("error.tablet")} (${error.message})`;
+    return error.constructor === Error || error instanceof Explained
+      ? error.message
+      : `${t("error.tablet")} (${error.message})`;
   }
   const { status, detail, layer } = error.problem;
   const cause = translateMessage(detail, layer);

@@ -64,9 +64,12 @@ function showOverEverything(): () => void {
   };
   const page = document.documentElement;
   const changes = new MutationObserver(rise);
-  const size = new ResizeObserver(() => page.style.setProperty("--unsent-height", `${host.offsetHeight}px`));
+  const makeRoom = () => page.style.setProperty("--unsent-height", `${host.offsetHeight}px`);
+  // In the next frame, since it resizes what other observers watch.
+  const size = new ResizeObserver(() => requestAnimationFrame(makeRoom));
   render(<Notice />, host);
   rise();
+  makeRoom();
   changes.observe(document.body, { subtree: true, childList: true, attributeFilter: ["open"] });
   size.observe(host);
   page.classList.add("with-unsent-alerts");

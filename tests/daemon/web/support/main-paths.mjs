@@ -44,6 +44,7 @@ async function walk(box, wifi, tablet) {
   await tablet.run(() => history.back());
 
   for (const text of ["アラートを出す", "全隊、直ちに退避せよ", "全員に送る"]) await tablet.tap(text);
+  await tablet.sees("発令中");
   await eventually(async () => (await items(box, "alert"))[0].properties.message, "全隊、直ちに退避せよ");
   const warning = await box.post(alerts, feature({ message: "津波のおそれ", level: "emergency" }, null));
   await tablet.sees("津波のおそれ");

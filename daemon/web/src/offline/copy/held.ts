@@ -1,13 +1,13 @@
 // Reading the copy, together with how much of the layer it is.
 import { boxNow } from "../../core/clock";
-import { t } from "../../core/i18n";
+import { Explained, t } from "../../core/i18n";
 import { layerOf, layerTitle } from "../../core/layers";
 import { counts, status } from "../../core/live";
 import type { Coverage, Feature } from "../../core/types";
 import { type Head, keyOf, type LayerRef, readAllParts, readHead } from "./layers";
 
-/** The box is out of reach, and the copy cannot answer, or only in part. The message is for the user. */
-export class NotHeld extends Error {}
+/** The box is out of reach, and the copy cannot answer, or only in part. */
+export class NotHeld extends Explained {}
 
 export function coverageOf(of: LayerRef, head: Head | undefined, held = head?.held ?? 0): Coverage {
   const total = Math.max(counts.peek()[of.mode][of.layer] ?? 0, head?.total ?? 0, held);
