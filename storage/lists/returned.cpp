@@ -66,8 +66,6 @@ void take_later_cells(Feature& state, const Revision& revision) {
 
 struct Base {
   Feature state;
-  // Another state fits the row better, but is not known to have been exported.
-  bool has_rival = false;
   // What was held at the export, if it was made here.
   const Holdings* held = nullptr;
 };
@@ -89,26 +87,30 @@ Base base_of(const ForeignFeature& row, const std::vector<Revision>& revisions, 
     consider(state, nullptr);
   }
   // One cell that is back at an earlier value is more likely the person's change than the mark of an unknown export.
-  const std::size_t fewest_of_any = std::exchange(fewest, fewest + 2);
+  fewest += 2;
   for (auto held = exports.rbegin(); held != exports.rend(); ++held) {
     Feature exported;
     for (const Revision& revision : revisions)
       if (held->contains(revision.id())) take_later_cells(exported, revision);
     if (!exported.cells.empty()) consider(exported, &*held);
   }
-  best.has_rival = fewest == fewest_of_any + 1;
   return best;
 }
 
+enum class CellReading { as_exported, put_back, changed };
+
 // Another box may have exported a state that this one never showed, having had the same edits in another order. Only a
 // value from before a known export can be one that the person put back.
-bool could_be_as_exported(const ForeignFeature::Cell& given, const Base& base, const std::vector<Revision>& revisions) {
-  return looks_same(given.name, given.value, base.state.value(given.name)) ||
-         std::ranges::any_of(revisions, [&](const Revision& revision) {
-           const CellWrite* write = revision.find(given.name);
-           return write != nullptr && looks_same(given.name, given.value, write->value) &&
-                  (base.held == nullptr || !base.held->contains(revision.id()));
-         });
+CellReading reading_of(const ForeignFeature::Cell& given, const Base& base, const std::vector<Revision>& revisions) {
+  if (looks_same(given.name, given.value, base.state.value(given.name))) return CellReading::as_exported;
+  CellReading reading = CellReading::changed;
+  for (const Revision& revision : revisions) {
+    const CellWrite* write = revision.find(given.name);
+    if (write == nullptr || !looks_same(given.name, given.value, write->value)) continue;
+    if (base.held == nullptr || !base.held->contains(revision.id())) return CellReading::as_exported;
+    reading = CellReading::put_back;
+  }
+  return reading;
 }
 
 }  // namespace
@@ -152,8 +154,9 @@ std::optional<Imported> ReturnedExport::merge(Transaction& transaction, const La
     if (!is_compared(each.name) || (field != nullptr && field->automatic != Automatic::no) ||
         looks_same(each.name, each.value, slot.feature().value(each.name)))
       continue;
-    const bool untouched = could_be_as_exported(each, base, transaction.revisions_of(slot));
-    if (Tally& tally = untouched ? kept_ : put_back_; (untouched || base.has_rival) && tally.cells++ == 0)
+    const CellReading reading = reading_of(each, base, transaction.revisions_of(slot));
+    const bool untouched = reading == CellReading::as_exported;
+    if (Tally& tally = untouched ? kept_ : put_back_; reading != CellReading::changed && tally.cells++ == 0)
       tally.first = fmt::format("{} of the feature {}", each.name, row.id.text());
     if (untouched) continue;
     const Cell* exported = base.state.find(each.name);

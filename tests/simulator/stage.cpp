@@ -1,5 +1,7 @@
 #include "tests/simulator/stage.hpp"
 
+#include <algorithm>
+
 #include "tests/simulator/ledger.hpp"
 #include "tests/simulator/released/shown_values.hpp"
 
@@ -112,8 +114,15 @@ void Stage::check_agreement() {
       if (contact.dialled && contact.outcome != Contact::Outcome::complete) tally.count("contacts cut short");
     }
   }
-  if (world.released && world.released->released->shown_values() != shown_values_of(first.box.store()))
-    fail(Errc::damaged, "the released box shows other values than {}", first.name());
+  if (world.released) {
+    const std::string released = world.released->released->shown_values();
+    const std::string current = shown_values_of(first.box.store());
+    const auto differs = static_cast<std::size_t>(std::ranges::mismatch(released, current).in1 - released.begin());
+    const std::size_t line = differs == 0 ? 0 : released.rfind('\n', differs - 1) + 1;
+    if (released != current)
+      fail(Errc::damaged, "the released box shows other values than {}:\n{}\nfor\n{}", first.name(),
+           released.substr(line, 300), current.substr(line, 300));
+  }
   tally.count("bytes carried", world.carried);
   tally.count("virtual seconds", static_cast<std::uint64_t>(world.now().count() / 1000));
   tally.fingerprint = world.fingerprint() ^ short_hash(expected);
