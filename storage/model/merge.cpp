@@ -104,7 +104,7 @@ Merge::Merge(std::span<const Revision> revisions, Stamp until) {
   std::sort(seen_by_deletions_.begin(), seen_by_deletions_.end());
   for (auto& [name, writes] : by_cell)
     if (auto heads = heads_among(writes); !heads.empty()) {
-      if (until != latest_stamp) put_latest_made_first(heads);
+      if (until < latest_stamp) put_latest_made_first(heads);
       heads_.emplace(name, std::move(heads));
     }
 }

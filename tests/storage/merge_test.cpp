@@ -1,4 +1,5 @@
 #include "storage/model/history.hpp"
+#include "storage/model/merge.hpp"
 #include "tests/support/checks.hpp"
 
 namespace xics::test {
@@ -138,6 +139,16 @@ TEST_CASE_FIXTURE(Apart, "the past shows each value, and the feature before and 
   CHECK(count_at(quake - 1) == 0);
   CHECK(count_at(quake + 1999) == 1);
   CHECK(count_at(quake + 2000) == 0);
+}
+
+TEST_CASE("the present goes by stamps, as on a released box, and the past by when a cell was made") {
+  const Stamp ahead = quake + 3650 * day_ms;
+  const auto writer = std::make_shared<const Writer>();
+  const std::vector<Revision> revisions{
+      {.writer = writer, .seq = 1, .time = quake, .cells = {{"note", "earlier", ahead + 1}}, .vouched = true},
+      {.writer = writer, .seq = 2, .time = quake + 1, .cells = {{"note", "later", ahead}}, .vouched = true}};
+  CHECK(Merge{revisions}.feature().text("note") == "earlier");
+  CHECK(Merge{revisions, quake + 1}.feature().text("note") == "later");
 }
 
 }  // namespace xics::test
