@@ -69,6 +69,12 @@ export class Scene {
       // A gloved finger slides a little as it lands, and that is still a tap.
       moveTolerance: 8,
     });
+    // OpenLayers says "moveend" only from its second frame on, and until then nothing asks for the features in view.
+    let wasDrawn = false;
+    this.map.on("postrender", ({ frameState }) => {
+      if (frameState && !wasDrawn) this.map.render();
+      wasDrawn = Boolean(frameState);
+    });
   }
 
   setCamera(camera: string): void {
