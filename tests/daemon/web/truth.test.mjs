@@ -1,6 +1,7 @@
 // The screens say what is so, in the user's words.
 import assert from "node:assert/strict";
 import { scenarios } from "./support/browser.mjs";
+import { holds, leaveRange } from "./support/copy.mjs";
 import { add, addCase, eventually, HERE } from "./support/nodes.mjs";
 
 const scenario = scenarios();
@@ -36,6 +37,44 @@ scenario(
     await desk.sees("3 件あり、要救助者が少なくとも 5 人残っています。うち 1 件は人数が不明です", desk.dialog);
   },
 );
+
+scenario("out of range too, a case with no status is found and sorted as unassigned", async (world) => {
+  const post = await world.box();
+  post.import(world.fleet.file("a.csv", `住所,緯度,経度\n東町3丁目,${LAT},${LON}\n`), "--layer", "search_rescue");
+  await addCase(post, { address: "港町", status: "活動完了" });
+  const wifi = await world.link(post.url);
+  const field = await (await world.tablet(wifi)).signIn("editor", "第1小隊");
+  await holds(field, /2 件中 2 件.*すべて/);
+  const where = (...condition) => ({ where: JSON.stringify([condition]) });
+  const asksAll = async () => {
+    for (const [query, titles] of [
+      [where("status", "eq", "未対応(未割当)"), ["東町3丁目"]],
+      [where("status", "ne", "未対応(未割当)"), ["港町"]],
+      [where("status", "eq", null), ["東町3丁目"]],
+      [{ sort: "-status" }, ["港町", "東町3丁目"]],
+      [{ sort: "status" }, ["東町3丁目", "港町"]],
+    ]) {
+      await field.visit({ view: "list", everywhere: "1", ...query });
+      await field.lists(titles);
+    }
+  };
+  await asksAll();
+  await leaveRange(field, wifi);
+  await asksAll();
+});
+
+scenario("what is entered in a layer that was made for it is on everyone's picture", async ({ box, tablet }) => {
+  const post = await box();
+  const admin = await (await tablet(post)).signIn("admin", "指揮所", { page: "admin", section: "layers" });
+  await admin.tap("レイヤを追加");
+  await admin.field("レイヤの名前").fill("ガス漏れ");
+  await admin.tap("保存");
+  await admin.page.getByRole("list", { name: "ガス漏れ" }).waitFor();
+  const made = (await post.get("/api/layers")).layers.find(({ preset, title }) => !preset && title?.ja === "ガス漏れ");
+  await add(post, made.id, { name: "角の店" });
+  await admin.visit();
+  await admin.mapShows(1);
+});
 
 scenario("a shelter with evacuees that is not open is queried, and paper has clock times", async ({ box, tablet }) => {
   const post = await box();
@@ -109,7 +148,7 @@ scenario("no screen shows an id, and the node's warnings and refusals are Japane
   await admin.hasWholeApp();
   const text = () => admin.page.locator("#app").textContent();
   const sections = {
-    admin: ["accounts", "layers", "peers", "time", "export", "bundles", "maps"],
+    admin: ["accounts", "layers", "peers", "time", "export", "bundles", "maps", "setup"],
     briefing: ["summary", "timeline", "reports"],
     incident: ["", "close"],
   };

@@ -31,7 +31,8 @@ const SHIPPED = new Set([
   "muni_tsunami_projected",
 ]);
 
-/** A fleet's own layer is one unless it has a status to show or was given a priority. */
+/** A fleet's own layer is one unless it has a status to show, was given a priority, or was made for people to fill in. */
 export function isReference(layer: Layer): boolean {
-  return layer.preset ? SHIPPED.has(layer.id) : !statusField(layer) && !layer.priority;
+  if (layer.preset) return SHIPPED.has(layer.id);
+  return !statusField(layer) && !layer.priority && !layer.fields.some(({ auto }) => auto === "author");
 }
