@@ -4,6 +4,7 @@ import { agree } from "../support/fleet.mjs";
 import { freePort, nmea, receiver } from "../support/gnss.mjs";
 import { alertsOn, holdForHelp, siren, WITHDRAW, writeAlert } from "./support/alerts.mjs";
 import { scenarios } from "./support/browser.mjs";
+import { holds, leaveRange } from "./support/copy.mjs";
 import { add, addCase, eventually, HERE, items, PASSWORD, portOf } from "./support/nodes.mjs";
 
 const scenario = scenarios();
@@ -112,6 +113,21 @@ scenario("an alert stays, and a lifted one stays lifted, at a box that has not h
   await field.sees("解除は、このボックスには", field.page.getByRole("article", { name: "余震" }));
   await walk.meet();
   await eventually(() => field.page.getByText(/まだ届いていません|未着/).count(), 0);
+});
+
+scenario("the copy follows the tablet to a box that knows it only by its pass", async (world) => {
+  const walk = await betweenBoxes(world, (east) => addCase(east, { address: "港町1-2" }));
+  const { west, wifi, field } = walk;
+  await holds(field, /1 件中 1 件.*すべて/);
+  for (const address of ["西町1", "西町2"]) await addCase(west, { address });
+  walk.walkTo(west);
+  await holds(field, /2 件中 2 件.*すべて/);
+  await leaveRange(field, wifi);
+  await field.visit({ view: "list", sort: "address" });
+  await field.lists(["西町1", "西町2"]);
+  wifi.mend();
+  await walk.meet();
+  await holds(field, /3 件中 3 件.*すべて/);
 });
 
 scenario("a tablet with no position of its own is offered the box's, marked as the box's", async (world, t) => {
