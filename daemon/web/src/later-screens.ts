@@ -3,3 +3,4 @@ export { AdminPage } from "./admin/admin";
 export { BriefingPage } from "./briefing/briefing";
 export { IncidentPage } from "./incident/incident";
 export { PrintPage } from "./print/print-page";
+export { FirstRun } from "./setup/first-run";

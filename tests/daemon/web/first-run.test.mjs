@@ -29,7 +29,10 @@ async function makeAdministrator(tablet, again = PASSWORD) {
 scenario("two bare boxes become a fleet with units and a base map, from the app alone", async ({ fleet, tablet }) => {
   const post = await bareBox(fleet, "post");
   const desk = await tablet(post, { size: "phone" });
+  await desk.page.route(/later-screens\.js/, (route) => route.abort());
   await desk.visit();
+  await desk.sees("この画面はまだ端末に届いていません");
+  await desk.page.unroute(/later-screens\.js/);
   await typeCode(desk, "0000");
   await desk.sees("コードが違います");
   await typeCode(desk, post.code);
@@ -74,7 +77,7 @@ scenario("two bare boxes become a fleet with units and a base map, from the app 
   await crew.tap("このボックスを登録する");
   await crew.field("ほかのボックスのアドレス").fill("127.0.0.1:1");
   await crew.tap("接続する");
-  await crew.sees("127.0.0.1:1 につながりません");
+  await crew.sees(/127.0.0.1:1 につながりません。[^a-z]*$/);
   await crew.field("ほかのボックスのアドレス").fill(post.listen);
   await crew.tap("接続する");
   await crew.field("部隊のアカウント").waitFor();

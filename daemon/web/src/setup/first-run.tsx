@@ -2,11 +2,12 @@
 import { useEffect, useState } from "preact/hooks";
 import { useAction, useLoad } from "../core/hooks";
 import { t } from "../core/i18n";
+import { nodeWords } from "../core/node-words";
 import { go } from "../core/route";
 import { signIn } from "../core/session";
 import { Button, Failure, Form, Input, Note } from "../ui/controls";
 import { FleetForm, type Way } from "./fleet-form";
-import { type Box, code, setupStep } from "./requests";
+import { type Box, code, forgetCode, setupStep } from "./requests";
 
 function CodeForm() {
   const [typed, setTyped] = useState("");
@@ -84,7 +85,7 @@ function AwaitAccounts({ box }: { box: Box & { enrolled: true } }) {
       {met && <Note>{t("setup.met", { name: met.name })}</Note>}
       {!met && dialled && (
         <Note tone={problem ? "caution" : "info"}>
-          {t(problem ? "setup.notReached" : "setup.dialling", { address: dialled, problem: problem ?? "" })}
+          {t(problem ? "setup.notReached" : "setup.dialling", { address: dialled, problem: nodeWords(problem ?? "") })}
         </Note>
       )}
       <Button submit kind="primary" class="huge" disabled={action.busy}>
@@ -128,6 +129,7 @@ function Steps({ beat }: { beat: unknown }) {
 
 /** `beat` changes whenever the box has been asked for its state again. */
 export function FirstRun({ beat }: { beat: unknown }) {
+  useEffect(() => forgetCode, []);
   return (
     <>
       <h2>{t("setup.title")}</h2>

@@ -25,6 +25,10 @@ export type Box =
 /** As the box accepted it. Empty for an administrator, who needs none. */
 export const code = signal("");
 
+export function forgetCode(): void {
+  code.value = "";
+}
+
 const withCode = (body: object) => ({ body: { code: code.peek() || undefined, ...body } });
 
 export async function setupStep<T>(step: string, body: object = {}): Promise<T> {
@@ -33,7 +37,7 @@ export async function setupStep<T>(step: string, body: object = {}): Promise<T> 
   } catch (error) {
     if (!(error instanceof Refusal && error.problem.field === "code")) throw error;
     // The box has started again, with a new one.
-    code.value = "";
+    forgetCode();
     throw new Error(t("setup.wrongCode"));
   }
 }

@@ -1,4 +1,4 @@
-import type { FunctionComponent } from "preact";
+import type { ComponentProps, FunctionComponent } from "preact";
 import { useEffect } from "preact/hooks";
 import { t } from "../core/i18n";
 import { laterScript } from "../core/later";
@@ -8,11 +8,11 @@ import { Page } from "./page";
 
 const script = laterScript<typeof screens>("later-screens.js");
 
-function Awaited() {
+export function Awaited() {
   useEffect(() => void script.load(), []);
   const obstacle = script.obstacle.value;
   return (
-    <Page title={t("later.title")}>
+    <>
       {obstacle ? (
         <Note tone="caution">{t(`later.${obstacle}`)}</Note>
       ) : (
@@ -23,14 +23,22 @@ function Awaited() {
           {t("later.reload")}
         </Button>
       )}
+    </>
+  );
+}
+
+function AwaitedPage() {
+  return (
+    <Page title={t("later.title")}>
+      <Awaited />
     </Page>
   );
 }
 
-/** Stands for a screen of later-screens.ts, and says why if it has not come yet. */
-export function onDemand(name: keyof typeof screens): FunctionComponent {
-  return function OnDemand() {
-    const Shown = script.content.value?.[name] ?? Awaited;
-    return <Shown />;
+/** Stands for a screen of later-screens.ts, and says why if it has not come yet. Give `Awaited` for a part of a page. */
+export function onDemand<Name extends keyof typeof screens>(name: Name, Meanwhile: FunctionComponent = AwaitedPage) {
+  return function OnDemand(props: ComponentProps<(typeof screens)[Name]>) {
+    const Shown = (script.content.value?.[name] ?? Meanwhile) as FunctionComponent;
+    return <Shown {...(props as object)} />;
   };
 }

@@ -7,13 +7,15 @@ import { lastSignIn, resumeWhenAccepted, session, signIn } from "../core/session
 import { canLocate, sharePosition } from "../map/position";
 import { unsent } from "../offline/outbox";
 import { UnsentAlerts } from "../offline/unsent-alerts";
-import { FirstRun } from "../setup/first-run";
-import { code, type SetupState } from "../setup/requests";
+import type { SetupState } from "../setup/requests";
 import { Button, Check, Failure, Form, Icon, Input, Note } from "../ui/controls";
 import { DrillBadge } from "../ui/dialog";
 import { LanguageChoice, ModeChoice } from "./main-menu";
+import { Awaited, onDemand } from "./on-demand";
 
 const ASK_AGAIN_MS = 2_000;
+
+const FirstRun = onDemand("FirstRun", Awaited);
 
 /** Accounts may arrive by sync, and the tablet may be carried to another box, while this screen is open. */
 function useBoxState(): SetupState | undefined {
@@ -22,7 +24,7 @@ function useBoxState(): SetupState | undefined {
     const resume = resumeWhenAccepted();
     const unknown = (error: unknown) => {
       // A box of release 0.1.0 has no such route.
-      if (error instanceof Refusal) setState(undefined);
+      if (error instanceof Refusal && error.problem.status === 404) setState(undefined);
     };
     let asking = false;
     const ask = async () => {
@@ -33,10 +35,7 @@ function useBoxState(): SetupState | undefined {
     };
     ask();
     const timer = setInterval(ask, ASK_AGAIN_MS);
-    return () => {
-      clearInterval(timer);
-      code.value = "";
-    };
+    return () => clearInterval(timer);
   }, []);
   return state;
 }
@@ -109,9 +108,11 @@ export function SignIn() {
         {unsent.value.length > 0 && <Note tone="caution">{t("signIn.willSend", { n: unsent.value.length })}</Note>}
         {settingUp ? <FirstRun beat={box} /> : <SignInForm />}
         <LanguageChoice />
-        <Button kind="plain" icon="tablet" onClick={() => go({ page: "join" })}>
-          {t("join.title")}
-        </Button>
+        {!settingUp && (
+          <Button kind="plain" icon="tablet" onClick={() => go({ page: "join" })}>
+            {t("join.title")}
+          </Button>
+        )}
         {box?.takes_code && box.has_accounts && (
           <Button kind="plain" icon={wantsSetup ? "back" : "settings"} onClick={() => wantSetup(!wantsSetup)}>
             {t(wantsSetup ? "common.back" : "setup.makeAdministrator")}
