@@ -71,7 +71,7 @@ scenario("data goes to another box by file, by stick and by a peer added on the 
   const to = await (await tablet(unit)).signIn("admin", "第1小隊", { page: "admin", section: "import" });
   const file = await downloaded(from, "ファイルに保存");
   await to.page.locator("input[name=import]").setInputFiles({ ...file, buffer: file.buffer.subarray(0, 200) });
-  await to.sees("受け付けられませんでした");
+  await to.sees("ZIP ファイルが不完全です");
   await to.tap("やめる");
   await to.page.locator("input[name=import]").setInputFiles(file);
   await to.tap("この内容で取り込む");

@@ -86,6 +86,10 @@ test("places, nested causes, counts and names are all translated", () => {
       "1 feature had an altitude, which was dropped (feature 4 (line 9))",
       "1 件にあった高さは取り込みません（4 件目（9 行目））",
     ],
+    [
+      'line 5: "経度" must be degrees, not "y". It was imported as unplaced',
+      '5 行目: 「経度」の "y" は使えません。度の数値にしてください。「場所未定」として取り込みます',
+    ],
     ["capacity is required, so it cannot be empty", "「収容定員数」は必須なので、空にできません"],
     ["cannot write /data/a: No space left on device", "/data/a に書き込むことができません: ディスクに空きがありません"],
     [

@@ -42,7 +42,7 @@ export function ExportForm() {
     );
   return (
     <Form class="box stack" onSubmit={() => action.run(save)}>
-      <p class="hint">{t("export.explain")}</p>
+      {!filterable && <p class="hint">{t("export.explain")}</p>}
       {at && <Note tone="caution">{t("print.asOf", { time: formatTime(at, true) })}</Note>}
       <LayerSelect value={layer} onChange={setLayer} />
       <Choices

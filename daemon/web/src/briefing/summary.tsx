@@ -37,7 +37,7 @@ function FigureTile({ name, figure: { value, before, unset } }: { name: string; 
     <div class="figure-tile">
       <dt>{translate(`figure.${name}`) ?? name}</dt>
       <dd>
-        <b>{value === null ? t("summary.unknown") : formatNumber(value)}</b>
+        {value === null ? <b class="unknown">{t("summary.unknown")}</b> : <b>{formatNumber(value)}</b>}
         {change !== null && (
           <span>{`${change > 0 ? "+" : change < 0 ? "−" : "±"}${formatNumber(Math.abs(change))}`}</span>
         )}

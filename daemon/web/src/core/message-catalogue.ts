@@ -133,10 +133,12 @@ export class MessageCatalogue {
 
 /** `name` words the blanks that hold no message, such as a field's name. */
 export function say(reading: Reading, language: "ja" | "en", name: (kind: Kind, text: string) => string): string {
-  return reading.entry[language].replace(BLANK, (blank, index, marked) => {
+  return reading.entry[language].replace(BLANK, (blank, index, marked, at: number, words: string) => {
     const value = index ? reading.values[Number(index)] : undefined;
     if (!value) return blank.slice(1);
     if (marked === "drop") return "";
+    // A file's column comes in quotation marks, where a field comes without.
+    if (words[at - 1] === "「" && /^"[^"]*"$/.test(value.text)) return value.text.slice(1, -1);
     const keepsPlural = language === "en" && value.kind === "count";
     return value.inner && !keepsPlural ? say(value.inner, language, name) : name(value.kind, value.text);
   });

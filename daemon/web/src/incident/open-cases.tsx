@@ -1,4 +1,5 @@
 // What closing an incident would leave unfinished.
+import { CaseNumber } from "../card/case-numbers";
 import { get } from "../core/api";
 import { useLoad } from "../core/hooks";
 import { t } from "../core/i18n";
@@ -46,7 +47,10 @@ function CaseRow({ open }: { open: Case }) {
       <MapSymbol layer={layer} status={statusOf(layer, feature)} />
       <span>
         <b>{featureTitle(layer, feature)}</b>
-        <small>{facts.filter(Boolean).join(" · ")}</small>
+        <small>
+          <CaseNumber of={open} />
+          {facts.filter(Boolean).join(" · ")}
+        </small>
       </span>
     </Button>
   );
