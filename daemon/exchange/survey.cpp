@@ -50,6 +50,14 @@ std::optional<std::string> series_with_most(Reader& reader, const LayerKey& key,
   return most != shared.end() ? std::optional{most->first} : std::nullopt;
 }
 
+// A short contact can bring the record of a list without its rows, and nothing can be said to differ from those.
+bool is_held_whole(const std::vector<ListImport>& imports, const std::string& series, const Holdings& held) {
+  IdSet written;
+  for (const ListImport& each : imports)
+    if (each.series == series) written.add(each.wrote);
+  return !written.empty() && held.lacking(written).empty();
+}
+
 }  // namespace
 
 Survey survey_file(Node& node, Source& source, RowConverter converter, const LayerKey& key, const Layer& layer,
@@ -105,7 +113,7 @@ Survey survey_file(Node& node, Source& source, RowConverter converter, const Lay
   survey.continues_series = known.has_value();
   if (known)
     survey.series = *known;
-  else if (first && request.source.empty() && std::ranges::count(imports, survey.series, &ListImport::series) > 0)
+  else if (first && request.source.empty() && is_held_whole(imports, survey.series, node.store.holdings()))
     survey.series += first->text();
   return survey;
 }

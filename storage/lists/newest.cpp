@@ -16,9 +16,10 @@ bool speaks_of(const ListImport& list, Uuid feature, std::string_view cell_name)
          std::ranges::count(list.cells, cell_name) > 0;
 }
 
-// Whether a person has replaced this value as another box's import gave it.
-bool was_overruled(const Series& series, const Merge::Head& head, const std::vector<Revision>& revisions) {
-  if (head.revision->origin == Origin::edit || !series.has(head.revision->id())) return false;
+// The writes of the same value, as other imports gave it, that a person has replaced.
+std::vector<Series::Word> overruled_copies(const Series& series, const Merge::Head& head,
+                                           const std::vector<Revision>& revisions) {
+  if (head.revision->origin == Origin::edit || !series.has(head.revision->id())) return {};
   const std::string& name = head.write->name;
   const auto is_replaced = [&](Version version) {
     return std::ranges::any_of(revisions, [&](const Revision& edit) {
@@ -26,9 +27,19 @@ bool was_overruled(const Series& series, const Merge::Head& head, const std::vec
       return write != nullptr && std::ranges::count(write->replaces, version) > 0;
     });
   };
-  return std::ranges::any_of(revisions, [&](const Revision& revision) {
-    const CellWrite* write = revision.find(name);
-    return write != nullptr && write->value.same_as(head.write->value) && is_replaced(write->version());
+  std::vector<Series::Word> copies;
+  for (const Revision& revision : revisions)
+    if (const CellWrite* write = revision.find(name);
+        write != nullptr && write->value.same_as(head.write->value) && is_replaced(write->version()))
+      copies.push_back({&revision, write});
+  return copies;
+}
+
+// A box that missed a list takes for news what the next one only repeats. That must not undo a person's correction.
+bool was_overruled(const Series& series, const Merge::Head& head, bool is_behind_an_edit,
+                   const std::vector<Revision>& revisions) {
+  return std::ranges::any_of(overruled_copies(series, head, revisions), [&](const Series::Word& copy) {
+    return is_behind_an_edit || series.only_repeats(copy, {head.revision, head.write}, revisions);
   });
 }
 
@@ -77,7 +88,7 @@ std::optional<Revision> next_restatement(const Series& series, const Layer& laye
     const Merge::Head* sound = nullptr;
     for (const Merge::Head& head : heads)
       if (series.is_stale(head, revisions) ||
-          (sound != nullptr && sound->revision->origin == Origin::edit && was_overruled(series, head, revisions)))
+          was_overruled(series, head, sound != nullptr && sound->revision->origin == Origin::edit, revisions))
         stale.push_back(&head);
       else if (sound == nullptr)
         sound = &head;

@@ -93,6 +93,23 @@ bool Series::is_stale(const Merge::Head& head, const std::vector<Revision>& revi
   });
 }
 
+bool Series::only_repeats(const Word& earlier, const Word& later, const std::vector<Revision>& revisions) const {
+  const auto edition_place = [&](const Revision& revision) {
+    const auto own =
+        std::ranges::find_if(imports_, [&](const ListImport& each) { return each.wrote.contains(revision.id()); });
+    return own == imports_.end() ? own : std::ranges::find(imports_, edition_of(*own), &edition_of);
+  };
+  const auto first = edition_place(*earlier.revision);
+  const auto last = edition_place(*later.revision);
+  if (first == imports_.end() || last == imports_.end() || first->resets != last->resets) return false;
+  return std::ranges::none_of(revisions, [&](const Revision& revision) {
+    const CellWrite* write = revision.origin != Origin::edit ? revision.find(later.write->name) : nullptr;
+    if (write == nullptr || write->value.same_as(later.write->value)) return false;
+    const auto place = edition_place(revision);
+    return place > first && place < last;
+  });
+}
+
 Series::Standing Series::place(ListImport& list, bool is_newest, const Holdings& held) {
   list.rank = list.time;
   const ListImport* latest = newest();

@@ -34,6 +34,8 @@ class Series {
   [[nodiscard]] Word word(const std::vector<Revision>& revisions, std::string_view cell_name) const;
   // Whether only stale imports wrote this version.
   [[nodiscard]] bool is_stale(const Merge::Head& head, const std::vector<Revision>& revisions) const;
+  // Whether no list from the edition of `earlier` to that of `later`, both imports of one value, gave the cell another.
+  [[nodiscard]] bool only_repeats(const Word& earlier, const Word& later, const std::vector<Revision>& revisions) const;
 
   // Fills in the list's rank, occurrence and `after`. Unless the lineage is whole in `held`, the list follows no other.
   Standing place(ListImport& list, bool is_newest, const Holdings& held);

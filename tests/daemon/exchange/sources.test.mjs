@@ -266,3 +266,16 @@ test("a list that one box imports again does not outrank a newer one that it has
   tradeSticks(fleet, post, unit);
   for (const node of [post, unit]) assert.deepEqual([only(node).evacuees, conflictsOf(node)], [20, 0]);
 });
+
+test("a box that missed a list does not undo a unit's count with a figure that the next list only repeats", async (t) => {
+  const fleet = fleetFor(t);
+  const [post, unit] = [await fleet.start("post"), fleet.node("unit")];
+  post.import(school(fleet, "20240101.csv", 10), ...keyed);
+  tradeSticks(fleet, post, unit);
+  post.import(school(fleet, "20240102.csv", 20), ...keyed);
+  await post.patch(itemOf(post, "中学校"), { evacuees: 480 });
+  unit.import(school(fleet, "20240103.csv", 20, "閉鎖"), ...keyed);
+  tradeSticks(fleet, post, unit);
+  for (const node of [post, unit])
+    assert.deepEqual([only(node).evacuees, only(node).status, conflictsOf(node)], [480, "閉鎖", 0]);
+});
