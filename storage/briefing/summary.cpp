@@ -102,6 +102,7 @@ Figures figures_of(Reader& reader, Mode mode, std::optional<Stamp> at) {
       sum += as_number(part.value).value_or(0);
       unknown = unknown || part.value.is_null();
       total.unset += part.unset;
+      total.words += part.words;
     }
     if (!unknown || sum != 0) total.value = number_value(sum);
     figures.emplace_back(name, std::move(total));

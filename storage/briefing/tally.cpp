@@ -114,6 +114,7 @@ Tally::Answer Tally::answer(Reader& reader, Mode mode, std::optional<Stamp> at) 
     if (!field_) return true;
     const Value& stored = feature.value(field_->name);
     const Value& value = is_unset(stored) ? value_if_unset(layer_, field_->name) : stored;
+    if (verb_ == "sum" && !is_unset(value) && !as_number(value)) ++answer.words;
     if (is_unset(value) || (verb_ == "sum" && !as_number(value)))
       ++answer.unset;
     else if (verb_ == "sum")

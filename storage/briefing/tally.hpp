@@ -14,8 +14,10 @@ class Tally {
   struct Answer {
     // A sum is null when features match and none of them has the number: unknown is not zero.
     Value value;
-    // Matching features that leave the field unset.
+    // Matching features that leave the field unset, or give a sum no number.
     std::uint64_t unset = 0;
+    // Those of them that have words in its place, such as 約30.
+    std::uint64_t words = 0;
   };
   [[nodiscard]] Answer answer(Reader& reader, Mode mode, std::optional<Stamp> at) const;
   [[nodiscard]] bool matches(const Feature& feature) const;

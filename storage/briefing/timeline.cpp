@@ -33,6 +33,11 @@ Timeline::Row timeline_row(Reader& reader, const TimelineRequest& request, Featu
 Timeline timeline_of(Reader& reader, const TimelineRequest& request) {
   Timeline timeline{{}, std::vector<Timeline::Total>(request.times.size())};
   std::vector<Timeline::Row> steady;
+  const Layer layer = reader.catalogue().get_or_bare(request.layer.id);
+  const auto is_summed = [&](const std::string& name) {
+    const Field* field = layer.field(name);
+    return field != nullptr && (field->type == FieldType::integer || field->type == FieldType::number);
+  };
   reader.scan(request.layer, {.show = Query::Show::both}, [&](Feature&& feature) {
     Timeline::Row row = timeline_row(reader, request, std::move(feature));
     const bool changed = std::ranges::adjacent_find(row.states, std::not_equal_to{}) != row.states.end();
@@ -40,9 +45,13 @@ Timeline timeline_of(Reader& reader, const TimelineRequest& request) {
     for (std::size_t column = 0; column < row.states.size(); ++column) {
       if (!row.states[column]) continue;
       ++timeline.totals[column].features;
-      for (std::size_t field = 0; field < request.fields.size(); ++field)
-        if (const auto number = as_number((*row.states[column])[field]))
+      for (std::size_t field = 0; field < request.fields.size(); ++field) {
+        const Value& value = (*row.states[column])[field];
+        if (const auto number = as_number(value))
           timeline.totals[column].sums[request.fields[field]] += *number;
+        else if (!is_unset(value) && is_summed(request.fields[field]))
+          ++timeline.totals[column].left_out[request.fields[field]];
+      }
     }
     ++timeline.features;
     timeline.changed += changed ? 1 : 0;

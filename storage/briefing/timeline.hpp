@@ -24,6 +24,8 @@ struct Timeline {
   struct Total {
     std::uint64_t features = 0;
     std::map<std::string, double> sums;
+    // By field, the values that its sum leaves out because they are words.
+    std::map<std::string, std::uint64_t> left_out;
   };
 
   // Those that changed in the period come first.

@@ -63,8 +63,12 @@ Listing Views::list(const ListRequest& request) {
     for (const std::string& name : numeric) {
       const std::vector<Value>& values = index.column(name);
       std::optional<double> total;
-      for (const std::uint32_t row : passing)
-        if (const std::optional<double> number = as_number(values[row])) total = total.value_or(0) + *number;
+      for (const std::uint32_t row : passing) {
+        if (const std::optional<double> number = as_number(values[row]))
+          total = total.value_or(0) + *number;
+        else if (!is_unset(values[row]))
+          ++listing.left_out[name];
+      }
       if (total) listing.totals[name] = *total;
     }
     keep_first(passing, index, layer, request);

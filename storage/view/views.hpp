@@ -30,10 +30,12 @@ struct ListRequest {
 
 struct Listing {
   std::vector<Feature> features;
-  // These three cover all that matches, and not only `features`.
+  // These four cover all that matches, and not only `features`.
   std::uint64_t matched = 0;
   StatusCounts statuses;
   std::map<std::string, double> totals;
+  // By field, the values that its total leaves out because they are words, such as 約30.
+  std::map<std::string, std::uint64_t> left_out;
   // What passes the filter but lies outside the box, and the extent of all that passes.
   std::uint64_t outside = 0;
   Box extent;

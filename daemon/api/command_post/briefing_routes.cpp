@@ -76,7 +76,7 @@ Response get_timeline(Node& node, Request& request) {
   for (const Timeline::Total& total : timeline.totals) {
     Json sums = Json::object();
     for (const auto& [name, sum] : total.sums) sums[name] = to_json(number_value(sum));
-    totals.push_back({{"count", total.features}, {"sums", std::move(sums)}});
+    totals.push_back({{"count", total.features}, {"sums", std::move(sums)}, {"left_out", total.left_out}});
   }
   return json_response({{"times", std::move(times)},
                         {"fields", wanted.fields},

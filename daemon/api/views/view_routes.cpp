@@ -122,15 +122,15 @@ Response get_list(Node& node, Request& request) {
   }
   Listing listing = node.views.list(wanted);
   BriefWriter writer{node, wanted.view};
-  std::erase_if(listing.totals, [&](const auto& total) { return !writer.shows(total.first); });
+  const auto is_withheld = [&](const auto& total) { return !writer.shows(total.first); };
+  std::erase_if(listing.totals, is_withheld);
+  std::erase_if(listing.left_out, is_withheld);
   // A list needs to know only that there is a place.
   const std::string features =
       writer.json(std::move(listing.features), [](Feature& feature) { thin_geometry(feature, 360); });
-  const Json summary{{"matched", listing.matched},
-                     {"outside", listing.outside},
-                     {"statuses", listing.statuses},
-                     {"totals", listing.totals},
-                     {"extent", box_json(listing.extent)}};
+  const Json summary{{"matched", listing.matched},   {"outside", listing.outside},
+                     {"statuses", listing.statuses}, {"totals", listing.totals},
+                     {"left_out", listing.left_out}, {"extent", box_json(listing.extent)}};
   return text_response(with_features(summary, features), "application/json");
 }
 

@@ -5,6 +5,7 @@
 
 #include "daemon/formats/xlsx/cell_text.hpp"
 #include "daemon/formats/xlsx/parts.hpp"
+#include "daemon/formats/xlsx/worksheet_text.hpp"
 #include "storage/base/error.hpp"
 #include "storage/base/limits.hpp"
 #include "storage/base/text.hpp"
@@ -13,6 +14,7 @@ namespace xics::xlsx {
 namespace {
 
 using ValueOf = std::function<Value(std::string_view)>;
+using Footnotes = std::function<std::vector<std::string>()>;
 
 // A part with some ranges replaced, in order, and every other byte as it is.
 class Splice {
@@ -52,10 +54,19 @@ struct TemplateCell {
   std::optional<CellText> text{};
 };
 
+std::string rows_of_text(const std::vector<std::string>& lines, std::int64_t row, std::string_view prefix) {
+  std::string markup;
+  for (const std::string& line : lines)
+    markup +=
+        fmt::format(R"(<{0}row r="{1}"><{0}c r="A{1}" t="inlineStr"><{0}is><{0}t>{2}</{0}t></{0}is></{0}c></{0}row>)",
+                    prefix, row++, xml::escaped(worksheet_text(line)));
+  return markup;
+}
+
 class TemplateFiller {
  public:
-  TemplateFiller(std::string_view workbook, const ValueOf& value_of)
-      : zip_{workbook}, value_of_{value_of}, parts_{parts_of(zip_)}, contents_{zip_} {
+  TemplateFiller(std::string_view workbook, const ValueOf& value_of, const Footnotes& footnotes)
+      : zip_{workbook}, value_of_{value_of}, footnotes_{footnotes}, parts_{parts_of(zip_)}, contents_{zip_} {
     read_shared_text();
   }
 
@@ -148,7 +159,10 @@ class TemplateFiller {
     const std::string_view bytes = part(member);
     Splice out{bytes};
     std::optional<TemplateCell> cell;
+    std::int64_t row = 0;
     const auto open = [&](const xml::Tag& tag) {
+      if (tag.name == "row")
+        row = std::min<std::int64_t>(parse_integer(tag.attribute("r")).value_or(row + 1), INT32_MAX);
       if (tag.name == "c")
         cell = {tag.begin, std::string{tag.attribute("r")}, std::string{tag.attribute("s")}, tag.attribute("t") == "s"};
       if (!cell) return;
@@ -158,6 +172,8 @@ class TemplateFiller {
       if (tag.name == "v") cell->value_begin = cell->value_end = tag.begin;
     };
     const auto close = [&](const xml::Tag& tag, const std::string& text) {
+      if (tag.name == "sheetData" && footnotes_)
+        out.replace(tag.begin, tag.begin, rows_of_text(footnotes_(), row + 1, tag.prefix));
       if (!cell) return;
       if (cell->text) cell->text->close(tag, text);
       if (tag.name == "v") {
@@ -210,6 +226,7 @@ class TemplateFiller {
 
   ZipReader zip_;
   const ValueOf& value_of_;
+  const Footnotes& footnotes_;
   // Before `contents_`, so that a template that is too large is refused unparsed.
   Parts parts_;
   Contents contents_;
@@ -221,11 +238,11 @@ class TemplateFiller {
 
 }  // namespace
 
-std::string fill_template(std::string_view workbook, const ValueOf& value_of) {
+std::string fill_template(std::string_view workbook, const ValueOf& value_of, const Footnotes& footnotes) {
   try {
     if (!workbook.starts_with("PK"))
       fail(Errc::invalid, "it is not an xlsx workbook. Save it as .xlsx, with no password");
-    return TemplateFiller{workbook, value_of}.run();
+    return TemplateFiller{workbook, value_of, footnotes}.run();
   } catch (const Error& error) {
     throw error.at("the template cannot be used");
   }

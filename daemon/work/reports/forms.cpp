@@ -85,10 +85,11 @@ Uuid add_form(Node& node, Mode mode, const Actor& actor, const ReportForm& form)
 std::string filled_form(Node& node, const ReportForm& form, const ReportContext& context) {
   Snapshot snapshot = node.store.read();
   Placeholders placeholders{snapshot, context};
-  return xlsx::fill_template(form.workbook, [&](std::string_view text) {
+  const auto value_of = [&](std::string_view text) {
     node.check_running();
     return placeholders.value_of(text);
-  });
+  };
+  return xlsx::fill_template(form.workbook, value_of, [&] { return placeholders.take_footnotes(); });
 }
 
 }  // namespace xics

@@ -1,6 +1,7 @@
 #include "daemon/work/reports/placeholders.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "storage/base/error.hpp"
 #include "storage/base/text.hpp"
@@ -67,7 +68,12 @@ Value Placeholders::value_of(std::string_view text) {
   const Tally tally{reader_.catalogue(), phrase.text};
   // "0 dead" must not be reported from a layer that this fleet does not use.
   if (phrase.verb == "sum" && reader_.count({context_.mode, tally.layer()}, {.at = context_.at}) == 0) return {};
-  Value value = tally.answer(reader_, context_.mode, context_.at).value;
+  const Tally::Answer answer = tally.answer(reader_, context_.mode, context_.at);
+  if (phrase.verb == "sum")
+    return noted(answer,
+                 fmt::format("{}の{}", label_in_japanese(reader_.catalogue().get(tally.layer()).title, tally.layer()),
+                             label_in_japanese(tally.field()->label, tally.field()->name)));
+  Value value = answer.value;
   if (value.flag() != nullptr) return *value.flag() ? "○" : "";
   if (tally.field() != nullptr && tally.field()->type == FieldType::datetime)
     if (const auto time = parse_rfc3339(value.canonical())) return local_time(time);
@@ -85,8 +91,20 @@ Value Placeholders::named_value(const std::string& name) {
     return name == "incident" ? incident->name : local_time(name == "opened" ? incident->opened : incident->closed);
   }
   if (figures_.empty()) figures_ = figures_of(reader_, context_.mode, context_.at);
-  return std::ranges::find(figures_, name, &Figures::value_type::first)->second.value;
+  const std::map<std::string, std::string_view> people{
+      {"trapped", "要救助者"}, {"missing", "行方不明者"}, {"rescued", "救出者"}, {"evacuees", "避難者"}};
+  return noted(std::ranges::find(figures_, name, &Figures::value_type::first)->second,
+               people.contains(name) ? people.at(name) : "");
 }
+
+// Not beside the number, since a formula would then skip the cell.
+Value Placeholders::noted(const Tally::Answer& total, std::string_view of) {
+  std::string note = fmt::format("※「{}」の合計は、数でない記入 {} 件を含みません。", of, total.words);
+  if (total.words > 0 && std::ranges::count(footnotes_, note) == 0) footnotes_.push_back(std::move(note));
+  return total.value;
+}
+
+std::vector<std::string> Placeholders::take_footnotes() { return std::exchange(footnotes_, {}); }
 
 Value Placeholders::local_time(std::optional<Stamp> time) const {
   if (!time) return {};

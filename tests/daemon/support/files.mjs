@@ -38,6 +38,11 @@ export function importWithRejections(node, file, ...flags) {
   return JSON.parse(out);
 }
 
+// LibreOffice opens no workbook without these.
+const PACKAGE = "http://schemas.openxmlformats.org/package/2006";
+const RELATIONS = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
+const SHEETS = 'xmlns="http://schemas.openxmlformats.org/spreadsheetml/2006/main"';
+
 /**
  * An xlsx from { name: rows }. A cell is text, a number, or { n, format }, { si: XML }, { raw: XML }.
  * `merged` lists ranges of the first sheet.
@@ -55,14 +60,13 @@ export function workbook(sheets, { merged = [], from1904 = false, hidden = [] } 
   const row = (cells, index) =>
     `<row r="${index + 1}">${cells.map((each, column) => cell(each, String.fromCharCode(65 + column) + (index + 1))).join("")}</row>`;
   const names = Object.keys(sheets);
-  const relation = (id, type, target) =>
-    `<Relationship Id="${id}" Type="http://schemas.openxmlformats.org/officeDocument/2006/relationships/${type}" Target="${target}"/>`;
+  const relation = (id, type, target) => `<Relationship Id="${id}" Type="${RELATIONS}/${type}" Target="${target}"/>`;
   const merges = merged.map((range) => `<mergeCell ref="${range}"/>`).join("");
   const tab = (name, index) =>
     `<sheet name="${name}" sheetId="${index + 1}" r:id="s${index}" state="${hidden.includes(name) ? "hidden" : "visible"}"/>`;
   const parts = names.map((name, index) => [
     `xl/worksheets/sheet${index + 1}.xml`,
-    `<worksheet><sheetData>${sheets[name].map(row).join("")}</sheetData><mergeCells>${index === 0 ? merges : ""}</mergeCells></worksheet>`,
+    `<worksheet ${SHEETS}><sheetData>${sheets[name].map(row).join("")}</sheetData><mergeCells>${index === 0 ? merges : ""}</mergeCells></worksheet>`,
   ]);
   const custom = formats.map((format, index) =>
     typeof format === "string"
@@ -73,12 +77,12 @@ export function workbook(sheets, { merged = [], from1904 = false, hidden = [] } 
     (format, index) => `<xf numFmtId="${typeof format === "string" ? 176 + index : format}"/>`,
   );
   return zip({
-    "[Content_Types].xml":
-      '<Types><Override PartName="/xl/workbook.xml" ContentType="application/vnd.openxmlformats-officedocument.spreadsheetml.sheet.main+xml"/><Override PartName="/xl/worksheets/sheet1.xml" ContentType="application/vnd.openxmlformats-officedocument.spreadsheetml.worksheet+xml"/></Types>',
-    "xl/workbook.xml": `<workbook xmlns:r="r"><workbookPr date1904="${+from1904}"/><sheets>${names.map(tab).join("")}</sheets></workbook>`,
-    "xl/_rels/workbook.xml.rels": `<Relationships>${names.map((_, index) => relation(`s${index}`, "worksheet", `worksheets/sheet${index + 1}.xml`)).join("")}${relation("t", "sharedStrings", "sharedStrings.xml")}${relation("f", "styles", "styles.xml")}</Relationships>`,
+    "[Content_Types].xml": `<Types xmlns="${PACKAGE}/content-types"><Default Extension="rels" ContentType="application/vnd.openxmlformats-package.relationships+xml"/><Default Extension="xml" ContentType="application/xml"/><Override PartName="/xl/workbook.xml" ContentType="application/vnd.openxmlformats-officedocument.spreadsheetml.sheet.main+xml"/><Override PartName="/xl/worksheets/sheet1.xml" ContentType="application/vnd.openxmlformats-officedocument.spreadsheetml.worksheet+xml"/></Types>`,
+    "_rels/.rels": `<Relationships xmlns="${PACKAGE}/relationships">${relation("w", "officeDocument", "xl/workbook.xml")}</Relationships>`,
+    "xl/workbook.xml": `<workbook ${SHEETS} xmlns:r="${RELATIONS}"><workbookPr date1904="${+from1904}"/><sheets>${names.map(tab).join("")}</sheets></workbook>`,
+    "xl/_rels/workbook.xml.rels": `<Relationships xmlns="${PACKAGE}/relationships">${names.map((_, index) => relation(`s${index}`, "worksheet", `worksheets/sheet${index + 1}.xml`)).join("")}${relation("t", "sharedStrings", "sharedStrings.xml")}${relation("f", "styles", "styles.xml")}</Relationships>`,
     ...Object.fromEntries(parts),
-    "xl/sharedStrings.xml": `<sst>${strings.map((each) => `<si>${each}</si>`).join("")}</sst>`,
-    "xl/styles.xml": `<styleSheet><numFmts>${custom.join("")}</numFmts><cellStyleXfs><xf numFmtId="0"/></cellStyleXfs><cellXfs>${styles.join("")}</cellXfs></styleSheet>`,
+    "xl/sharedStrings.xml": `<sst ${SHEETS}>${strings.map((each) => `<si>${each}</si>`).join("")}</sst>`,
+    "xl/styles.xml": `<styleSheet ${SHEETS}><numFmts>${custom.join("")}</numFmts><cellStyleXfs><xf numFmtId="0"/></cellStyleXfs><cellXfs>${styles.join("")}</cellXfs></styleSheet>`,
   });
 }

@@ -2,6 +2,7 @@
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { test } from "node:test";
+import { workbook } from "../support/files.mjs";
 import { agree, feature, fleetFor, must, rescueCase, rescues, until } from "../support/fleet.mjs";
 import { zip } from "../support/zip.mjs";
 
@@ -108,6 +109,23 @@ test("a user's template is filled on another box, and opens in LibreOffice with 
   assert.equal(after.formatting, before.formatting);
 });
 
+test("a total that leaves out words stays a number, and the foot of its sheet says how many", async (t) => {
+  const fleet = fleetFor(t);
+  const post = await fleet.start("post");
+  const list = "名称,開設状況,避難者数\na,開設,約30\nb,開設,120\nc,開設,確認中\n";
+  post.import(fleet.file("a.csv", list), "--layer", "shelter");
+  const sum = "{{sum shelter.evacuees}}";
+  const template = workbook({ a: [[sum], ["{{evacuees}}"]], b: [["{{shelters}}"]] });
+  const { id } = (await post.call("POST", `${reports}?name=a`, template)).json;
+  const [{ cells }] = opened(fleet, { report: (await post.call("POST", `${reports}/${id}/fill`, {})).bytes });
+  const notes = ["避難所の避難者数", "避難者"].map((of) => `※「${of}」の合計は、数でない記入 2 件を含みません。`);
+  assert.deepEqual(
+    cells.map(({ text }) => text),
+    ["120", "120", ...notes, "3"],
+  );
+  assert.equal(cells[0].type, "float");
+});
+
 test("the shipped form 4 takes totals from the map and answers from the user, and reports no zero that it does not know", async (t) => {
   const fleet = fleetFor(t);
   const post = await fleet.start("post");
@@ -129,20 +147,20 @@ test("the shipped form 4 takes totals from the map and answers from the user, an
 
 test("a template that cannot be used is refused with the cell and the cause, and nothing is stored", async (t) => {
   const post = await fleetFor(t).start("post");
-  const workbook = (text) =>
+  const oneCell = (text) =>
     zip({
       "xl/workbook.xml": "<workbook/>",
       "xl/worksheets/a.xml": `<x:c r="B7" t="inlineStr"><x:is><x:t>${text}</x:t></x:is></x:c>`,
     });
   for (const [file, pattern] of [
-    [workbook("{{sum shelter.people}}"), /cell "B7".*shelter has no field "people"/],
-    [workbook("{{count shelter where status=開設中}}"), /"開設中" is no choice of status; they are 未開設, 開設, 閉鎖/],
-    [workbook("{{sum shelter.name}}"), /not a number/],
-    [workbook("{{count nowhere}}"), /no layer "nowhere"/],
-    [workbook("{{incidnet}}"), /it is one of time/],
-    [workbook("{{incident"), /lacks its closing/],
-    [workbook("plain"), /no cell of it has a placeholder/],
-    [workbook("{{time}}").subarray(0, 90), /ZIP/],
+    [oneCell("{{sum shelter.people}}"), /cell "B7".*shelter has no field "people"/],
+    [oneCell("{{count shelter where status=開設中}}"), /"開設中" is no choice of status; they are 未開設, 開設, 閉鎖/],
+    [oneCell("{{sum shelter.name}}"), /not a number/],
+    [oneCell("{{count nowhere}}"), /no layer "nowhere"/],
+    [oneCell("{{incidnet}}"), /it is one of time/],
+    [oneCell("{{incident"), /lacks its closing/],
+    [oneCell("plain"), /no cell of it has a placeholder/],
+    [oneCell("{{time}}").subarray(0, 90), /ZIP/],
     [zip({ "word/document.xml": "" }), /no xlsx workbook/],
     [Buffer.from("name,count\n"), /not an xlsx/],
   ]) {
@@ -152,7 +170,7 @@ test("a template that cannot be used is refused with the cell and the cause, and
   }
   assert.equal((await post.status()).revisions, 0);
 
-  for (const text of ["{{time}}", "{{ask second}}"]) await post.call("POST", `${reports}?name=daily`, workbook(text));
+  for (const text of ["{{time}}", "{{ask second}}"]) await post.call("POST", `${reports}?name=daily`, oneCell(text));
   assert.deepEqual(
     (await post.get(reports)).reports.slice(1).map(({ name, questions }) => [name, questions]),
     [["daily", ["second"]]],

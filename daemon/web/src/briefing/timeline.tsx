@@ -35,7 +35,7 @@ interface Table {
   fields: string[];
   matched: number;
   rows: { id: string; properties: Properties; states: State[] }[];
-  totals: { count: number; sums: Record<string, number> }[];
+  totals: { count: number; sums: Record<string, number>; left_out: Record<string, number> }[];
 }
 
 /** `before` is undefined in the first column, which shows how things stood. */
@@ -81,14 +81,16 @@ export function Timeline() {
     freshness(mode.value, [layer.id]),
   );
   const summed = data?.fields.filter((name) => layer.fields.some((field) => field.name === name && isQuantity(field)));
-  const totalRow = (label: string, read: (total: Table["totals"][number]) => number | undefined) => (
+  const totalRow = (label: string, field?: string) => (
     <tr key={label}>
       <th>{label}</th>
       {data?.totals.map((total, column) => {
-        const value = read(total);
+        const value = field ? total.sums[field] : total.count;
+        const leftOut = field && total.left_out[field];
         return (
           <td key={data.times[column]} class="numeric">
             {value === undefined ? "—" : formatNumber(value)}
+            {leftOut && <div>{t("list.leftOut", { n: leftOut })}</div>}
           </td>
         );
       })}
@@ -138,10 +140,8 @@ export function Timeline() {
                 </tr>
               </thead>
               <tbody class="sums">
-                {totalRow(t("timeline.count"), ({ count }) => count)}
-                {summed?.map((name) =>
-                  totalRow(t("timeline.total", { field: fieldLabel(layer, name) }), ({ sums }) => sums[name]),
-                )}
+                {totalRow(t("timeline.count"))}
+                {summed?.map((name) => totalRow(t("timeline.total", { field: fieldLabel(layer, name) }), name))}
               </tbody>
               <tbody>
                 {data.rows.map(({ states, ...row }) => (

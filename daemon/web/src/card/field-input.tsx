@@ -1,6 +1,6 @@
 import { fromLocalInput, parseNumber, toLocalInput } from "../core/format";
 import { t } from "../core/i18n";
-import { choiceLabel, choiceValue, fieldLabel, isNumeric, statusField } from "../core/layers";
+import { choiceLabel, choiceValue, fieldLabel, isKeptAsWords, isNumeric, statusField } from "../core/layers";
 import type { Field, Layer, Value } from "../core/types";
 import { MapSymbol } from "../map/symbol";
 import { Button, Choices, Input, type Option, Select } from "../ui/controls";
@@ -29,8 +29,14 @@ export function choiceOptions(layer: Layer, field: Field): Option<string>[] {
 /** The control for one field, chosen by its type. */
 export function FieldInput({ layer, field, value, onChange }: Props) {
   const label = fieldLabel(layer, field.name) + (field.unit ? ` (${field.unit})` : "");
-  const note = field.required && <em class="required">{t("form.required")}</em>;
-  const text = value === null ? "" : String(value);
+  // A calendar or two buttons cannot show them.
+  const hidesWords = !isNumeric(field) && isKeptAsWords(field, value);
+  const note = hidesWords ? (
+    <em class="tag">{value}</em>
+  ) : (
+    field.required && <em class="required">{t("form.required")}</em>
+  );
+  const text = value === null || hidesWords ? "" : String(value);
   const common = { label, note };
   const toggle = (chosen: Value) => onChange(chosen === value && !field.required ? null : chosen);
 

@@ -126,12 +126,20 @@ export function choiceLabel(field: Field | undefined, value: string): string {
   return translate(`choice.${value}`) ?? inLanguage(choice) ?? value;
 }
 
+/** Whether an import kept words that the field cannot hold. A browser would make a date of 3/5, and of much else. */
+export function isKeptAsWords({ type }: Field, value: Value): boolean {
+  if (typeof value !== "string" || value === "") return false;
+  if (type === "datetime") return !/^\d{4}-\d\d-\d\dT\d\d:[\d:.]+(Z|[+-]\d\d:\d\d)$/.test(value);
+  if (type === "date") return !/^\d{4}-\d\d-\d\d$/.test(value);
+  return type === "checkbox" || type === "integer" || type === "number";
+}
+
 export function formatValue(field: Field | undefined, value: Value | undefined): string {
   if (value === null || value === undefined) return "";
   if (typeof value === "boolean") return t(value ? "common.yes" : "common.no");
   if (typeof value === "number" && field && !isQuantity(field)) return String(value);
   if (typeof value === "number") return field?.unit ? `${formatNumber(value)} ${field.unit}` : formatNumber(value);
-  if (field?.type === "datetime") return formatTime(value);
+  if (field?.type === "datetime" && !isKeptAsWords(field, value)) return formatTime(value);
   return field?.type === "choice" ? choiceLabel(field, value) : value;
 }
 

@@ -182,6 +182,8 @@ export interface ListPage {
   /** Features that pass the filter but lie outside the box asked for. */
   outside: number;
   totals: Record<string, number>;
+  /** By field, the values that its total leaves out because they are words. */
+  left_out: Record<string, number>;
   statuses: Record<string, number>;
   extent: [number, number, number, number] | null;
   /** Set when the copy answered, with the unsent edits on top: the layers that the answer rests on. */

@@ -3,7 +3,7 @@ import { CaseNumber } from "../card/case-numbers";
 import { get } from "../core/api";
 import { useLoad } from "../core/hooks";
 import { t } from "../core/i18n";
-import { featureTitle, layerOf, statusOf } from "../core/layers";
+import { featureTitle, fieldLabel, layerOf, statusOf } from "../core/layers";
 import { go, mode, refText } from "../core/route";
 import type { FeatureRef, Properties } from "../core/types";
 import { MapSymbol, statusLabel } from "../map/symbol";
@@ -35,10 +35,15 @@ function CaseRow({ open }: { open: Case }) {
   const layer = layerOf(open.layer);
   const feature = { ...open, geometry: null };
   const { victims, missing, victim_name: name, unit } = open.properties;
+  const inWords = (field: string, value: unknown) =>
+    typeof value === "string" && value && `${fieldLabel(layer, field)} ${value}`;
   const facts = [
     statusLabel(layer, statusOf(layer, feature)),
-    typeof victims === "number" ? t("open.trapped", { n: victims }) : t("open.trappedUnknown"),
+    typeof victims === "number"
+      ? t("open.trapped", { n: victims })
+      : inWords("victims", victims) || t("open.trappedUnknown"),
     typeof missing === "number" && missing > 0 && t("open.missing", { n: missing }),
+    inWords("missing", missing),
     name,
     unit,
   ];

@@ -27,7 +27,9 @@ function CopyNote({ copy }: { copy: Coverage[] }) {
 
 /** Counts by status and sums of the numbers, over everything that matches and not only the rows loaded. */
 export function Totals({ layer, page }: { layer: Layer; page: ListPage }) {
-  const summed = layer.fields.filter((field) => isQuantity(field) && field.name in page.totals);
+  const summed = layer.fields.filter(
+    (field) => isQuantity(field) && (field.name in page.totals || field.name in page.left_out),
+  );
   const inPart = page.copy?.some(({ whole }) => !whole);
   const figure = (text: string) => (inPart ? t("copy.atLeast", { figure: text }) : text);
   return (
@@ -50,7 +52,9 @@ export function Totals({ layer, page }: { layer: Layer; page: ListPage }) {
         {summed.length > 0 && <hr />}
         {summed.map((field) => (
           <span key={field.name}>
-            {fieldLabel(layer, field.name)} <b>{figure(formatValue(field, page.totals[field.name]))}</b>
+            {fieldLabel(layer, field.name)}{" "}
+            <b>{field.name in page.totals ? figure(formatValue(field, page.totals[field.name])) : "—"}</b>
+            {field.name in page.left_out && <small>{t("list.leftOut", { n: page.left_out[field.name] ?? 0 })}</small>}
           </span>
         ))}
       </section>

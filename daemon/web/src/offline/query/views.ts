@@ -43,10 +43,12 @@ export async function listFromCopy(mode: Mode, id: string, asked: URLSearchParam
   const box = boxIn(asked);
   const matching = passing.filter(({ geometry }) => !box || !geometry || touches(shapeOf(geometry), box));
   const totals: ListPage["totals"] = {};
+  const leftOut: ListPage["left_out"] = {};
   for (const { name } of layer.fields.filter(isNumeric))
     for (const { properties } of matching) {
       const value = properties[name];
       if (typeof value === "number") totals[name] = (totals[name] ?? 0) + value;
+      else if (!isUnset(value ?? null)) leftOut[name] = (leftOut[name] ?? 0) + 1;
     }
   let extent: Box | null = null;
   for (const { geometry } of passing) if (geometry) extent = around(extent, shapeOf(geometry).bounds);
@@ -56,6 +58,7 @@ export async function listFromCopy(mode: Mode, id: string, asked: URLSearchParam
     outside: passing.length - matching.length,
     statuses: statusesOf(layer, matching),
     totals,
+    left_out: leftOut,
     extent,
     copy,
   };
