@@ -12,6 +12,7 @@ void Doubts::add(Doubt doubt) {
   // Enough for any number, time or position.
   constexpr std::size_t longest_text = 1000;
   if (doubt.text.size() > longest_text) doubt = {std::move(doubt.place), {}, {}, std::move(doubt.warning)};
+  doubt.name = name_;
   if (doubts_.size() < most_listed)
     doubts_.push_back(std::move(doubt));
   else
@@ -28,7 +29,8 @@ std::vector<Doubt> Doubts::all() const {
     all.push_back({row.place, std::string{row.is_point && !positions_are_converted_ ? position_cell : ""}, text,
                    row.metres ? fmt::format("{}: its position ({}) is {} km from the rest", row.place, text,
                                             std::llround(*row.metres / 1000))
-                              : fmt::format("{}: its position ({}) is outside Japan", row.place, text)});
+                              : fmt::format("{}: its position ({}) is outside Japan", row.place, text),
+                   row.name});
   }
   if (far.more > 0)
     add_warning(fmt::format("{} more positions are outside Japan or far from the rest", grouped(far.more)));

@@ -30,7 +30,7 @@ double value_at_share(std::vector<std::pair<double, std::uint64_t>> counts, doub
 
 }  // namespace
 
-void FarPositions::add(const SourceRow& row, const Geometry& geometry) {
+void FarPositions::add(const SourceRow& row, const std::string& name, const Geometry& geometry) {
   // More than Japan has.
   constexpr std::size_t most_squares = 50'000;
   const Position centre = geometry.bounds().centre();
@@ -38,7 +38,7 @@ void FarPositions::add(const SourceRow& row, const Geometry& geometry) {
   if (squares_.size() == most_squares && !squares_.contains(key)) return;
   Square& square = squares_[key];
   if (++square.rows <= (is_in_japan(centre) ? 2U : 10U))
-    square.first.push_back({row.place(), centre, geometry.type() == ShapeType::point});
+    square.first.push_back({row.place(), name, centre, geometry.type() == ShapeType::point});
 }
 
 FarPositions::Findings FarPositions::findings() const {

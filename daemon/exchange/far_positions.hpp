@@ -12,6 +12,7 @@ class FarPositions {
  public:
   struct Row {
     std::string place;
+    std::string name;
     Position position;
     bool is_point;
     // From the middle of the rest. Nothing for one that is outside Japan.
@@ -25,7 +26,7 @@ class FarPositions {
     std::uint64_t abroad = 0;
   };
 
-  void add(const SourceRow& row, const Geometry& geometry);
+  void add(const SourceRow& row, const std::string& name, const Geometry& geometry);
   [[nodiscard]] Findings findings() const;
 
  private:

@@ -58,7 +58,11 @@ Json ImportPreview::to_json() const {
   Json doubts = Json::array();
   for (const Doubt& each : doubts_)
     if (!each.column.empty())
-      doubts.push_back({{"row", each.place}, {"column", each.column}, {"text", each.text}, {"warning", each.warning}});
+      doubts.push_back({{"row", each.place},
+                        {"name", each.name},
+                        {"column", each.column},
+                        {"text", each.text},
+                        {"warning", each.warning}});
   Json shapes = Json::array();
   for (const Value& shape : shapes_) shapes.push_back(xics::to_json(shape));
   return {{"format", source_.format},

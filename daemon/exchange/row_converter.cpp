@@ -4,7 +4,9 @@
 
 #include "daemon/exchange/row_id.hpp"
 #include "daemon/formats/common/places/shapes.hpp"
+#include "daemon/formats/common/text/vocabulary.hpp"
 #include "storage/base/error.hpp"
+#include "storage/base/limits.hpp"
 #include "storage/base/text.hpp"
 #include "storage/catalogue/field_value.hpp"
 #include "storage/lists/places.hpp"
@@ -23,6 +25,17 @@ Value converted_or_kept(const Field& field, Value value, Stamp zone_offset, std:
     fault = error.what();
     return value;
   }
+}
+
+// The first of 名称, 避難所名, 氏名 and the like. 市区町村名 comes before those, and tells no row from the next.
+std::optional<std::size_t> name_column_of(const SourceInfo& source) {
+  for (std::size_t column = 0; column < source.columns.size(); ++column) {
+    const std::vector<std::string>& samples = source.columns[column].samples;
+    if (header_words().name_endings.ends(bare_label(source.columns[column].name)) && !samples.empty() &&
+        std::ranges::count(samples, samples[0]) == 1)
+      return column;
+  }
+  return std::nullopt;
 }
 
 }  // namespace
@@ -50,6 +63,7 @@ RowConverter::RowConverter(const SourceInfo& source, const Matching& matching, c
     : source_{source},
       matching_{matching},
       key_column_{key.empty() ? source.key_column : find_column(source, key)},
+      name_column_{name_column_of(source)},
       key_scope_{matching.layer.id + '\n' + (key.empty() ? source.key_scope : "")},
       issuer_{issuer.empty() && !key.empty() ? source.author : issuer},
       zone_offset_{zone_offset},
@@ -187,6 +201,8 @@ ForeignFeature RowConverter::convert(SourceRow& row) {
   std::sort(row.cells.begin(), row.cells.end(),
             [&](const auto& a, const auto& b) { return column_rank_[a.column] < column_rank_[b.column]; });
 
+  const auto named = std::ranges::find_if(row.cells, [&](const auto& each) { return each.column == name_column_; });
+  doubts_.begin_row(named != row.cells.end() && named->value.weight() < limits::kib ? named->value.canonical() : "");
   ForeignFeature feature{identify(row, geometry), std::move(row.other_cells)};
   feature.cells.reserve(feature.cells.size() + row.cells.size() + 1);
   // A row that stamps its deletion but not its missing shape, as an outbox's does, says nothing of the place.

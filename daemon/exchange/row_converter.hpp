@@ -57,6 +57,7 @@ class RowConverter {
   const SourceInfo& source_;
   const Matching& matching_;
   std::optional<std::size_t> key_column_;
+  std::optional<std::size_t> name_column_;
   std::string key_scope_;
   std::string issuer_;
   std::optional<std::size_t> municipality_column_;

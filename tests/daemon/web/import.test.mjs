@@ -3,6 +3,7 @@ import { readFileSync } from "node:fs";
 import { assertNear, encoded, rowsOf, unzipped } from "../support/files.mjs";
 import { feature, must, point } from "../support/fleet.mjs";
 import { scenarios } from "./support/browser.mjs";
+import { holds, leaveRange, totalsRead } from "./support/copy.mjs";
 import { eventually, HERE } from "./support/nodes.mjs";
 
 const scenario = scenarios();
@@ -34,8 +35,8 @@ scenario("a town hall's list is dropped, seen on the map, corrected and confirme
   await drop(admin, { "一覧.csv": encoded(list.join("\r\n"), "CP932") });
   await admin.page.getByRole("img", { name: "取り込む位置の地図" }).waitFor();
   await admin.choose("レイヤ", "shelter");
-  await admin.sees('取り込めません（5 行目）: 「収容定員数」の "多数" は数ではありません');
-  await admin.sees("位置あり 1 件、場所未定 1 件");
+  await admin.sees(/5 行目: 「収容定員数」の "多数" は数ではありません/);
+  await admin.sees("位置あり 2 件、場所未定 1 件");
   await eventually(() => admin.colourAt(0, 0, ".import-map"), "#0b5cc4");
   await admin.choose("「場所」の取り込み先", "address");
   await admin.choose("「担当」の取り込み先", "-");
@@ -43,11 +44,12 @@ scenario("a town hall's list is dropped, seen on the map, corrected and confirme
   await admin.sees("1 列を新しい項目として加えます: 番号");
   assert.deepEqual(post.features("shelter"), []);
   await admin.tap("この内容で取り込む");
-  await admin.sees("3 件を読みました: 新規 2");
+  await admin.sees("3 件を読みました: 新規 3");
   assert.deepEqual(
     rowsOf(post, "shelter").map((row) => [row.name, row.address, row.capacity, row.担当, row.at]),
     [
       ["<b>髙田小学校</b>", "河井町１－２", 1200, undefined, [136.9, 37.39]],
+      ["体育館", "町野町", "多数", undefined, [137.08, 37.43]],
       ["公民館", "門前町", 80, undefined, null],
     ],
   );
@@ -60,6 +62,53 @@ scenario("a town hall's list is dropped, seen on the map, corrected and confirme
   const [download] = await Promise.all([admin.page.waitForEvent("download"), admin.tap("ファイルに保存")]);
   await download.saveAs(fleet.path("model.zip"));
   assert.equal(JSON.parse(unzipped(fleet.path("model.zip"), "sip4d_zip_meta.json")).code, "01-001-01");
+});
+
+scenario("cells are corrected in the preview, and the words that remain show as typed", async (world) => {
+  const post = await world.box();
+  const wifi = await world.link(post.url);
+  const admin = await (await world.tablet(wifi)).signIn("admin", "指揮所", importPage);
+  const list = [
+    "名称,避難者数,開設日時,担当者,緯度,経度",
+    "青葉小,約30,3/5,見本 一,37.39,136.9",
+    "若竹館,12O,,見本 二,37.4,13691",
+  ];
+  await drop(admin, { "一覧.csv": Buffer.from(list.join("\n")) });
+  await admin.choose("レイヤ", "shelter");
+  await admin.sees("確かめてほしい記入 4 か所");
+  const personal = admin.page.locator(".import-columns li", { hasText: "個人情報" });
+  assert.deepEqual(await personal.locator("b").allTextContents(), ["担当者"]);
+  const place = admin.field("3 行目 · 若竹館 · 位置: 緯度と経度");
+  await admin.field("3 行目 · 若竹館 · 避難者数").fill("120");
+  await place.fill("港");
+  assert.ok(await admin.button("この内容で取り込む").isDisabled());
+  await admin.tap("直した内容を確かめる");
+  await admin.sees("直しました（元の記入: 12O）");
+  await admin.sees("確かめてほしい記入 3 か所");
+  await place.fill("37.4, 136.91");
+  await admin.tap("直した内容を確かめる");
+  await admin.sees("位置あり 2 件、場所未定 0 件");
+  await admin.tap("この内容で取り込む");
+  await admin.sees("2 件を読みました: 新規 2");
+  assert.deepEqual(
+    rowsOf(post, "shelter").map((row) => [row.evacuees, row.at]),
+    [
+      [120, [136.91, 37.4]],
+      ["約30", [136.9, 37.39]],
+    ],
+  );
+
+  await admin.tap("避難所を見る");
+  const total = /避難者数 120.*数でない 1 件を除く/;
+  await totalsRead(admin, total);
+  await holds(admin, /2 件中 2 件.*すべて/);
+  await leaveRange(admin, wifi);
+  await admin.sees(/端末の控え（.* 時点）/);
+  await totalsRead(admin, total);
+  await admin.openCard("青葉小");
+  for (const words of [/^約30$/, /^3\/5$/]) await admin.sees(words, admin.card.locator(".facts"));
+  await admin.tap("編集", admin.card);
+  await admin.sees(/^3\/5$/, admin.page.locator(".form"));
 });
 
 scenario("a loose shapefile asks for its zone, and a GeoTIFF lies over the map", async ({ box, tablet, fleet }) => {

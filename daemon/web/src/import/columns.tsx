@@ -5,7 +5,7 @@ import { type Option, Select } from "../ui/controls";
 import type { Column, Preview } from "./request";
 
 const PLACES = ["lat", "lon", "x", "y", "latlon", "mgrs", "wkt"] as const;
-const LISTS = ["CSV", "TSV", "xlsx"];
+const LISTS = ["CSV", "TSV", "xlsx", "xls", "ods"];
 
 interface Props {
   preview: Preview;
@@ -23,6 +23,7 @@ export function ColumnMatching({ preview, columns, layer, chosen, onChange }: Pr
     ...(LISTS.includes(preview.format) ? PLACES : []).map((part): Option<string> => [`@${part}`, t(`import.${part}`)]),
     ...layer.fields.map(({ name }): Option<string> => [name, fieldLabel(layer, name)]),
   ];
+  const personal = new Set(preview.columns.flatMap((column) => (column.personal ? [column.name] : [])));
   const choose = (name: string, target: string) => {
     // A field takes one column, so the one that had it goes back to the box's own matching.
     const others = Object.entries(chosen).filter(([, each]) => each !== target || each === "+" || each === "-");
@@ -34,6 +35,7 @@ export function ColumnMatching({ preview, columns, layer, chosen, onChange }: Pr
         <li key={name}>
           <span>
             <b>{label || name}</b>
+            {personal.has(name) && <em class="tag">{t("import.personal")}</em>}
             <small>{examples.join(" / ")}</small>
           </span>
           <Select

@@ -11,15 +11,26 @@ import { loadBasemaps } from "../map/basemap";
 import { showBox } from "../map/state";
 import { Button, Failure, Input, Note, type Option, Select } from "../ui/controls";
 import { DrillBadge } from "../ui/dialog";
+import { CellCorrections, cellKey, correctedCells } from "./cells";
 import { ColumnMatching } from "./columns";
 import { nameLayer, refuseTakenName } from "./layer-name";
 import { ListChoices } from "./list-choices";
 import { PreviewMap } from "./preview-map";
 import { ReadingSettings } from "./reading";
-import { type Column, NO_SETTINGS, type Progress, type Report, runImport, type Settings, tryImport } from "./request";
+import {
+  type Column,
+  type Doubt,
+  NO_SETTINGS,
+  type Progress,
+  type Report,
+  runImport,
+  type Settings,
+  tryImport,
+} from "./request";
 
 export function Outcome({ report }: { report: Report }) {
   const { read, created, updated, unchanged, rejected, overlay, preview } = report;
+  const besideCells = new Set(preview?.doubts.map(({ warning }) => warning));
   return (
     <Note tone={rejected > 0 ? "caution" : preview ? "info" : "safe"} icon={rejected > 0 ? "warning" : "check"}>
       <DrillBadge of={report.mode} />
@@ -29,9 +40,11 @@ export function Outcome({ report }: { report: Report }) {
           : t(preview ? "import.plan" : "import.report", { read, created, updated, unchanged, rejected })}
       </b>
       <ul class="import-warnings">
-        {report.warnings.map((warning) => (
-          <li key={warning}>{nodeWords(warning, report.layers[0])}</li>
-        ))}
+        {report.warnings
+          .filter((warning) => !besideCells.has(warning))
+          .map((warning) => (
+            <li key={warning}>{nodeWords(warning, report.layers[0])}</li>
+          ))}
       </ul>
     </Note>
   );
@@ -44,16 +57,28 @@ export function Review({ file, onEnd }: { file: File; onEnd: (report: Report | n
   const [settings, setSettings] = useState(NO_SETTINGS);
   const [progress, setProgress] = useState<Progress | null>(null);
   const [name, setName] = useState("");
+  const [typed, setTyped] = useState<Record<string, string>>({});
   const action = useAction();
   const tried = useLoad(JSON.stringify([settings, mode.value]), 0, (signal) => tryImport(file, settings, signal));
   const problem = tried.error instanceof Refusal ? tried.error.problem : undefined;
   const asked = problem?.field;
 
   // Kept through a refusal, so that the choice which caused it can be taken back.
-  const known = useRef({ report: tried.data, columns: new Map<string, Column>(), sheets: new Set<string>() }).current;
+  const known = useRef({
+    report: tried.data,
+    columns: new Map<string, Column>(),
+    doubts: new Map<string, Doubt>(),
+    sheets: new Set<string>(),
+  }).current;
   if (tried.data && !tried.stale) {
     known.report = tried.data;
     for (const column of tried.data.preview?.columns ?? []) known.columns.set(column.name, column);
+    const corrected = [...known.doubts].filter(([key]) => key in typed);
+    const listed = (tried.data.preview?.doubts ?? []).map((doubt) => [cellKey(doubt), doubt] as const);
+    const current = new Map([...listed, ...corrected]);
+    // In the order in which they were first shown, so that no box moves under a finger.
+    for (const key of known.doubts.keys()) if (!current.has(key)) known.doubts.delete(key);
+    for (const [key, doubt] of current) known.doubts.set(key, doubt);
   }
   const named = quotedIn(problem?.detail.replace(/^cannot import "[^"]*"/, "") ?? "");
   const unread = (tried.data?.warnings ?? []).filter((warning) => warning.includes("--sheet")).flatMap(quotedIn);
@@ -62,8 +87,10 @@ export function Review({ file, onEnd }: { file: File; onEnd: (report: Report | n
   const change = (changed: Partial<Settings>) => setSettings({ ...settings, ...changed });
   const reread = (changed: Partial<Settings>) => {
     const sameColumns = "crs" in changed || "axes" in changed || "mode" in changed;
-    if (!sameColumns) known.columns.clear();
-    change(sameColumns ? changed : { ...changed, columns: {}, key: "", left: "" });
+    if (sameColumns) return change(changed);
+    known.columns.clear();
+    setTyped({});
+    change({ ...changed, columns: {}, cells: {}, key: "", left: "" });
   };
   const confirm = async () => {
     const title = preview?.new_layer ? name.trim() : "";
@@ -86,7 +113,10 @@ export function Review({ file, onEnd }: { file: File; onEnd: (report: Report | n
   const columns = [...known.columns.values()];
   const keys = columns.filter(({ target }) => !target.startsWith("@"));
   const hint = asked && translate(`import.ask.${asked}`);
-  const ready = Boolean(tried.data) && !tried.stale && !tried.error;
+  const doubts = [...known.doubts.values()];
+  const cells = correctedCells(doubts, typed);
+  const checked = JSON.stringify(cells) === JSON.stringify(settings.cells);
+  const ready = checked && Boolean(tried.data) && !tried.stale && !tried.error;
   return (
     <div class="box stack" aria-busy={tried.stale}>
       <h3>{file.name}</h3>
@@ -140,6 +170,15 @@ export function Review({ file, onEnd }: { file: File; onEnd: (report: Report | n
             layer={layer}
             chosen={settings.columns}
             onChange={(chosen) => change({ columns: chosen })}
+          />
+          <CellCorrections
+            layer={layer.id}
+            doubts={doubts}
+            remaining={preview.doubts}
+            typed={typed}
+            checked={checked}
+            onType={setTyped}
+            onCheck={() => change({ cells })}
           />
         </>
       )}
