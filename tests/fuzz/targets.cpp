@@ -1,7 +1,11 @@
 #include "tests/fuzz/targets.hpp"
 
 #include "daemon/exchange/row_converter.hpp"
+#include "daemon/formats/common/lists/table_source.hpp"
 #include "daemon/formats/formats.hpp"
+#include "daemon/formats/ods/ods.hpp"
+#include "daemon/formats/xls/xls.hpp"
+#include "daemon/formats/xlsx/read_sheets.hpp"
 #include "daemon/formats/xlsx/template.hpp"
 #include "daemon/work/reports/placeholders.hpp"
 #include "storage/base/error.hpp"
@@ -44,14 +48,31 @@ const Identity& other_member() {
   return identity;
 }
 
-void read_as_import(std::string_view bytes, const std::string& name) {
+const Path& scratch_folder() {
   static const ScratchFolder folder;
-  const TempFile file{folder.path};
+  return folder.path;
+}
+
+void convert_rows(Source& source) {
+  const Matching matching = match_columns(*Catalogue::shipped(), source.info(), "");
+  RowConverter converter{source.info(), matching, "", "", japan_offset};
+  source.read([&](SourceRow& row) { accepted([&] { converter.convert(row); }); });
+  static_cast<void>(converter.warnings());
+}
+
+void read_as_import(std::string_view bytes, const std::string& name, const ReadOptions& reading = {}) {
+  const TempFile file{scratch_folder()};
   file.write(bytes);
-  const auto source = open_source(file, {name, folder.path});
-  const Matching matching = match_columns(*Catalogue::shipped(), source->info(), "");
-  RowConverter converter{source->info(), matching, "", "", japan_offset};
-  source->read([&](SourceRow& row) { accepted([&] { converter.convert(row); }); });
+  convert_rows(*open_source(file, {name, scratch_folder(), japan_offset, reading}));
+}
+
+// A piece for each name, as far as both go.
+std::string zip_of(std::initializer_list<const char*> names, std::string_view input) {
+  const std::vector<std::string_view> pieces = pieces_of(input);
+  ZipWriter writer;
+  for (std::size_t index = 0; index < std::min(names.size(), pieces.size()); ++index)
+    writer.add(names.begin()[index], std::string{pieces[index]}, ZipWriter::Packing::stored);
+  return writer.to_bytes();
 }
 
 bool fuzz_handshake(std::string_view input) {
@@ -113,12 +134,10 @@ bool fuzz_frames(std::string_view input) {
 }
 
 bool fuzz_sip4d(std::string_view input) {
-  constexpr std::array names{"sip4d_zip_meta.json", "a_columns.json", "a.geojson", "xics.revisions", "a_style.json"};
-  const std::vector<std::string_view> pieces = pieces_of(input);
-  ZipWriter writer;
-  for (std::size_t index = 0; index < std::min(names.size(), pieces.size()); ++index)
-    writer.add(names[index], std::string{pieces[index]}, ZipWriter::Packing::stored);
-  const std::string zip = input.starts_with("PK") ? std::string{input} : writer.to_bytes();
+  const std::string zip =
+      input.starts_with("PK")
+          ? std::string{input}
+          : zip_of({"sip4d_zip_meta.json", "a_columns.json", "a.geojson", "xics.revisions", "a_style.json"}, input);
   accepted([&] { sip4d::validate(ZipReader{zip}, [](const std::string&) {}); });
   Message message;
   if (accepted([&] { message = decode_message(zip); }) && !message.features.empty()) {
@@ -153,6 +172,36 @@ bool fuzz_csv(std::string_view input) {
   return accepted([&] { read_as_import(input, "a.csv"); });
 }
 
+// KML, GPX, GML or GeoJSON. Several pieces are the files of a KMZ.
+bool fuzz_map(std::string_view input) {
+  if (pieces_of(input).size() == 1) return accepted([&] { read_as_import(input, "a", {.sheet = "*"}); });
+  return accepted([&] { read_as_import(zip_of({"doc.kml", "a.kml", "files/b.kml"}, input), "a.kmz"); });
+}
+
+// An xls; the content of an ods; or the parts of an xlsx. The helper's readers run here, where the
+// fuzzer sees them.
+bool fuzz_workbook(std::string_view input) {
+  const bool is_xls = input.starts_with("\xD0\xCF");
+  const bool is_ods = pieces_of(input).size() == 1;
+  const TempFile file{scratch_folder()};
+  if (is_xls)
+    file.write(input);
+  else if (is_ods)
+    file.write(zip_of({"content.xml"}, input));
+  else
+    file.write(zip_of({"xl/workbook.xml", "xl/_rels/workbook.xml.rels", "xl/worksheets/a.xml", "xl/sharedStrings.xml",
+                       "xl/styles.xml"},
+                      input));
+  return accepted([&] {
+    const TempFile sheets{scratch_folder()};
+    SpoolWriter out{sheets};
+    (is_xls ? xls::read_sheets : is_ods ? ods::read_sheets : xlsx::read_sheets)(file.path(), out);
+    out.finish();
+    const SourceOptions options{"a", scratch_folder(), japan_offset, {.sheet = "*"}};
+    convert_rows(*open_table_source(choose_sheets(read_spool(sheets), options), {.title = "workbook"}, options));
+  });
+}
+
 // A workbook's sheet, and its shared strings.
 bool fuzz_template(std::string_view input) {
   const std::vector<std::string_view> pieces = pieces_of(input);
@@ -163,16 +212,21 @@ bool fuzz_template(std::string_view input) {
   Snapshot snapshot = used_box().store().read();
   const ReportContext context{Mode::live, {}, {"_x0041_ <a>", quake}, "box"};
   Placeholders placeholders{snapshot, context};
-  return accepted(
-      [&] { xlsx::fill_template(zip.to_bytes(), [&](std::string_view text) { return placeholders.value_of(text); }); });
+  const auto value_of = [&](std::string_view text) { return placeholders.value_of(text); };
+  return accepted([&] { xlsx::fill_template(zip.to_bytes(), value_of, [] { return std::vector<std::string>{"※"}; }); });
 }
 
 }  // namespace
 
 const std::map<std::string, FuzzTarget>& fuzz_targets() {
-  static const std::map<std::string, FuzzTarget> targets{
-      {"handshake", &fuzz_handshake}, {"frames", &fuzz_frames}, {"sip4d", &fuzz_sip4d},
-      {"bundle", &fuzz_bundle},       {"csv", &fuzz_csv},       {"template", &fuzz_template}};
+  static const std::map<std::string, FuzzTarget> targets{{"handshake", &fuzz_handshake},
+                                                         {"frames", &fuzz_frames},
+                                                         {"sip4d", &fuzz_sip4d},
+                                                         {"bundle", &fuzz_bundle},
+                                                         {"csv", &fuzz_csv},
+                                                         {"template", &fuzz_template},
+                                                         {"map", &fuzz_map},
+                                                         {"workbook", &fuzz_workbook}};
   return targets;
 }
 

@@ -123,6 +123,8 @@ class ContentReader {
   }
 
   void end_row() {
+    if ((repeated_cells_ += (row_repeats_ - 1) * cells_.size()) > most_repeats)
+      fail(Errc::too_large, "its rows repeat more than {} cells. Save it as CSV", grouped(most_repeats));
     for (std::uint64_t row = row_; row < row_ + row_repeats_ && !cells_.empty(); ++row) {
       rows_->begin_row(row);
       for (const Cell& cell : cells_) {
@@ -146,6 +148,8 @@ class ContentReader {
   std::uint64_t row_ = 1;
   std::uint64_t row_repeats_ = 1;
   std::uint64_t rows_spanned_ = 1;
+  // A few bytes can ask for a sheet full of them.
+  std::uint64_t repeated_cells_ = 0;
   std::size_t column_ = 0;
   std::size_t cell_repeats_ = 1;
   int paragraphs_ = 0;
