@@ -135,16 +135,20 @@ void match_synonyms(const SourceInfo& source, const std::vector<bool>& chosen, s
     }
 }
 
-// 屋外_収容人数 and 屋内_収容人数 are each only a part of what the field means.
+// 屋外_収容人数 and 屋内_収容人数, or 男 and 女 below 避難者数, are each only a part of what the field means.
 void ask_about_groups(const SourceInfo& source, const std::vector<bool>& taken, Matching& matching) {
   for (std::size_t field = 0; field < taken.size(); ++field) {
     const Field& wanted = matching.layer.fields[field];
     std::vector<std::string> rivals;
     for (std::size_t column = 0; column < source.columns.size() && !taken[field]; ++column) {
       const std::string& name = source.columns[column].name;
+      const std::string& label = source.columns[column].label;
+      const auto is_wanted = [&](std::string_view word) { return is_labelled(wanted, bare_label(word)); };
       const std::size_t joint = name.rfind('_');
-      if (joint != std::string::npos && matching.fields[column] != field &&
-          is_labelled(wanted, bare_label(name.substr(joint + 1))))
+      const std::size_t group_end = label.rfind('_');
+      if (matching.fields[column] == unmatched &&
+          ((joint != std::string::npos && is_wanted(name.substr(joint + 1))) ||
+           (group_end != std::string::npos && is_wanted(label.substr(0, group_end)))))
         rivals.push_back(shown(name));
     }
     if (rivals.size() > 1)

@@ -5,6 +5,7 @@
 #include <deque>
 
 #include "storage/base/error.hpp"
+#include "storage/base/limits.hpp"
 #include "storage/base/text.hpp"
 #include "storage/model/value_json.hpp"
 #include "sync/geojson/json_scanner.hpp"
@@ -127,6 +128,7 @@ class FeatureParser {
     feature.shape.reset();
     feature.mixed_shapes.clear();
     feature.shape_fault.clear();
+    feature.other_members.clear();
     feature.oddities = {.not_marked_as_feature = true, .no_properties = true};
     feature.fault.clear();
     made_text_.clear();
@@ -149,6 +151,10 @@ class FeatureParser {
       if (!is_generous) throw;
       feature.mixed_shapes.clear();
       feature.shape_fault = error.what();
+      dom::element coordinates;
+      feature.shape_words =
+          simdjson::minify(geometry["coordinates"].get(coordinates) == simdjson::SUCCESS ? coordinates : geometry);
+      if (feature.shape_words.size() > limits::kib) feature.shape_words.clear();
     }
     if (!feature.mixed_shapes.empty()) feature.mixed_shapes.push_back(*std::exchange(feature.shape, {}));
   }
@@ -167,6 +173,8 @@ class FeatureParser {
         feature.id = property_from(key, value);
       else if (key == "type" && value.get(type) == simdjson::SUCCESS && type == "Feature")
         feature.oddities.not_marked_as_feature = false;
+      else if (is_generous)
+        feature.other_members.push_back(property_from(key, value));
     }
     if (geometry) read_shape(*geometry);
     if (!geometry && feature.oddities.no_properties && feature.oddities.not_marked_as_feature)

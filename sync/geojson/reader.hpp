@@ -40,9 +40,12 @@ struct RawFeature {
   // Not yet checked or closed.
   std::optional<Shape> shape;
   // Only a generous reading sets these: the members of a collection that mixes kinds, and why a geometry could not be
-  // read. There is then no `shape`.
+  // read, with its coordinates if they are short. There is then no `shape`.
   std::vector<Shape> mixed_shapes;
   std::string shape_fault;
+  std::string shape_words;
+  // Those beside its properties, which only a generous reading keeps.
+  std::vector<Property> other_members;
   Oddities oddities;
   // Not empty when the feature cannot be understood.
   std::string fault;

@@ -1,8 +1,11 @@
 #include "daemon/formats/common/source.hpp"
 
+#include <algorithm>
 #include <utility>
 
 #include "daemon/formats/common/places/position.hpp"
+#include "storage/base/error.hpp"
+#include "storage/base/text.hpp"
 
 namespace xics {
 
@@ -17,6 +20,30 @@ void put_swapped_axes_right(SourceRow& row) {
   swap_axes(*row.shape);
   for (Shape& shape : row.other_shapes) swap_axes(shape);
   row.mended.emplace_back("had latitude and longitude swapped, which was put right");
+}
+
+void doubt_point_off_earth(SourceRow& row) {
+  if (!row.shape || row.shape->type != ShapeType::point || !row.other_shapes.empty()) return;
+  const Position position = row.shape->bounds().centre();
+  if (is_on_earth(position)) return;
+  const std::string words = fmt::format("{}, {}", position.lat, position.lon);
+  row.unread_place = SourceRow::UnreadPlace{words, fmt::format("{} is no latitude and longitude", shown(words))};
+}
+
+std::size_t add_typed_place_column(SourceInfo& info) {
+  const auto known = std::ranges::find(info.columns, typed_place_column, &SourceColumn::name);
+  const auto column = static_cast<std::size_t>(known - info.columns.begin());
+  if (known == info.columns.end()) info.columns.push_back({std::string{typed_place_column}});
+  return column;
+}
+
+void keep_typed_place(SourceRow& row, std::size_t column) {
+  auto cell = std::ranges::find(row.cells, column, &SourceRow::Cell::column);
+  if (cell == row.cells.end()) cell = row.cells.insert(cell, {column, {}});
+  if (!row.unread_place) return;
+  cell->value = row.unread_place->words;
+  row.shape.reset();
+  row.other_shapes.clear();
 }
 
 void visit_each_shape(SourceRow& row, const std::function<void(SourceRow&)>& visit) {

@@ -93,6 +93,12 @@ struct SourceRow {
 
 // For a shape in degrees. Japan's longitudes are no latitudes, so one that lies there only when swapped was meant so.
 void put_swapped_axes_right(SourceRow& row);
+// For a shape in degrees. A point that is not on the earth was mistyped, and becomes the row's unread place.
+void doubt_point_off_earth(SourceRow& row);
+// The index of typed_place_column, which is added if the file has none.
+std::size_t add_typed_place_column(SourceInfo& info);
+// Gives the row a cell in that column. With an unread place, the cell takes its words and the row loses its shapes.
+void keep_typed_place(SourceRow& row, std::size_t column);
 // Visits the row, and then a copy of it for each of its other shapes.
 void visit_each_shape(SourceRow& row, const std::function<void(SourceRow&)>& visit);
 

@@ -1,8 +1,11 @@
 #include "daemon/formats/geojson/geojson.hpp"
 
+#include <algorithm>
 #include <nlohmann/json.hpp>
+#include <set>
 
 #include "daemon/formats/common/places/coordinate_survey.hpp"
+#include "daemon/formats/common/places/position.hpp"
 #include "daemon/formats/common/places/shapes.hpp"
 #include "daemon/formats/geojson/property_reader.hpp"
 #include "storage/base/error.hpp"
@@ -39,12 +42,44 @@ std::vector<Shape> split_mixed_shapes(RawFeature& feature) {
   return shapes;
 }
 
+// Either way round.
+bool is_point_off_earth(const std::optional<Shape>& shape) {
+  if (!shape || shape->type != ShapeType::point) return false;
+  const Position position = shape->bounds().centre();
+  return !is_on_earth(position) && !is_in_japan({position.lat, position.lon});
+}
+
+// Names each member that is neither a property nor GeoJSON's or a server's own, with its first value.
+class UnreadMembers {
+ public:
+  void add(std::string_view name, std::string_view text) {
+    constexpr std::size_t most_named = 20;
+    constexpr auto own = std::to_array<std::string_view>(
+        {"type", "crs", "bbox", "links", "timeStamp", "geometry_name", "updated", "versions"});
+    if (text.empty() || std::ranges::count(own, name) > 0 || names_.size() == most_named ||
+        !names_.emplace(name).second)
+      return;
+    warnings.push_back(fmt::format("the member {} is no property, and was not imported: {}", shown(name), shown(text)));
+  }
+
+  std::vector<std::string> warnings;
+
+ private:
+  std::set<std::string> names_;
+};
+
 class GeoJsonSource final : public Source {
  public:
   GeoJsonSource(const File& file, const SourceOptions& options)
       : file_{file}, properties_{PropertyReader::Dialect::plain, {}} {
     CoordinateSurvey coordinates;
+    UnreadMembers unread;
+    bool has_bad_shape = false;
+    bool has_point_off_earth = false;
     const auto survey = [&](RawFeature& feature) {
+      for (const RawFeature::Property& each : feature.other_members) unread.add(each.name, each.text);
+      has_bad_shape = has_bad_shape || !feature.shape_fault.empty();
+      has_point_off_earth = has_point_off_earth || is_point_off_earth(feature.shape);
       info_.rows += 1 + split_mixed_shapes(feature).size();
       properties_.survey(feature);
       if (feature.shape) coordinates.add(*feature.shape);
@@ -55,6 +90,12 @@ class GeoJsonSource final : public Source {
     if (info_.crs.empty()) coordinates.check({}, false);
     may_swap_axes_ = options.reading.axes.empty() && Crs{info_.crs}.is_in_degrees();
     properties_.finish_survey(info_);
+    if (has_bad_shape || (has_point_off_earth && may_swap_axes_)) typed_place_ = add_typed_place_column(info_);
+    if (header["type"] == R"("FeatureCollection")")
+      for (const auto& [name, json] : header)
+        if (name != "name" && json.find('"') != std::string::npos)
+          unread.add(name, json.starts_with('"') ? parse_json(json, "the name").get<std::string>() : json);
+    info_.warnings = std::move(unread.warnings);
     if (header["name"].starts_with('"'))
       info_.names.push_back(parse_json(header["name"], "the name").get<std::string>());
     info_.names.push_back(Path{options.name}.stem().string());
@@ -69,9 +110,12 @@ class GeoJsonSource final : public Source {
       row.other_shapes = split_mixed_shapes(feature);
       properties_.read(feature, row);
       row.unread_place.reset();
-      if (!feature.shape_fault.empty()) row.unread_place = SourceRow::UnreadPlace{{}, feature.shape_fault};
+      if (!feature.shape_fault.empty())
+        row.unread_place = SourceRow::UnreadPlace{feature.shape_words, feature.shape_fault};
       if (feature.oddities.quoted_coordinate) row.mended.emplace_back("had coordinates in quotes, read as numbers");
       if (may_swap_axes_) put_swapped_axes_right(row);
+      if (may_swap_axes_ && typed_place_) doubt_point_off_earth(row);
+      if (typed_place_ && !row.shape_stamp) keep_typed_place(row, *typed_place_);
       visit_each_shape(row, visit);
     };
     read_geojson(file_.source(), read_feature, GeoJsonReading::generous);
@@ -82,6 +126,7 @@ class GeoJsonSource final : public Source {
   PropertyReader properties_;
   SourceInfo info_;
   bool may_swap_axes_ = false;
+  std::optional<std::size_t> typed_place_;
 };
 
 }  // namespace

@@ -116,7 +116,10 @@ class ShapeReader {
 
 }  // namespace
 
-bool is_gml_space(std::string_view space) { return space.starts_with("http://www.opengis.net/gml"); }
+// Some files of 国土数値情報 give the schema's address for the namespace.
+bool is_gml_space(std::string_view space) {
+  return space.starts_with("http://www.opengis.net/gml") || space.starts_with("http://schemas.opengis.net/gml");
+}
 
 Objects::Objects(std::string_view document) : document_{document} {
   constexpr std::size_t no_entry = SIZE_MAX;

@@ -100,8 +100,7 @@ class Reader {
 
 std::unique_ptr<Source> read_source(const Input& input, const SourceOptions& options) {
   const std::string_view start = input.content.substr(0, 16 * limits::kib);
-  if (input.kind != Input::Kind::xml || start.find("http://www.opengis.net/gml") == SIZE_MAX ||
-      xml::root_name(start) == "schema")
+  if (input.kind != Input::Kind::xml || start.find("opengis.net/gml") == SIZE_MAX || xml::root_name(start) == "schema")
     return nullptr;
   return open_table_source(choose_sheets(Reader{input.content, options}.read(), options),
                            {.title = "GML", .lists_unused_columns = true}, options);

@@ -77,7 +77,7 @@ struct CellAddress {
 
 class WorksheetReader {
  public:
-  WorksheetReader(const Workbook& book, SpoolWriter& out) : book_{book}, rows_{out} {}
+  WorksheetReader(const Workbook& book, SpoolWriter& out) : book_{book}, out_{out}, rows_{out} {}
 
   void read(const ZipReader& zip, const std::string& member) {
     // The merged ranges are listed after the cells.
@@ -88,6 +88,10 @@ class WorksheetReader {
     read_part(zip, member,
               {[&](const xml::Tag& element) { open(element); },
                [&](const xml::Tag& element, const std::string& text) { close(element.name, text); }});
+    if (unworked_ > 0)
+      out_.warn(fmt::format(
+          "a formula had no result in {} (first: {}), and was kept as typed. Open the file in Excel and save it",
+          counted(unworked_, "cell"), first_unworked_));
   }
 
  private:
@@ -109,7 +113,7 @@ class WorksheetReader {
       type_ = element.attribute("t");
       style_ = static_cast<std::size_t>(parse_integer(element.attribute("s")).value_or(0));
       stored_.reset();
-      has_formula_ = false;
+      formula_.reset();
     }
   }
 
@@ -117,15 +121,17 @@ class WorksheetReader {
     inline_.close(name, text);
     if (name == "v") stored_ = text;
     if (name == "is") stored_ = inline_.take();
-    if (name == "f") has_formula_ = true;
+    if (name == "f") formula_ = text;
     if (name == "c") rows_.put(column_, cell_value());
     if (name == "row") rows_.end_row();
   }
 
   Value cell_value() {
     const bool is_text = type_ == "str" || type_ == "inlineStr" || type_ == "e" || type_ == "d";
-    if (has_formula_ && (!stored_ || (stored_->empty() && !is_text)))
-      rows_.record.fault = fmt::format("the formula in {} has no result. Open the file in Excel and save it", address_);
+    if (formula_ && (!stored_ || (stored_->empty() && !is_text))) {
+      if (unworked_++ == 0) first_unworked_ = address_;
+      return '=' + *formula_;
+    }
     if (!stored_ || stored_->empty()) return {};
     if (type_ == "b") return *stored_ == "1" || *stored_ == "true";
     if (is_text) return type_ == "str" ? unescaped_cell_text(*stored_) : *stored_;
@@ -138,13 +144,16 @@ class WorksheetReader {
   }
 
   const Workbook& book_;
+  SpoolWriter& out_;
   WorksheetRows rows_;
   std::size_t column_ = 0;
   std::string address_;
   std::string type_;
   std::size_t style_ = 0;
   std::optional<std::string> stored_;
-  bool has_formula_ = false;
+  std::optional<std::string> formula_;
+  std::uint64_t unworked_ = 0;
+  std::string first_unworked_;
   RichText inline_;
 };
 

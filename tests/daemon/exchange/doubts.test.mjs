@@ -37,6 +37,18 @@ test("words reach another box, come back from every export, and do not stop an e
   await node.patch(`/api/live/collections/shelter/items/${id}`, { capacity: "約30", note: "x" });
 });
 
+test("the totals of a list, a timeline and the summary say how many they leave out", async (t) => {
+  const { node, readText } = await readerFor(t);
+  const list = "名称,開設状況,収容人数,避難者数\na,開設,多数,約30\nb,開設,,120\nc,開設,,確認中\nd,開設,,\n";
+  await readText("a.csv", list, ...shelters);
+  const page = await node.get("/api/live/collections/shelter/list");
+  assert.deepEqual([page.totals, page.left_out], [{ evacuees: 120 }, { capacity: 1, evacuees: 2 }]);
+  const { totals } = await node.get("/api/live/collections/shelter/timeline?fields=status,evacuees");
+  assert.deepEqual(totals.at(-1), { count: 4, sums: { evacuees: 120 }, left_out: { evacuees: 2 } });
+  const { value, unset } = (await node.get("/api/live/summary")).figures.evacuees;
+  assert.deepEqual([value, unset], [120, 3]);
+});
+
 test("a position that cannot be read leaves its row unplaced, with its words until a list mends it", async (t) => {
   const { fleet, node, read, readText } = await readerFor(t);
   const typo = await read(sample("csv-position-typo.csv"), ...shelters);
@@ -56,7 +68,13 @@ test("a position that cannot be read leaves its row unplaced, with its words unt
       shapes.map((shape, n) => feature({ n }, shape)),
     ),
   );
-  assert.deepEqual(pick(json, "at"), [[null], [null], [[137, 37]]]);
+  assert.deepEqual(pick(json, "位置の記載", "at"), [
+    ["37, 13691", null],
+    ['["東",37]', null],
+    [null, [137, 37]],
+  ]);
+  const kml = "<kml><Placemark><Point><coordinates>13691,37</coordinates></Point></Placemark></kml>";
+  assert.deepEqual((await readText("a.kml", kml)).rows, [{ 位置の記載: "37, 13691", at: null }]);
   assertRefused(node, fleet.geojson("metres.geojson", [feature({}, point(-23000, 154000))]), [], /--crs/);
 });
 
@@ -92,6 +110,10 @@ test("a dry run lists the cells in doubt, and an import takes their corrections"
     ["line 3", "@latlon", "37.4, 13691"],
     ["line 4", "@latlon", "3.741, 136.92"],
   ]);
+  assert.deepEqual(
+    node.import(file, ...shelters, "--dry-run").preview.doubts.map(({ name }) => name),
+    ["a", "b", "c"],
+  );
   const cells = {
     "line 2": { 収容人数: "３０" },
     "line 3": { "@latlon": "37.4, 136.91" },

@@ -39,13 +39,20 @@ test("a header of several rows is read as one, in CSV as in a workbook", async (
 });
 
 test("of two groups' capacities neither is taken until someone chooses", async (t) => {
-  const { read } = await readerFor(t);
+  const { read, readText } = await readerFor(t);
   const file = sample("xlsx-two-row-groups.xlsx");
   const asked = await read(file, "--layer", "shelter", "--key", "名称");
   assert.deepEqual(pick(asked, "capacity", "屋外_収容人数", "屋内_収容人数"), [[null, 2500, 200]]);
   assert.match(asked.said, /which of "屋外_収容人数", "屋内_収容人数" is capacity/);
   const chosen = await read(file, "--layer", "shelter", "--key", "名称", "--column", "屋内_収容人数=capacity");
   assert.deepEqual(pick(chosen, "capacity"), [[200]]);
+  const below = await readText(
+    "a.csv",
+    "名称,収容人数,,緯度,経度\n,屋内,屋外,,\na,80,300,37,137\n",
+    "--layer",
+    "shelter",
+  );
+  assert.match(below.said, /which of "屋内", "屋外" is capacity/);
 });
 
 test("degrees, minutes and seconds in three columns are one angle, and a missing part is not zero", async (t) => {
@@ -82,6 +89,9 @@ test("the standard data set's headers are known, and rows that are no entries ar
 test("names stay text, and day numbers are dates only under a date's header", async (t) => {
   const { read, readText } = await readerFor(t);
   assert.deepEqual(pick(await read(sample("csv-serial-date.csv")), "指定日"), [["2021-03-25"]]);
+  const partly = await readText("a.csv", "名称,指定日\na,不明\nb,44280\n");
+  assert.deepEqual(pick(partly, "指定日"), [["不明"], ["2021-03-25"]]);
+  assert.match(partly.said, /line 2: 指定日 must be a date/);
   assert.deepEqual((await readText("a.csv", "班名,更新日時,給水量/日,面積\n1,45292.5,44280,44280\n")).rows, [
     { 班名: "1", 更新日時: "2024-01-01T03:00:00Z", "給水量/日": 44280, 面積: 44280, at: null },
   ]);

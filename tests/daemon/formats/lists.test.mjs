@@ -140,6 +140,7 @@ test("every row is accounted for, and a rejected one has its line", (t) => {
     /rejected line 7: it has 6 cells/,
     /rejected line 12: .*cut short/,
     /line 1 is above the header/,
+    /added to it: 位置の記載/,
     /line 5: capacity.*多数.*kept as typed/,
     /line 6: opened_at/,
     /line 8: .*half.*unplaced/,
@@ -294,8 +295,8 @@ test("a workbook is read as Excel shows it", (t) => {
     ],
   });
   assert.match(
-    importWithRejections(node, fleet.file("c.xlsx", uncalculated), "--layer", "book").warnings[0],
-    /row 2: the formula in B2/,
+    node.import(fleet.file("c.xlsx", uncalculated), "--layer", "book").warnings.join(),
+    /a formula had no result in 1 cell \(first: B2\).*row 2: 人数 must be a whole number, not "=1\+2"/,
   );
 });
 

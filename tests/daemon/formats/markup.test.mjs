@@ -151,6 +151,8 @@ test("the GML of 国土数値情報 gets the shapes that its features refer to, 
       at: [136.9, 37.39],
     },
   ]);
+  const bySchema = text.replace("www.opengis.net/gml/3.2", "schemas.opengis.net/gml/3.2.1");
+  assert.deepEqual(flat(await readText("a.xml", bySchema, "--sheet", "EvacuationFacilities")), ["136.9 37.39"]);
   const floods = await read(sample("gml-by-reference.xml"), "--sheet", "FloodArea");
   assert.deepEqual(flat(floods), [
     "137 37 137.1 37 137.1 37.1 137 37.1 137 37 137.02 37.02 137.03 37.03 137.03 37.02 137.02 37.02",

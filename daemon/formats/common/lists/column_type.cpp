@@ -51,21 +51,33 @@ std::optional<FieldType> type_as_day_number(const Value& value) {
 
 }  // namespace
 
-ColumnTypeSurvey::ColumnTypeSurvey(std::string_view header) : names_a_date_{names_a_date(header)} {
+ColumnTypeSurvey::ColumnTypeSurvey(std::string_view header)
+    : names_a_date_{names_a_date(header) && !names_text(header)} {
   if (names_text(header)) type_ = FieldType::text;
 }
 
 void ColumnTypeSurvey::add(const Value& value) {
-  if (type_ == FieldType::text) return;
+  if (type_ == FieldType::text && !names_a_date_) return;
   auto found = type_of_cell(value);
-  if (names_a_date_ && (found == FieldType::integer || found == FieldType::number))
-    found = type_as_day_number(value).value_or(*found);
+  const bool is_number = found == FieldType::integer || found == FieldType::number;
+  if (const auto as_day = names_a_date_ && is_number ? type_as_day_number(value) : std::nullopt) {
+    found = as_day;
+    has_day_numbers_ = true;
+  }
+  if (found) dates_ahead_ += found == FieldType::date || found == FieldType::datetime ? 1 : -1;
+  has_times_ = has_times_ || found == FieldType::datetime;
   if (!found || found == type_) return;
   const auto are = [&](FieldType a, FieldType b) { return (type_ == a && found == b) || (type_ == b && found == a); };
   type_ = !type_                                       ? *found
           : are(FieldType::integer, FieldType::number) ? FieldType::number
           : are(FieldType::date, FieldType::datetime)  ? FieldType::datetime
                                                        : FieldType::text;
+}
+
+FieldType ColumnTypeSurvey::type() const {
+  // As text, 44280 would stay a number that no one can read, for the sake of one 不明.
+  if (has_day_numbers_ && dates_ahead_ >= 0) return has_times_ ? FieldType::datetime : FieldType::date;
+  return type_.value_or(FieldType::text);
 }
 
 }  // namespace xics

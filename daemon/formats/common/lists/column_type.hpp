@@ -10,12 +10,16 @@ class ColumnTypeSurvey {
   explicit ColumnTypeSurvey(std::string_view header);
 
   void add(const Value& value);
-  [[nodiscard]] FieldType type() const { return type_.value_or(FieldType::text); }
+  [[nodiscard]] FieldType type() const;
 
  private:
   // Nothing until a value has been seen.
   std::optional<FieldType> type_;
   bool names_a_date_;
+  bool has_day_numbers_ = false;
+  bool has_times_ = false;
+  // Dates, less the other values.
+  std::int64_t dates_ahead_ = 0;
 };
 
 }  // namespace xics

@@ -156,6 +156,7 @@ void SheetLayout::read_shape(const Record& record, SourceRow& row) const {
   std::move(shapes.begin() + 1, shapes.end(), std::back_inserter(row.other_shapes));
   if (!crs.is_in_degrees()) return;
   if (!keep_axes_) put_swapped_axes_right(row);
+  if (!places.any() && !swap_axes_) doubt_point_off_earth(row);
   const Position centre = row.shape->bounds().centre();
   if (places.any() && !is_on_earth(swap_axes_ ? Position{centre.lat, centre.lon} : centre))
     row.unread_place = SourceRow::UnreadPlace{

@@ -28,10 +28,7 @@ class TableSource final : public Source {
     }
     for (std::size_t column = 0; column < types_.size(); ++column)
       info_.columns[column].type = types_[column].declared.value_or(types_[column].survey.type());
-    if (!has_unread_places_) return;
-    const auto known = std::ranges::find(info_.columns, typed_place_column, &SourceColumn::name);
-    typed_place_ = static_cast<std::size_t>(known - info_.columns.begin());
-    if (known == info_.columns.end()) info_.columns.push_back({std::string{typed_place_column}});
+    if (has_unread_places_) typed_place_ = add_typed_place_column(info_);
   }
 
   [[nodiscard]] const SourceInfo& info() const override { return info_; }
@@ -45,7 +42,7 @@ class TableSource final : public Source {
         row.cells.clear();
         for (const auto& [index, column] : part.columns)
           row.cells.push_back({column, part.layout.take_cell(record, index)});
-        if (typed_place_) keep_typed_place(row);
+        if (typed_place_) keep_typed_place(row, *typed_place_);
         visit_each_shape(row, visit);
       });
   }
@@ -62,15 +59,6 @@ class TableSource final : public Source {
     std::optional<FieldType> declared;
     ColumnTypeSurvey survey;
   };
-
-  void keep_typed_place(SourceRow& row) const {
-    auto cell = std::ranges::find(row.cells, *typed_place_, &SourceRow::Cell::column);
-    if (cell == row.cells.end()) cell = row.cells.insert(cell, {*typed_place_, {}});
-    if (!row.unread_place) return;
-    cell->value = row.unread_place->words;
-    row.shape.reset();
-    row.other_shapes.clear();
-  }
 
   void survey_cell(Part& part, std::size_t index, const Value& value) {
     const std::size_t column = column_for(part, index);
