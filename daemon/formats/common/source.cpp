@@ -5,7 +5,6 @@
 
 #include "daemon/formats/common/places/position.hpp"
 #include "storage/base/error.hpp"
-#include "storage/base/text.hpp"
 
 namespace xics {
 
@@ -26,8 +25,11 @@ void doubt_point_off_earth(SourceRow& row) {
   if (!row.shape || row.shape->type != ShapeType::point || !row.other_shapes.empty()) return;
   const Position position = row.shape->bounds().centre();
   if (is_on_earth(position)) return;
-  const std::string words = fmt::format("{}, {}", position.lat, position.lon);
-  row.unread_place = SourceRow::UnreadPlace{words, fmt::format("{} is no latitude and longitude", shown(words))};
+  try {
+    static_cast<void>(Geometry{*row.shape});
+  } catch (const Error& error) {
+    row.unread_place = SourceRow::UnreadPlace{fmt::format("{}, {}", position.lat, position.lon), error.what()};
+  }
 }
 
 std::size_t add_typed_place_column(SourceInfo& info) {

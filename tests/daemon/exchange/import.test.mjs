@@ -187,7 +187,7 @@ test("rejected rows are counted and placed, and the others are kept", (t) => {
   assert.deepEqual([result.status, counts(report)], [1, [5, 3, 0, 0, 2]]);
   assert.match(
     report.warnings.join("\n"),
-    /feature 4: .*same key.*\n.*feature 5: .*empty\nfeature 2: victims must be a whole.*\nfeature 3: latitude 138/,
+    /feature 4: .*same key.*\n.*feature 5: .*empty\n.*位置の記載\nfeature 2: victims must be a whole.*\nfeature 3: latitude 138/,
   );
 });
 
