@@ -72,7 +72,13 @@ export function Counts({ of, feature }: Props) {
         return (
           <Button key={field.name} onClick={() => open({ field, feature })}>
             <small>{fieldLabel(layer, field.name)}</small>
-            {count === null ? <span class="hint">{t("common.unset")}</span> : <b>{count.toLocaleString("en")}</b>}
+            {count === null ? (
+              <span class="hint">{t("common.unset")}</span>
+            ) : typeof count === "string" ? (
+              <span>{count}</span>
+            ) : (
+              <b>{count.toLocaleString("en")}</b>
+            )}
           </Button>
         );
       })}
