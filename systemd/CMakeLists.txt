@@ -3,4 +3,4 @@ install(FILES xics.service xics-hotspot.service xics-stick@.service DESTINATION 
 install(FILES xics.sysusers DESTINATION lib/sysusers.d RENAME xics.conf)
 install(PROGRAMS xics-hotspot xics-stick TYPE BIN)
 # Examples only: a stick is trusted with the fleet's data only once someone has copied the rule to /etc.
-install(FILES 90-xics-stick.rules xics.toml DESTINATION "${CMAKE_INSTALL_DOCDIR}/examples")
+install(FILES 90-xics-stick.rules xics.toml xics-nginx.conf DESTINATION "${CMAKE_INSTALL_DOCDIR}/examples")

@@ -11,7 +11,6 @@
 #include "daemon/serve/daemon.hpp"
 #include "daemon/serve/settings.hpp"
 #include "daemon/serve/socket_client.hpp"
-#include "storage/db/schema.hpp"
 
 namespace xics {
 namespace {
@@ -63,8 +62,7 @@ File wait_for_lock(const DataFolder& folder) {
 std::unique_ptr<Node> open_to_serve(const DataFolder& folder, const Settings& settings) {
   File lock = wait_for_lock(folder);
   std::unique_ptr<Node> node;
-  const auto open = [&] { node = Assembly::shipped().open_node(folder, std::move(lock), settings); };
-  may_need_migration(Store::database_file(folder.path())) ? keep_systemd_waiting(open) : open();
+  keep_systemd_waiting([&] { node = Assembly::shipped().open_node(folder, std::move(lock), settings); });
   return node;
 }
 
@@ -80,11 +78,13 @@ void keep_ports(Settings& settings, const std::map<std::string, std::string>& ta
 // Returns the HTTP address that it took, or none if it was told to stop.
 std::optional<std::string> wait_for_enrolment(const Arguments& arguments, FirstRun::Plan plan) {
   DataFolder::prepare(plan.folder);
-  const std::string http = settings_with_flags(arguments).text(http_setting);
+  const Settings given = settings_with_flags(arguments);
+  const std::string http = given.text(http_setting);
   plan.write_settings = http.empty() && !std::filesystem::exists(plan.folder / "xics.toml");
   Settings settings;
   settings.give(http_setting, plan.write_settings ? "0.0.0.0:8080" : http);
   settings.give(listen_setting, "127.0.0.1:0");
+  for (std::string& proxy : given.list(proxy_setting)) settings.give(proxy_setting, std::move(proxy));
   const OwnerRights rights{plan.folder};
   const TempFolder scratch{std::filesystem::temp_directory_path()};
   const Identity nobody = Fleet{random_value<Key>()}.enrol("a new box", random_value<Key>());

@@ -7,6 +7,8 @@
 #include <optional>
 #include <thread>
 
+#include "storage/base/progress.hpp"
+
 namespace xics {
 
 // Makes items on a thread of its own, a few ahead of their use, so that reading a file overlaps with writing it.
@@ -42,6 +44,7 @@ class Pipeline {
 
   void run(const std::function<void(const Emit&)>& produce) {
     constexpr std::size_t most_ahead = 4;
+    const AwaitedThread awaited;
     std::exception_ptr failure;
     try {
       produce([this](Item item) {

@@ -67,6 +67,7 @@ std::string Request::origin() const {
   const std::string host = header("host");
   const bool plain = !host.empty() && ascii_lower(host).find_first_not_of(
                                           "abcdefghijklmnopqrstuvwxyz0123456789.-_:[]%") == std::string::npos;
+  // This header is believed from anyone here, since it shapes only the links in the sender's own answer.
   return fmt::format("{}://{}", secure || header("x-forwarded-proto") == "https" ? "https" : "http",
                      plain ? host : "localhost");
 }

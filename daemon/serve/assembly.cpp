@@ -6,7 +6,6 @@
 #include "daemon/connectors/postgis/feed.hpp"
 #include "daemon/exchange/settings.hpp"
 #include "daemon/exchange/unfinished.hpp"
-#include "daemon/serve/caretaker.hpp"
 #include "daemon/serve/settings.hpp"
 
 namespace xics {
@@ -35,7 +34,7 @@ Settings Assembly::load_settings(const DataFolder& folder) const {
 
 std::unique_ptr<Node> Assembly::open_node(const DataFolder& folder, File lock, Settings settings) const {
   auto node = std::make_unique<Node>(folder, std::move(lock), std::move(settings));
-  if (has_unfinished_work(*node)) keep_systemd_waiting([&] { finish_unfinished_work(*node); });
+  if (has_unfinished_work(*node)) finish_unfinished_work(*node);
   node->parts.push_back(unfinished_work_warning(*node));
   for (const Connector& connector : connectors_) node->parts.push_back(connector.make(*node));
   return node;

@@ -3,17 +3,40 @@
 #include <malloc.h>
 #include <systemd/sd-daemon.h>
 
+#include <condition_variable>
+#include <thread>
+
 #include "daemon/node/log.hpp"
 #include "storage/repair/check.hpp"
 
 namespace xics {
 
-void keep_systemd_waiting(const std::function<void()>& job) {
+namespace {
+
+// An hour at a time, because these jobs compute for long with nothing to show, and each restart begins them anew.
+void ask_systemd_for_time(const std::stop_token& stop) {
   std::uint64_t watchdog = 0;
   const bool watched = sd_watchdog_enabled(0, &watchdog) > 0;
-  sd_notify(0, watched ? "EXTEND_TIMEOUT_USEC=3600000000\nWATCHDOG_USEC=3600000000" : "EXTEND_TIMEOUT_USEC=3600000000");
+  std::mutex unshared;
+  std::unique_lock lock{unshared};
+  std::condition_variable_any stopped;
+  ProgressWatch progress;
+  bool asked = false;
+  while (!stopped.wait_for(lock, stop, std::chrono::seconds{2}, [&] { return stop.stop_requested(); })) {
+    if (!progress.saw_progress() && asked) continue;
+    sd_notify(0,
+              watched ? "EXTEND_TIMEOUT_USEC=3600000000\nWATCHDOG_USEC=3600000000" : "EXTEND_TIMEOUT_USEC=3600000000");
+    asked = true;
+  }
+  if (asked && watched) sd_notify(0, fmt::format("WATCHDOG_USEC={}", watchdog).c_str());
+}
+
+}  // namespace
+
+void keep_systemd_waiting(const std::function<void()>& job) {
+  const AwaitedThread awaited;
+  const std::jthread asker{&ask_systemd_for_time};
   job();
-  if (watched) sd_notify(0, fmt::format("WATCHDOG_USEC={}", watchdog).c_str());
 }
 
 void Caretaker::start(std::atomic<bool>& running, std::function<void()> job) {
@@ -36,12 +59,14 @@ void Caretaker::make_round(bool busy) {
   give_back_memory(busy);
 }
 
-// A long import keeps the probe waiting, but it is not a hang as long as the writer is seen to work.
+// A long import keeps the probe waiting, but it is not a hang as long as the writer is seen to work. What
+// readers do does not count, since tablets go on reading from a node that can store nothing.
 void Caretaker::feed_watchdog() {
   if (sd_watchdog_enabled(0, nullptr) <= 0) return;
   const std::uint64_t activity = node_.store.activity();
-  const bool working = std::exchange(store_activity_, activity) != activity;
-  if (store_answered_.exchange(false) || working) sd_notify(0, "WATCHDOG=1");
+  const bool running_sql = std::exchange(store_activity_, activity) != activity;
+  const bool moving_bytes = progress_.saw_progress();
+  if (store_answered_.exchange(false) || running_sql || moving_bytes) sd_notify(0, "WATCHDOG=1");
   start(probing_, [this] {
     node_.store.write([](Transaction& transaction) { transaction.layers(); });
     store_answered_ = true;

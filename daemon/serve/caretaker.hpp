@@ -4,6 +4,7 @@
 
 #include "daemon/node/node.hpp"
 #include "daemon/node/upkeep/rot.hpp"
+#include "storage/base/progress.hpp"
 
 namespace xics {
 
@@ -32,6 +33,7 @@ class Caretaker {
   Node& node_;
   std::function<void(std::function<void()>)> in_background_;
   RotWatch rot_watch_{node_.store};
+  ProgressWatch progress_;
   std::atomic<bool> watching_ = false;
   std::atomic<bool> probing_ = false;
   std::atomic<bool> checking_ = false;

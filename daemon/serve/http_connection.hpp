@@ -30,10 +30,12 @@ class HttpConnection {
   HttpConnection& operator=(const HttpConnection&) = delete;
   ~HttpConnection() { server_.clients_.erase(client_); }
 
-  static Task<> serve(std::unique_ptr<HttpConnection> self) {
+  // `shaken` is told how a TLS handshake ended.
+  static Task<> serve(std::unique_ptr<HttpConnection> self, std::function<void(Stream&, ErrorCode)> shaken) {
     if constexpr (requires { Stream::server; }) {
       self->allow(std::chrono::seconds{30});
       const auto [error] = co_await self->stream_.async_handshake(Stream::server, no_throw);
+      shaken(self->stream_, error);
       if (error) co_return;
     }
     for (bool more = true; more && !self->server_.stopping_;) more = co_await self->serve_one();
@@ -74,7 +76,8 @@ class HttpConnection {
     } else {
       request.method = parser.get().method_string();
       request.target = parser.get().target();
-      for (const auto& field : parser.get()) request.headers[ascii_lower(field.name_string())] = field.value();
+      for (const auto& field : parser.get()) add_header(request, field.name_string(), field.value());
+      server_.proxies_.unwrap(request);
       try {
         response = co_await answer(parser, request);
       } catch (const Error& refusal) {

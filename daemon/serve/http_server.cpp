@@ -33,11 +33,12 @@ void HttpServer::accepted(Socket socket, std::string client, bool local) {
   origin.client = std::move(client);
   origin.local = local;
   using Connection = HttpConnection<PlainStream>;
-  spawn(io_, Connection::serve(std::make_unique<Connection>(*this, PlainStream{std::move(socket)}, std::move(origin))));
+  spawn(io_,
+        Connection::serve(std::make_unique<Connection>(*this, PlainStream{std::move(socket)}, std::move(origin)), {}));
 }
 
 HttpServer::HttpServer(asio::io_context& io, Node& node, Workers& reads, Workers& writes)
-    : io_{io}, node_{node}, reads_{reads}, writes_{writes} {
+    : io_{io}, node_{node}, reads_{reads}, writes_{writes}, proxies_{node.settings.list(proxy_setting)} {
   const auto tcp =
       std::make_shared<Tcp::acceptor>(listen_on(io, node.settings.text(http_setting), {"127.0.0.1", 8080}, "HTTP"));
   node.addresses["http"] = address_of(tcp->local_endpoint());

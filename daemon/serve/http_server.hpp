@@ -4,6 +4,7 @@
 
 #include "daemon/node/node.hpp"
 #include "daemon/serve/io.hpp"
+#include "daemon/serve/proxies.hpp"
 
 namespace xics {
 
@@ -37,6 +38,7 @@ class HttpServer {
   Node& node_;
   Workers& reads_;
   Workers& writes_;
+  TrustedProxies proxies_;
   std::vector<std::function<void()>> close_acceptors_;
   // Least recently active first.
   std::list<Client> clients_;

@@ -4,8 +4,16 @@
 #include <boost/beast/http/status.hpp>
 
 #include "storage/base/limits.hpp"
+#include "storage/base/text.hpp"
 
 namespace xics {
+
+void add_header(Request& request, std::string_view name, std::string_view value) {
+  const std::string lower = ascii_lower(name);
+  std::string& held = request.headers[lower];
+  // A proxy may add a line of its own to this list. Of any other header, the last line counts.
+  held = lower == "x-forwarded-for" && !held.empty() ? fmt::format("{}, {}", held, value) : std::string{value};
+}
 
 std::string response_head(const Response& response, bool keep_alive) {
   const std::string_view reason =
@@ -14,8 +22,9 @@ std::string response_head(const Response& response, bool keep_alive) {
   for (const auto& [name, value] : response.headers)
     head += fmt::format("{}: {}\r\n", name, std::string_view{value}.substr(0, value.find_first_of("\r\n")));
   if (!response.headers.contains("Cache-Control")) head += "Cache-Control: no-store\r\n";
+  // nginx would otherwise keep an alert back until its buffer is full.
   if (response.start_feed)
-    head += "Transfer-Encoding: chunked\r\n";
+    head += "Transfer-Encoding: chunked\r\nX-Accel-Buffering: no\r\n";
   else if (response.status != 204 && response.status != 304)
     head += fmt::format("Content-Length: {}\r\n", response.file ? response.file_length : response.body.size());
   return head + (keep_alive ? "Connection: keep-alive\r\n\r\n" : "Connection: close\r\n\r\n");

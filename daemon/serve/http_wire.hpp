@@ -5,6 +5,8 @@
 
 namespace xics {
 
+void add_header(Request& request, std::string_view name, std::string_view value);
+
 // The status line and headers, with those that every answer has.
 std::string response_head(const Response& response, bool keep_alive);
 

@@ -18,6 +18,16 @@ std::string plain_address(const asio::ip::address& address) {
   return address.to_string();
 }
 
+// Some browsers send an alert, and others just hang up. One that went before it got the certificate has refused
+// nothing.
+bool may_have_refused_dates(SSL* connection, const ErrorCode& error) {
+  const bool names_other_cause =
+      error.category() == asio::error::get_ssl_category() &&
+      ERR_GET_REASON(static_cast<unsigned long>(error.value())) == SSL_R_TLSV1_ALERT_UNKNOWN_CA;
+  return BIO_number_written(SSL_get_wbio(connection)) > 0 && !names_other_cause &&
+         error != boost::beast::error::timeout;
+}
+
 }  // namespace
 
 void HttpServer::listen_securely() {
@@ -42,14 +52,23 @@ void HttpServer::listen_securely() {
           origin.secure = true;
           const std::string local_address = plain_address(socket.local_endpoint(gone).address());
           Stream stream{boost::beast::tcp_stream{std::move(socket)}, *context};
+          int period = 0;
           try {
-            authority->present(stream.native_handle(), local_address, std::max(node_.clock.now(), built));
+            period = authority->present(stream.native_handle(), local_address, origin.client,
+                                        std::max(node_.clock.now(), built));
           } catch (const Error& error) {
             log(Severity::error, "an HTTPS connection was dropped: {}", error.what());
             return;
           }
+          auto shaken = [authority, period, client = origin.client](Stream& ended, ErrorCode error) {
+            if (!error)
+              authority->search().accepted(client, period, DateSearch::Clock::now());
+            else if (may_have_refused_dates(ended.native_handle(), error))
+              authority->search().refused(client, DateSearch::Clock::now());
+          };
           using Connection = HttpConnection<Stream>;
-          spawn(io_, Connection::serve(std::make_unique<Connection>(*this, std::move(stream), std::move(origin))));
+          spawn(io_, Connection::serve(std::make_unique<Connection>(*this, std::move(stream), std::move(origin)),
+                                       std::move(shaken)));
         }));
 }
 

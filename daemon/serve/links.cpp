@@ -33,10 +33,12 @@ SyncSettings settings_of(Node& node) {
   SyncSettings settings{node.store.process(), node.hub, node.settings.flag(thin_setting)};
   const Path folder = node.settings.text(trace_setting);
   if (folder.empty()) return settings;
-  make_folder(folder);
+  std::error_code told_with_each_message;
+  std::filesystem::create_directories(folder, told_with_each_message);
   settings.trace = [folder, run = to_hex(settings.process).substr(0, 8),
                     count = std::make_shared<std::atomic<unsigned>>(0)](std::string_view zip) {
     try {
+      make_folder(folder);
       write_file(folder / fmt::format("{}-{:06}.zip", run, ++*count), zip);
     } catch (const Error& error) {
       log(Severity::warning, "a message was sent but not traced: {}", error.what());

@@ -2,6 +2,7 @@
 
 #include "daemon/node/address.hpp"
 #include "daemon/node/settings.hpp"
+#include "daemon/serve/proxies.hpp"
 
 // The settings of the sockets and links.
 namespace xics {
@@ -13,6 +14,11 @@ inline constexpr Setting https_setting{
     "https",
     Setting::Kind::text,
     {"ADDR:PORT", "The same over HTTPS, which gives tablets location and starting out of range", &check_address}};
+inline constexpr Setting proxy_setting{
+    "trusted-proxy",
+    Setting::Kind::list,
+    {"ADDR[/BITS]", "Believe the X-Forwarded- headers of a reverse proxy at this address"},
+    &check_proxy};
 inline constexpr Setting listen_setting{
     "listen", Setting::Kind::text, {"ADDR:PORT", "Where other nodes connect (127.0.0.1:7420)", &check_address}};
 inline constexpr Setting mesh_setting{"mesh", Setting::Kind::list, {"IFACE", "Find neighbours on this interface"}};
@@ -22,7 +28,7 @@ inline constexpr Setting trace_setting{
     "trace-messages", Setting::Kind::text, {"DIR", "Also save each message sent, as a .zip"}};
 
 inline SettingList serve_settings() {
-  return {&http_setting, &https_setting, &listen_setting, &mesh_setting, &thin_setting, &trace_setting};
+  return {&http_setting, &https_setting, &proxy_setting, &listen_setting, &mesh_setting, &thin_setting, &trace_setting};
 }
 
 }  // namespace xics

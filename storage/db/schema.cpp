@@ -127,13 +127,6 @@ void migrate(Connection& connection, const Path& file) {
   connection.forget();
 }
 
-bool may_need_migration(const Path& file) {
-  constexpr std::uint64_t last_byte_of_user_version = 63;
-  if (!std::filesystem::exists(file)) return false;
-  const std::string version = File::open(file).read_at(last_byte_of_user_version, 1);
-  return !version.empty() && static_cast<unsigned char>(version[0]) < migrations.size();
-}
-
 void register_geometry(Database& database, const std::string& table) {
   if (database.integer("SELECT count(*) FROM sqlite_schema WHERE name = 'geometry_columns'") == 0) return;
   // Any geometry type, two dimensions, WGS 84, indexed; and read-only, since only the node may write.

@@ -16,9 +16,6 @@ void create_database(const Path& file, SpatialMetadata spatial);
 // transaction, so after a failure or a power cut the earlier release can still open the file.
 void migrate(Connection& connection, const Path& file);
 
-// Whether opening it may take long for that reason. No connection of this process may have the file open.
-bool may_need_migration(const Path& file);
-
 // Tells SpatiaLite's readers about a table with a `geometry` column and its index.
 void register_geometry(Database& database, const std::string& table);
 

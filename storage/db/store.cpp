@@ -3,6 +3,7 @@
 #include <sqlite3.h>
 
 #include "storage/base/error.hpp"
+#include "storage/base/progress.hpp"
 #include "storage/db/connection.hpp"
 #include "storage/db/schema.hpp"
 
@@ -140,6 +141,7 @@ void Store::commit_group(const std::vector<Waiter*>& group) {
   auto definitions = catalogue();
   const bool shared = group.size() > 1;
   database.run("BEGIN IMMEDIATE");
+  const AwaitedThread awaited;
   for (Waiter* waiter : group) {
     if (shared) database.run("SAVEPOINT job");
     try {
@@ -160,6 +162,7 @@ void Store::commit_group(const std::vector<Waiter*>& group) {
     if (shared) database.run("RELEASE job");
   }
   database.run("COMMIT");
+  ++activity_;
   {
     const std::lock_guard lock{state_mutex_};
     holdings_ = commit->holdings;

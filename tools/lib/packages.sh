@@ -16,7 +16,8 @@ build_packages=(
 )
 demo_packages=(curl jq)
 test_packages=("${demo_packages[@]}" gdal-bin sqlite3 faketime iproute2 nftables procps libjpeg-turbo-progs bsdutils
-  unzip strace socat systemd man-db mount util-linux libreoffice-calc-nogui gpsd gpsd-clients hostapd dnsmasq-base udhcpc)
+  unzip strace socat systemd man-db mount util-linux libreoffice-calc-nogui gpsd gpsd-clients hostapd dnsmasq-base udhcpc
+  nginx-light openssl)
 postgis_packages=(postgresql-postgis)
 browser_packages=(chromium fonts-noto-cjk libnss3-tools openssl)
 other_browser_packages=(firefox-esr webkit2gtk-driver xvfb xauth)

@@ -17,8 +17,10 @@ constexpr Stamp authorities_from = 1'577'836'800'000;
 constexpr Stamp authorities_until = 4'102'444'800'000;
 // Apple's devices refuse a server certificate that is valid for longer.
 constexpr Stamp longest_validity = 825 * day_ms;
-// Room for a tablet whose clock is behind the box's.
-constexpr Stamp backdating = 365 * day_ms;
+// Room for a tablet whose clock is behind the box's. The rest is for a box whose clock stood still in storage.
+constexpr Stamp backdating = 60 * day_ms;
+// Periods overlap by a month, so that none is about to end when it is the only one that fits.
+constexpr Stamp period_length = longest_validity - 30 * day_ms;
 constexpr Stamp renewal_age = 30 * day_ms;
 
 Path authority_file(const Path& data_folder) { return data_folder / "https-authority.pem"; }
@@ -51,7 +53,7 @@ struct BoxAuthority::Keys {
   x509::KeyPair authority_key;
   x509::Cert authority;
   x509::KeyPair server_key = x509::key_from_seed(random_value<Hash>());
-  x509::Cert server;
+  std::map<int, x509::Cert> by_period;
 };
 
 BoxAuthority::BoxAuthority(const Path& data_folder) : keys_{std::make_unique<Keys>()} {
@@ -70,34 +72,41 @@ BoxAuthority::BoxAuthority(const Path& data_folder) : keys_{std::make_unique<Key
 
 BoxAuthority::~BoxAuthority() = default;
 
-void BoxAuthority::issue(Stamp now) {
-  addresses_ = own_addresses();
-  std::erase_if(addresses_, [](const std::string& address) { return !is_private_address(address); });
+void BoxAuthority::issue(int period) {
   std::vector<std::string> names;
   for (const std::string& name : own_host_names()) names.push_back("DNS:" + name);
   for (const std::string& address : addresses_) names.push_back("IP:" + address);
   // Both ends count, so the last second is left off.
-  const Stamp from = now - backdating;
-  keys_->server = x509::sign({"xics server",
-                              keys_->server_key,
-                              from,
-                              from + longest_validity - second_ms,
-                              {{"basicConstraints", "critical,CA:FALSE"},
-                               {"keyUsage", "critical,digitalSignature"},
-                               {"extendedKeyUsage", "serverAuth"},
-                               {"subjectAltName", joined(names, ",")}}},
-                             keys_->authority, keys_->authority_key);
-  issued_ = now;
+  const Stamp from = issued_ - backdating + period * period_length;
+  keys_->by_period[period] = x509::sign({"xics server",
+                                         keys_->server_key,
+                                         from,
+                                         from + longest_validity - second_ms,
+                                         {{"basicConstraints", "critical,CA:FALSE"},
+                                          {"keyUsage", "critical,digitalSignature"},
+                                          {"extendedKeyUsage", "serverAuth"},
+                                          {"subjectAltName", joined(names, ",")}}},
+                                        keys_->authority, keys_->authority_key);
 }
 
-void BoxAuthority::present(SSL* connection, const std::string& local_address, Stamp now) {
+int BoxAuthority::present(SSL* connection, const std::string& local_address, const std::string& client, Stamp now) {
   const bool unnamed = is_private_address(local_address) &&
                        std::find(addresses_.begin(), addresses_.end(), local_address) == addresses_.end();
-  if (!keys_->server || unnamed || std::abs(now - issued_) > renewal_age) issue(now);
-  x509::require(SSL_use_certificate(connection, keys_->server.get()) == 1 &&
+  const bool time_has_moved = std::abs(now - issued_) > renewal_age;
+  if (time_has_moved) search_.forget();
+  if (unnamed || time_has_moved) {
+    addresses_ = own_addresses();
+    std::erase_if(addresses_, [](const std::string& address) { return !is_private_address(address); });
+    keys_->by_period.clear();
+    issued_ = now;
+  }
+  const int period = search_.period_for(client, DateSearch::Clock::now());
+  if (!keys_->by_period.contains(period)) issue(period);
+  x509::require(SSL_use_certificate(connection, keys_->by_period.at(period).get()) == 1 &&
                     SSL_use_PrivateKey(connection, keys_->server_key.get()) == 1 &&
                     SSL_add1_chain_cert(connection, keys_->authority.get()) == 1,
                 "offer the server certificate");
+  return period;
 }
 
 }  // namespace xics

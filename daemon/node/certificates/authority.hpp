@@ -4,6 +4,7 @@
 
 #include <memory>
 
+#include "daemon/node/certificates/date_search.hpp"
 #include "storage/base/file.hpp"
 #include "storage/base/time.hpp"
 #include "sync/secure/keys.hpp"
@@ -25,18 +26,22 @@ class BoxAuthority {
   // What a tablet installs, as DER.
   [[nodiscard]] const std::string& fleet_certificate() const { return fleet_certificate_; }
 
-  // Gives a new connection a certificate that is valid at `now` and names `local_address`, issuing one if need be.
-  // So renewal needs no timer, and follows a corrected clock or a new address at once.
-  void present(SSL* connection, const std::string& local_address, Stamp now);
+  // Gives a new connection a certificate that names `local_address` and is valid at `now`, or at the time that
+  // `client` seems to have. It issues one if need be, so renewal needs no timer, and follows a corrected clock or a new
+  // address at once. Returns the certificate's period.
+  int present(SSL* connection, const std::string& local_address, const std::string& client, Stamp now);
+  // To be told how each handshake ends.
+  [[nodiscard]] DateSearch& search() { return search_; }
 
  private:
   struct Keys;
-  void issue(Stamp now);
+  void issue(int period);
 
   std::unique_ptr<Keys> keys_;
   std::string fleet_certificate_;
   std::vector<std::string> addresses_;
   Stamp issued_ = 0;
+  DateSearch search_;
 };
 
 }  // namespace xics

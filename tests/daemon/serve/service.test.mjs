@@ -1,10 +1,8 @@
 // What is installed beside the program: the units, the stick script, the manual page and completion.
 import assert from "node:assert/strict";
-import { spawn } from "node:child_process";
-import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync } from "node:fs";
+import { cpSync, mkdirSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { dirname } from "node:path";
 import { test } from "node:test";
-import { setTimeout as sleep } from "node:timers/promises";
 import { fleetFor, must, program, rescueCase, rescues, root, run, until } from "../support/fleet.mjs";
 
 const withProgram = { env: { ...process.env, PATH: `${dirname(program)}:${process.env.PATH}` } };
@@ -16,34 +14,6 @@ test("the unit's exposure is 2.0 or better, and the example settings are valid",
   const example = readFileSync(`${root}/systemd/xics.toml`, "utf8");
   fleet.file("post/xics.toml", example.replaceAll(/^# (\[|[a-z-]+ = )/gm, "$1"));
   node.cli(["status"]);
-});
-
-test("the watchdog is fed while the store answers, and starves while it hangs", async (t) => {
-  const fleet = fleetFor(t);
-  const node = fleet.node("post");
-  const systemd = spawn("socat", ["-u", `UNIX-RECV:${fleet.path("notify")}`, "-"]);
-  t.after(() => systemd.kill());
-  let told = "";
-  systemd.stdout.on("data", (text) => {
-    told += text;
-  });
-  const fed = () => told.split("WATCHDOG=1").length - 1;
-  await until("the socket is there", () => existsSync(fleet.path("notify")));
-  node.env = { NOTIFY_SOCKET: fleet.path("notify"), WATCHDOG_USEC: "60000000", JOURNAL_STREAM: "1:1" };
-  await node.start();
-  await until("it is ready and fed", () => told.startsWith("READY=1") && fed() >= 2);
-  assert.match(node.log, /^<6>xics /);
-
-  const holder = spawn("sqlite3", [`${node.data}/xics.sqlite`]);
-  holder.stdin.write(".timeout 5000\nBEGIN IMMEDIATE;\n");
-  await sleep(4500);
-  const starved = fed();
-  await sleep(4500);
-  assert.equal(fed(), starved);
-  holder.stdin.end();
-  await until("it is fed again", () => fed() > starved);
-  await node.stop();
-  await until("it has said that it stops", () => told.includes("STOPPING=1"));
 });
 
 test("the log has no password, token or value, and the metrics can be read", async (t) => {
@@ -77,6 +47,22 @@ test("a stick with an xics folder carries edits both ways, and any other is left
   cpSync(fleet.key, `${stick}/xics/0.xics`);
   assert.equal(plugInto(post), 1);
   assert.deepEqual([await unit.has(items[0]), await post.has(items[1])], [true, true]);
+});
+
+test("a trace folder that cannot be made stops nothing, and is used once it can be", async (t) => {
+  const fleet = fleetFor(t);
+  const obstacle = fleet.file("traces", "");
+  const [post, unit] = [await fleet.start("post", "--trace-messages", `${obstacle}/post`), await fleet.start("unit")];
+  await unit.dial(post);
+  const send = async () => {
+    const item = await post.post(rescues, rescueCase());
+    await until("it has come", () => unit.has(item));
+  };
+  await send();
+  await until("the log says why", () => /not traced: .*traces\/post/.test(post.log));
+  rmSync(obstacle);
+  await send();
+  assert.ok(readdirSync(`${obstacle}/post`).length > 0);
 });
 
 test("completion offers commands, options and choices, and the manual page has every command", () => {

@@ -6,6 +6,7 @@ import { mkdirSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { connect } from "node:tls";
 import jsQR from "jsqr";
+import { nginxBefore } from "../support/nginx.mjs";
 import { launch, scenarios, Tablet } from "./support/browser.mjs";
 import { addCase, eventually, items, portOf } from "./support/nodes.mjs";
 
@@ -120,6 +121,62 @@ scenario("the box renews its certificate by itself, never for more than 825 days
   assert.ok((await handshake(post, authority)).trusted);
 });
 
+scenario(
+  "a box whose clock stood still in storage is trusted: at once for two years, and then after reloads",
+  async ({ fleet }) => {
+    const post = await fleet.start("post", ...HTTPS);
+    const authority = fleet.file("fleet.pem", (await fleetCertificate(post)).toString());
+    const url = `https://${await httpsAddress(post)}/healthz`;
+    const triesOf = (from, days) => {
+      const curl = ["curl", "-s", "--noproxy", "*", "--interface", from, "--cacert", authority, url];
+      for (let tries = 1; tries <= 12; tries++)
+        if (spawnSync("faketime", ["-f", `${days}d`, ...curl]).status === 0) return tries;
+      return "never";
+    };
+    assert.deepEqual(
+      [triesOf("127.0.0.2", "+460"), triesOf("127.0.0.2", "+730"), triesOf("127.0.0.2", "-30")],
+      [1, 1, 1],
+    );
+    assert.deepEqual([triesOf("127.0.0.3", "+1100"), triesOf("127.0.0.3", "+1100")], [7, 1]);
+    assert.deepEqual(
+      [triesOf("127.0.0.4", "+3650"), triesOf("127.0.0.5", "-365"), triesOf("127.0.0.6", "+0")],
+      [11, 9, 1],
+    );
+  },
+);
+
+scenario(
+  "Chromium gets through to a box whose clock is years out, and can still tap past a warning",
+  async ({ fleet }) => {
+    const [post, unit] = [await fleet.start("post", ...HTTPS), await fleet.start("unit", ...HTTPS)];
+    await post.call("PUT", "/api/time", { time: new Date(Date.now() + 500 * DAY).toISOString() });
+    const opens = async (page, node) =>
+      page.goto(`https://xics.internal:${portOf(await httpsAddress(node))}/healthz`).then(
+        () => true,
+        () => false,
+      );
+    const trusting = await launchTrusting(await fleetCertificate(post), fleet.folder);
+    try {
+      const page = await trusting.newPage();
+      let loads = 1;
+      while (!(await opens(page, post))) assert.ok(++loads < 30);
+      assert.ok(loads > 1);
+    } finally {
+      await trusting.close();
+    }
+    const stranger = await launch();
+    try {
+      const page = await stranger.newPage();
+      assert.ok(!(await opens(page, unit)));
+      await page.click("#details-button");
+      await page.click("#proceed-link");
+      await page.getByText("ok", { exact: true }).waitFor();
+    } finally {
+      await stranger.close();
+    }
+  },
+);
+
 scenario("a box's authority can vouch for private names only, and a lost one is made again", async ({ fleet }) => {
   const post = await fleet.start("post", ...HTTPS);
   const [root, authority, leaf] = [
@@ -182,3 +239,24 @@ scenario("the join page needs no sign-in, and its QR codes read as the box's add
     `https://box.internal:${portOf(await httpsAddress(post))}/`,
   ]);
 });
+
+scenario(
+  "behind nginx the app signs in, hears of a new case, and offers only the proxy's address",
+  async ({ fleet, box, tablet }) => {
+    const hub = await box("hub", "--trusted-proxy", "127.0.0.1");
+    const nginx = await nginxBefore(fleet, hub);
+    try {
+      const origin = `https://hub.internal:${nginx.port}`;
+      const desk = await tablet(hub, { origin, ignoreHTTPSErrors: true, serviceWorkers: "block" });
+      await desk.visit();
+      await desk.tap("端末を追加する");
+      await eventually(() => desk.page.locator(".qr a").allTextContents(), [`${origin}/`]);
+      await desk.signIn("viewer", "指揮所");
+      await desk.mapShows(0);
+      await addCase(hub, { address: "東町" });
+      await desk.mapShows(1);
+    } finally {
+      await nginx.stop();
+    }
+  },
+);

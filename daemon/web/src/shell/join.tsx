@@ -47,6 +47,8 @@ export function JoinCodes() {
     if (host === location.hostname && location.protocol === scheme) return `${location.origin}/`;
     return new URL(`${scheme}//${host}:${port}/`).href;
   };
+  // HTTPS that is not the box's own is a proxy's. Its address is the only way in, and needs no certificate.
+  if (data && !data.https && location.protocol === "https:") return <QrCode url={`${location.origin}/`} />;
   return (
     <>
       <Failure error={error} />
