@@ -58,14 +58,28 @@ InboxFolder::InboxFolder(Node& node, Path folder, std::vector<std::string> keys)
       drill_arrivals_{folder_ / drill_subfolder} {}
 
 void InboxFolder::serve() {
-  for (const Arrivals::Arrival& arrival : arrivals_.complete()) take(arrival, std::nullopt);
-  if (std::filesystem::is_directory(folder_ / drill_subfolder))
-    for (const Arrivals::Arrival& arrival : drill_arrivals_.complete()) take(arrival, Mode::drill);
+  std::exception_ptr unmoved;
+  const auto take_all = [&](Arrivals& arrivals, std::optional<Mode> mode) {
+    for (const Arrivals::Arrival& arrival : arrivals.complete()) {
+      if (!moves_.contains(arrival.state)) take(arrival, mode);
+      const auto imported = moves_.find(arrival.state);
+      if (imported == moves_.end()) continue;
+      // One file that cannot be moved must not keep the later ones out.
+      try {
+        imported->second();
+        moves_.erase(imported);
+      } catch (const std::exception&) {
+        unmoved = std::current_exception();
+      }
+    }
+  };
+  take_all(arrivals_, std::nullopt);
+  if (std::filesystem::is_directory(folder_ / drill_subfolder)) take_all(drill_arrivals_, Mode::drill);
+  if (unmoved) std::rethrow_exception(unmoved);
 }
 
 void InboxFolder::take(const Arrivals::Arrival& arrival, std::optional<Mode> mode) {
   node_.check_running();
-  if (stuck_.contains(arrival.state)) return;
   std::string outcome;
   std::vector<std::string> details;
   std::string left;
@@ -89,14 +103,14 @@ void InboxFolder::take(const Arrivals::Arrival& arrival, std::optional<Mode> mod
   if (Arrivals::state_of(arrival.files) != arrival.state) return;
   log(failed ? Severity::warning : Severity::info, "inbox: {}: {}", shown(arrival.files[0].filename().string()),
       outcome);
-  stuck_.insert(arrival.state);
-  put_away(arrival.files, failed ? failed_subfolder : "done", std::string{failed ? reason_ending : ".warnings.txt"},
-           details.empty() ? "" : fmt::format("{}.\n{}\n", outcome, joined(details, "\n")));
-  stuck_.erase(arrival.state);
-  if (left.empty()) return;
-  log(Severity::warning, "inbox: {}", left);
-  make_folder(folder_ / "left");
-  write_note(folder_ / "left" / (arrival.files[0].filename().string().substr(0, longest_stem) + ".txt"), left + '\n');
+  if (!left.empty()) log(Severity::warning, "inbox: {}", left);
+  const std::string words = details.empty() ? "" : fmt::format("{}.\n{}\n", outcome, joined(details, "\n"));
+  moves_[arrival.state] = [this, files = arrival.files, failed, words, left] {
+    put_away(files, failed ? failed_subfolder : "done", std::string{failed ? reason_ending : ".warnings.txt"}, words);
+    if (left.empty()) return;
+    make_folder(folder_ / "left");
+    write_note(folder_ / "left" / (files[0].filename().string().substr(0, longest_stem) + ".txt"), left + '\n');
+  };
 }
 
 void InboxFolder::put_away(const std::vector<Path>& files, std::string_view subfolder, const std::string& ending,

@@ -1,6 +1,7 @@
 #pragma once
 
-#include <set>
+#include <functional>
+#include <map>
 
 #include "daemon/connectors/gateway/arrivals.hpp"
 #include "daemon/node/node.hpp"
@@ -17,6 +18,7 @@ class InboxFolder {
   void serve();
 
  private:
+  // Imports it, and leaves its move in `moves_`.
   void take(const Arrivals::Arrival& arrival, std::optional<Mode> mode);
   void put_away(const std::vector<Path>& files, std::string_view subfolder, const std::string& ending,
                 const std::string& words) const;
@@ -26,8 +28,9 @@ class InboxFolder {
   std::vector<std::string> keys_;
   Arrivals arrivals_;
   Arrivals drill_arrivals_;
-  // Imported, but could not be moved. An old list must not be imported again after a newer one.
-  std::set<std::string> stuck_;
+  // Imported, but not yet moved. An old list must not be imported again after a newer one, so only the move is
+  // tried again. By the arrival's state.
+  std::map<std::string, std::function<void()>> moves_;
 };
 
 // How many files wait in failed/ for someone to read why.
