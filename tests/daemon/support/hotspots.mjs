@@ -21,6 +21,8 @@ export class Hotspots {
     mkdirSync(fleet.path("bin"));
     const hostapd = must("which", ["hostapd"], { env: { PATH } }).out.trim();
     this.#script("bin/hostapd", `sed 's/^driver=nl80211$/driver=none/' "$1" >"$1.none"\nexec ${hostapd} "$1.none"`);
+    // A minimal Debian lacks this program.
+    this.#script("bin/kill", "exit 127");
     this.#script("bin/systemctl", `echo "$*" >>${fleet.path("systemctl.log")}`);
     this.tablet = this.#air = this.#namespace("tablet");
     ip(`-n ${this.tablet} link add wlan0 type veth peer name air`);
@@ -67,6 +69,13 @@ export class Hotspots {
       return unit.log.includes("AP-ENABLED") && unit.log.includes("DHCP, IP range");
     });
     return unit;
+  }
+
+  /** From now on hostapd fails at once, while dnsmasq is still too early in its start to hear a signal. */
+  loseRadio() {
+    const dnsmasq = must("which", ["dnsmasq"], { env: { PATH } }).out.trim();
+    this.#script("bin/dnsmasq", `trap '' TERM; sleep 1; exec env --default-signal ${dnsmasq} "$@"`);
+    this.#script("bin/hostapd", "sleep 0.3; exit 1");
   }
 
   /** Puts the tablet in range of that box alone, or of none. */

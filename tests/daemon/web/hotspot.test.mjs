@@ -70,6 +70,15 @@ test("the hotspot gives a lease, one name, a certificate for it, and answers to 
   assert.match(readFileSync(fleet.path("systemctl.log"), "utf8"), /^enable xics-hotspot.*^disable --now /ms);
 });
 
+test("without its radio the hotspot ends and tidies up, so that systemd tries again", needsNamespaces, async (t) => {
+  const hotspots = hotspotsFor(t);
+  const node = await hotspots.box("east");
+  assert.equal(hotspots.command(node, ["on", "wlan0"], PASSPHRASE).status, 0);
+  hotspots.loseRadio();
+  const { status, err } = hotspots.command(node, ["run"]);
+  assert.deepEqual([status, /has ended/.test(err), /xics0/.test(hotspots.linksOf(node))], [1, true, false], err);
+});
+
 test("a mistake in turning the hotspot on is named, and changes nothing", needsNamespaces, async (t) => {
   const hotspots = hotspotsFor(t);
   const node = await hotspots.box("post");
