@@ -71,6 +71,18 @@ onSmallDisk(
   },
 );
 
+onSmallDisk("a write-protected stick is read, and the script says that it took nothing", "2m", async (fleet, stick) => {
+  const [unit, post] = [await fleet.start("unit"), await fleet.start("post")];
+  const alert = await alertFrom(unit);
+  mkdirSync(`${stick}/xics`);
+  assert.equal(plugInto(unit, stick).status, 0);
+  writeFileSync(`${stick}/xics/.xics-0123456789abcdef`, "half written");
+  must("mount", ["-o", "remount,ro", stick]);
+  const { status, err } = plugInto(post, stick);
+  assert.deepEqual([status, await post.has(alert)], [1, true]);
+  assert.match(err, /^The stick is write-protected.* edits are not on it.\n$/);
+});
+
 test("the stick script leaves one bundle, and those that it cannot vouch for", async (t) => {
   const fleet = fleetFor(t);
   const nodes = [await fleet.start("a"), await fleet.start("b"), await fleet.start("c")];
