@@ -5,6 +5,7 @@
 #include "daemon/api/command_post/routes.hpp"
 #include "daemon/api/features/routes.hpp"
 #include "daemon/api/files/routes.hpp"
+#include "daemon/api/ogc/routes.hpp"
 #include "daemon/api/views/routes.hpp"
 
 namespace xics {
@@ -17,6 +18,9 @@ Routes api_routes() {
         view_routes(),        page_routes(),     upkeep_routes(),     incident_routes(), briefing_routes(),
         outstanding_routes(), report_routes(),   unit_routes(),       setup_routes(),    basemap_routes(),
         probe_routes(),       reference_routes()})
+    all.insert(all.end(), group.begin(), group.end());
+  for (const Routes& group :
+       {ogc::collection_routes(), ogc::openapi_routes(), ogc::schema_routes(), ogc::item_routes(), ogc::edit_routes()})
     all.insert(all.end(), group.begin(), group.end());
   return all;
 }

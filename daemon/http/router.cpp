@@ -3,6 +3,7 @@
 #include <nlohmann/json.hpp>
 
 #include "daemon/http/compression.hpp"
+#include "daemon/http/cors.hpp"
 #include "daemon/node/account_pass.hpp"
 #include "daemon/node/log.hpp"
 #include "storage/base/limits.hpp"
@@ -53,14 +54,15 @@ std::string cookie_in(const Request& request, const std::string& name) {
 std::string token_in_cookie(const Request& request) { return cookie_in(request, session_cookie(request)); }
 
 // A browser sends cookies and remembered passwords with any site's request, but only our own pages can add a header.
-void refuse_other_sites(const Request& request) {
+void refuse_other_sites(const Settings& settings, const Request& request) {
   const std::string authorization = ascii_lower(request.header("authorization"));
   if (request.local || request.method == "GET" || request.method == "HEAD" || authorization.starts_with("bearer ") ||
       request.headers.contains("x-requested-with"))
     return;
   const std::string origin = request.header("origin");
   const bool by_cookie = authorization.empty() && !token_in_cookie(request).empty() && request.path() != "/api/session";
-  if (by_cookie || (!origin.empty() && !origin.ends_with("://" + request.header("host"))))
+  const bool foreign = !origin.empty() && !origin.ends_with("://" + request.header("host"));
+  if (by_cookie || (foreign && !is_from_listed_origin(settings, request)))
     fail(Errc::forbidden, "a write from a browser needs an X-Requested-With header");
 }
 
@@ -89,6 +91,7 @@ Response refusal_for(const Request& request, const std::exception& thrown) {
 
 Admission admit_or_throw(const Routes& routes, Node& node, Request& request) {
   request.routes = &routes;
+  if (auto answer = preflight_answer(node.settings, request)) return {nullptr, std::move(*answer)};
   const std::vector<std::string> path = parse_target(request);
   const std::string_view method = request.method == "HEAD" ? std::string_view{"GET"} : request.method;
   std::vector<std::string> allowed;
@@ -97,7 +100,7 @@ Admission admit_or_throw(const Routes& routes, Node& node, Request& request) {
     allowed.emplace_back(route.method);
     if (route.method != method) continue;
     if (route.role != Role::anyone) request.user = authenticate(node, request);
-    refuse_other_sites(request);
+    refuse_other_sites(node.settings, request);
     if (request.user.role != Role::anyone) hear_tablet_time(node, request);
     if (request.user.role < route.role)
       fail(Errc::forbidden, "this needs the role {}, and the account {} has {}", name_of(route.role),
@@ -141,9 +144,11 @@ std::string session_cookie(const Request& request) {
 
 Admission admit(const Routes& routes, Node& node, Request& request) {
   try {
-    return admit_or_throw(routes, node, request);
+    Admission admission = admit_or_throw(routes, node, request);
+    admission.refusal = with_cors(node.settings, request, std::move(admission.refusal));
+    return admission;
   } catch (const std::exception& error) {
-    return {nullptr, refusal_for(request, error)};
+    return {nullptr, with_cors(node.settings, request, refusal_for(request, error))};
   }
 }
 
@@ -153,9 +158,9 @@ Response respond(Node& node, const Route& route, Request& request) {
       request.upload = request.spooled = std::make_shared<TempFile>(node.folder.temp_folder());
       request.upload->write(request.body);
     }
-    return packed_for_app(request, route.handle(node, request));
+    return with_cors(node.settings, request, packed_for_app(request, route.handle(node, request)));
   } catch (const std::exception& error) {
-    return refusal_for(request, error);
+    return with_cors(node.settings, request, refusal_for(request, error));
   }
 }
 

@@ -6,6 +6,7 @@
 #include "daemon/connectors/postgis/feed.hpp"
 #include "daemon/exchange/settings.hpp"
 #include "daemon/exchange/unfinished.hpp"
+#include "daemon/http/cors.hpp"
 #include "daemon/serve/caretaker.hpp"
 #include "daemon/serve/settings.hpp"
 
@@ -21,7 +22,7 @@ const Assembly& Assembly::shipped() {
 }
 
 Assembly::Assembly(std::vector<Connector> connectors) : connectors_{std::move(connectors)}, routes_{api_routes()} {
-  for (const SettingList& own : {serve_settings(), node_settings(), exchange_settings()})
+  for (const SettingList& own : {serve_settings(), node_settings(), exchange_settings(), SettingList{&cors_setting}})
     settings_.insert(settings_.end(), own.begin(), own.end());
   for (const Connector& connector : connectors_) {
     settings_.insert(settings_.end(), connector.settings.begin(), connector.settings.end());

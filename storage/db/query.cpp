@@ -27,9 +27,14 @@ bool satisfies(const Feature& feature, const Query& query) {
   return !query.also || query.also(feature);
 }
 
+bool asks_for_unplaced(const std::pair<std::string, Value>& condition) {
+  return condition.first == cell::geometry && condition.second.is_null();
+}
+
 // Whether the table's columns and index can answer alone.
 bool answerable_in_sql(const LayerTable& table, const Query& query) {
   const auto in_column = [&](const std::pair<std::string, Value>& condition) {
+    if (asks_for_unplaced(condition)) return true;
     const LayerTable::Column* column = table.column(condition.first);
     return column != nullptr && column->kind == condition.second.kind() && condition.first != cell::published;
   };
@@ -56,7 +61,8 @@ Statement select_in_sql(Database& database, LayerTable& table, const Query& quer
                         const std::string& after) {
   if (query.box) table.flush_index();
   const bool by_index = query.box && (want == Want::count || index_narrows(database, table, *query.box));
-  const bool by_uuid = want == Want::rows && !by_index;
+  // Few features are unplaced, so sorting them is quicker than looking up every row.
+  const bool by_uuid = want == Want::rows && !by_index && std::ranges::none_of(query.equal, &asks_for_unplaced);
   // After the row come its number and, if it was found by that, the UUID that it should have.
   std::string sql = want == Want::count
                         ? "SELECT count(*) FROM "
@@ -71,15 +77,18 @@ Statement select_in_sql(Database& database, LayerTable& table, const Query& quer
   else
     sql += table.table_name() + " t WHERE 1";
   if (query.box) sql += " AND t.geometry IS NOT NULL AND xics_touches(t.geometry, ?1, ?2, ?3, ?4)";
-  for (const auto& [name, value] : query.equal)
-    sql += fmt::format(" AND t.{} = ?", sql_identifier(table.column(name)->sql_name));
+  for (const auto& condition : query.equal)
+    sql += asks_for_unplaced(condition)
+               ? " AND t.geometry IS NULL"
+               : fmt::format(" AND t.{} = ?", sql_identifier(table.column(condition.first)->sql_name));
   const char* uuid = by_uuid ? "f.uuid" : "t.uuid";
   if (query.after) sql += fmt::format(" AND {} > ?", uuid);
   if (want == Want::rows) sql += fmt::format(" ORDER BY {}", uuid);
 
   Statement statement = database.query_once(sql);
   if (query.box) statement.bind(query.box->west).bind(query.box->south).bind(query.box->east).bind(query.box->north);
-  for (const auto& [name, value] : query.equal) statement.bind_value(value);
+  for (const auto& condition : query.equal)
+    if (!asks_for_unplaced(condition)) statement.bind_value(condition.second);
   if (query.after) by_uuid ? statement.bind(blob_view(*query.after)) : statement.bind(after);
   return statement;
 }

@@ -9,7 +9,7 @@ const SKIPPED_FOLDERS = ["daemon/cli", "daemon/web"];
 // What goes to the log, to a compiler or to a monitor.
 const SILENT_CALLS = ["log", "static_assert", "gauge"];
 const FAILING_CALL = /^(fail|Error|ask_for|refuse_\w+)$/;
-const ROUTE = /^(GET|POST|PUT|PATCH|DELETE)$/;
+const ROUTE = /^(GET|POST|PUT|PATCH|DELETE|OPTIONS)$/;
 const SQL =
   /\b(SELECT|INSERT|UPDATE|DELETE|CREATE|DROP|ALTER|PRAGMA|WHERE|FROM|VALUES|BEGIN|SET|AND|ORDER BY|NOT NULL)\b/;
 const MARKUP = /<[/?]?[a-zA-Z][^>]*>|\w="|":/;

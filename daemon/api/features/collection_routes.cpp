@@ -10,13 +10,6 @@
 namespace xics {
 namespace {
 
-constexpr std::string_view openapi_type = "application/vnd.oai.openapi+json;version=3.0";
-constexpr std::string_view crs84 = "http://www.opengis.net/def/crs/OGC/1.3/CRS84";
-
-Json link_json(std::string_view relation, const std::string& href, std::string_view type = "application/json") {
-  return {{"rel", relation}, {"type", type}, {"href", href}};
-}
-
 std::string mode_url(const Request& request) { return request.origin() + "/api/" + request.parameters.at("mode"); }
 
 Response landing_page(Node& node, Request& request) {
@@ -27,12 +20,10 @@ Response landing_page(Node& node, Request& request) {
                           link_json("conformance", base + "/conformance"), link_json("data", base + "/collections")}}});
 }
 
-Response conformance(Node& /*node*/, Request& /*request*/) {
-  Json classes = Json::array();
-  for (const char* each : {"1/1.0/conf/core", "1/1.0/conf/oas30", "1/1.0/conf/geojson",
-                           "4/1.0/conf/create-replace-delete", "4/1.0/conf/update", "4/1.0/conf/features"})
-    classes.push_back(fmt::format("http://www.opengis.net/spec/ogcapi-features-{}", each));
-  return json_response({{"conformsTo", classes}});
+// These routes keep their released meanings, which differ from the standard's. It is met at /ogc.
+Response conformance(Node& /*node*/, Request& request) {
+  const std::string standard = request.origin() + "/ogc/" + request.parameters.at("mode");
+  return json_response({{"conformsTo", Json::array()}, {"links", Json::array({link_json("related", standard)})}});
 }
 
 Json parameter_json(std::string_view name, std::string_view place, Json schema) {

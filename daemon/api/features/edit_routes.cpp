@@ -1,3 +1,5 @@
+#include "daemon/api/features/edit_routes.hpp"
+
 #include <nlohmann/json.hpp>
 
 #include "daemon/api/features/feature_view.hpp"
@@ -60,8 +62,7 @@ void check_feature_members(const Json& body) {
 }
 
 Edit edit_with_values(Node& node, const Request& request, const Json& body, Uuid id) {
-  if (request.body.empty()) fail(Errc::invalid, "the request has no body; it must be a GeoJSON Feature");
-  check_feature_members(body);
+  check_feature_body(request, body);
   if (const auto stated = text_member(body, "id"); stated && Uuid::parse(*stated) != id)
     throw Error{Errc::invalid, "id must be this feature's UUID, not " + shown(*stated), "id"};
   Edit edit = edit_from(node, request, body, id);
@@ -73,11 +74,7 @@ Edit edit_with_values(Node& node, const Request& request, const Json& body, Uuid
       edit.values.emplace_back(item.key(), in_field(item.key(), [&] { return scalar_from_json(item.value()); }));
     }
   }
-  if (const Json* geometry = member(body, "geometry"))
-    edit.values.emplace_back(cell::geometry,
-                             in_field("geometry", [&] { return geometry_from_geojson(json_text(*geometry)); }));
-  else if (body.contains("geometry"))
-    edit.values.emplace_back(cell::geometry, Value{});
+  if (body.contains("geometry")) edit.values.emplace_back(cell::geometry, geometry_in(body));
   return edit;
 }
 
@@ -98,6 +95,40 @@ Response answer_edit(Node& node, const User& user, Edit edit, Apply apply, int s
   return text_response(std::move(json), geojson_type, status);
 }
 
+Response put_feature(Node& node, Request& request) {
+  const auto replace = [](Transaction& transaction, Edit edit) {
+    if (edit.layer.id == alert_layer) keep_alert_facts(transaction, edit);
+    return replace_feature(transaction, std::move(edit));
+  };
+  return answer_edit(node, request.user, edit_with_values(node, request, request.json(), feature_in(request)), replace);
+}
+
+Response restore_feature(Node& node, Request& request) {
+  return answer_edit(node, request.user, edit_from(node, request, request.json(), feature_in(request)),
+                     &undelete_feature);
+}
+
+}  // namespace
+
+void check_feature_body(const Request& request, const Json& body) {
+  if (request.body.empty()) fail(Errc::invalid, "the request has no body; it must be a GeoJSON Feature");
+  check_feature_members(body);
+  if (request.headers.contains("content-crs")) check_crs(request.header("content-crs"), "Content-Crs");
+  // GeoJSON's form of 2008. Its EPSG:4326 has the longitude first, unlike the header's.
+  const Json* geometry = member(body, "geometry");
+  if (const Json* crs = geometry != nullptr ? member(*geometry, "crs") : nullptr) {
+    const Json* properties = member(*crs, "properties");
+    const std::string name = properties != nullptr ? text_or_empty(*properties, "name") : json_text(*crs);
+    if (!name.ends_with(":4326")) check_crs(name, "crs");
+  }
+}
+
+Value geometry_in(const Json& body) {
+  const Json* geometry = member(body, "geometry");
+  if (geometry == nullptr) return {};
+  return in_field("geometry", [&] { return geometry_from_geojson(json_text(*geometry)); });
+}
+
 Response post_feature(Node& node, Request& request) {
   const Json body = request.json();
   const Json* stated = member(body, "id");
@@ -111,14 +142,6 @@ Response post_feature(Node& node, Request& request) {
   Response response = answer_edit(node, request.user, edit_with_values(node, request, body, *id), create, 201);
   response.headers["Location"] = request.origin() + feature_path(layer_in(node, request), *id);
   return response;
-}
-
-Response put_feature(Node& node, Request& request) {
-  const auto replace = [](Transaction& transaction, Edit edit) {
-    if (edit.layer.id == alert_layer) keep_alert_facts(transaction, edit);
-    return replace_feature(transaction, std::move(edit));
-  };
-  return answer_edit(node, request.user, edit_with_values(node, request, request.json(), feature_in(request)), replace);
 }
 
 Response merge_patch_feature(Node& node, Request& request) {
@@ -139,13 +162,6 @@ Response remove_feature(Node& node, Request& request) {
   return answer_edit(node, request.user, edit_from(node, request, request.json(), feature_in(request)), &delete_feature,
                      204);
 }
-
-Response restore_feature(Node& node, Request& request) {
-  return answer_edit(node, request.user, edit_from(node, request, request.json(), feature_in(request)),
-                     &undelete_feature);
-}
-
-}  // namespace
 
 Routes edit_routes() {
   constexpr std::string_view item = "/api/{mode}/collections/{layer}/items/{id}";

@@ -19,18 +19,22 @@ Box box_from(const std::string& text) {
 }
 
 std::function<bool(const Feature&)> changed_within(const std::string& text) {
+  return [interval = interval_from(text)](const Feature& feature) {
+    return feature.updated() >= interval.first && feature.updated() <= interval.second;
+  };
+}
+
+}  // namespace
+
+std::pair<Stamp, Stamp> interval_from(const std::string& text) {
   const std::vector<std::string_view> ends = split(text, '/');
   const auto end_at = [&](std::string_view end, Stamp open) {
     const auto time = end.empty() || end == ".." ? open : parse_rfc3339(end);
     if (!time || ends.size() > 2) refuse_parameter("datetime", "a time or FROM/TO", text);
     return *time;
   };
-  return [from = end_at(ends.front(), INT64_MIN), to = end_at(ends.back(), INT64_MAX)](const Feature& feature) {
-    return feature.updated() >= from && feature.updated() <= to;
-  };
+  return {end_at(ends.front(), INT64_MIN), end_at(ends.back(), INT64_MAX)};
 }
-
-}  // namespace
 
 std::uint64_t query_count(const Request& request, std::string_view name, std::uint64_t least, std::uint64_t fallback) {
   if (!request.query.contains(name)) return fallback;

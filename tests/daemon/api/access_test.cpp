@@ -19,11 +19,12 @@ Role least_role_for(std::string_view method, std::string_view pattern) {
     return Role::anyone;
   if (pattern == "/api/session") return method == "GET" ? Role::viewer : Role::anyone;
   if (among({"/api/accounts", "/api/tokens", "/api/bundle", "/api/peers", "/api/import"})) return Role::admin;
-  if (method == "GET" || pattern.ends_with("/acknowledge") || pattern.ends_with("/position") ||
+  if (method == "GET" || method == "OPTIONS" || pattern.ends_with("/acknowledge") || pattern.ends_with("/position") ||
       pattern.ends_with("/fill"))
     return Role::viewer;
   return among({"/api/{mode}/collections/{layer}/items", "/api/{mode}/briefings", "/api/{mode}/late-edits",
-                "/api/{mode}/reports", "/api/{mode}/collections/alert/items/{id}/all-clear"})
+                "/api/{mode}/reports", "/ogc/{mode}/collections/{collectionId}/items",
+                "/api/{mode}/collections/alert/items/{id}/all-clear"})
              ? Role::editor
              : Role::admin;
 }
