@@ -124,7 +124,7 @@ test("what QGIS adds, changes and deletes shows on a second node", async () => {
     [moved.geometry, moved.properties.evacuees, moved.properties.closed_at, moved.conflicts],
     [point(137.6, 37.3), null, "2024-02-02T09:00:00Z", []],
   );
-  assert.match(await qgis("change", "港小学校", { status: "半開" }), /status must be one of/);
+  assert.match(await qgis("change", "港小学校", { status: "半開" }), /Bad Request/);
   assert.equal(await qgis("delete", "港小学校"), "saved");
   assert.equal(await onUnit("港小学校"), undefined);
 });

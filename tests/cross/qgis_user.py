@@ -76,6 +76,8 @@ class User:
         self.log.clear()
         if self.layer.commitChanges():
             return "saved"
+        # The answer is logged on another thread.
+        QgsApplication.processEvents()
         errors = "\n".join(self.layer.commitErrors() + self.log)
         self.layer.rollBack()
         return errors
