@@ -1,7 +1,7 @@
 #include "daemon/exchange/overlay.hpp"
 
 #include "daemon/exchange/preview.hpp"
-#include "daemon/maps/folder.hpp"
+#include "daemon/maps/basemaps.hpp"
 #include "storage/base/error.hpp"
 #include "storage/base/text.hpp"
 
@@ -14,23 +14,22 @@ ImportReport import_overlay(Node& node, const Format& format, const File& file, 
   if (report.overlay.empty()) report.overlay = "overlay";
   if (request.mode == Mode::drill)
     report.warnings.emplace_back("an overlay is part of the base map, so it shows in live as well as in drill");
-  const Path target = basemap_file(node.folder.path(), report.overlay);
-  const bool replaces = std::filesystem::exists(target);
-  if (replaces && MbTiles{target, MbTiles::Open::to_read}.metadata("type") != "overlay")
+  check_basemap_name(report.overlay);
+  report.overlay = own_basemap_name(node.store, report.overlay, node.identity.name());
+  const auto replaced = describe_basemap(node.store, report.overlay);
+  if (replaced && !replaced->overlay)
     ask_for("layer", "a base map is already named {}. Give the overlay another name with --layer",
             shown(report.overlay));
 
   const TempFolder folder{node.folder.temp_folder()};
   const Path tiles = format.cut_into_tiles(file, report.overlay, folder, options);
-  const Box extent = MbTiles{tiles, MbTiles::Open::to_read}.describe().bounds;
-  ++(replaces ? report.updated : report.created);
+  const Box extent = MapFile::open(tiles)->describe().bounds;
+  ++(replaced ? report.updated : report.created);
   if (request.dry_run) {
     report.preview = std::make_shared<ImportPreview>(format.title, extent);
     return report;
   }
-  File::open(tiles).sync();
-  make_folder(folder_of(target));
-  move_file(tiles, target);
+  add_basemap(node.store, {node.identity.name(), node.clock.now()}, report.overlay, tiles);
   return report;
 }
 

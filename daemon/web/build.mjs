@@ -21,6 +21,7 @@ const LIBRARIES = [
   "@preact/signals",
   "@preact/signals-core",
   "ol",
+  "pbf",
   "rbush",
   "quickselect",
   "mgrs",

@@ -20,12 +20,12 @@ std::string_view tile_media_type(std::string_view bytes) {
 }
 
 MbTiles::MbTiles(const Path& file, Open purpose)
-    : file_{file}, database_{file, purpose == Open::to_read ? Database::Access::read : Database::Access::create} {
+    : database_{file, purpose == Open::to_read ? Database::Access::read : Database::Access::create} {
   // The file came from anywhere, and its views must not reach functions with side effects.
   database_.execute("PRAGMA trusted_schema = OFF");
   if (purpose == Open::to_read) return;
+  if (database_.integer("PRAGMA application_id") == 0) database_.execute("PRAGMA application_id = 0x4D504258");
   database_.execute(R"(
-PRAGMA application_id = 0x4D504258;
 CREATE TABLE IF NOT EXISTS metadata (name TEXT PRIMARY KEY, value TEXT);
 CREATE TABLE IF NOT EXISTS tiles (
   zoom_level INTEGER, tile_column INTEGER, tile_row INTEGER, tile_data BLOB, UNIQUE (zoom_level, tile_column, tile_row));
@@ -45,19 +45,34 @@ std::string MbTiles::any_tile() {
   return row.step() ? row.text(0) : "";
 }
 
-MbTiles::Description MbTiles::describe() {
-  const std::string sample = any_tile();
-  if (sample.empty()) fail(Errc::invalid, "{} has no tiles", file_.string());
-  if (tile_media_type(sample).empty())
-    fail(Errc::invalid, "{} holds vector or unknown tiles; a base map must be PNG, JPEG or WebP", file_.string());
+std::pair<int, int> MbTiles::levels() {
   // The stated levels first: where `tiles` is a view, finding the real ones reads the whole file.
   const auto zoom = [&](std::string_view name, std::string_view sql) {
     const std::optional<std::int64_t> level = parse_integer(metadata(name));
     return static_cast<int>(std::clamp<std::int64_t>(level ? *level : database_.integer(sql), 0, deepest_zoom));
   };
-  const Box stated = bounds();
-  return {metadata("name"), metadata("attribution"), stated.empty() ? Box{-180, -85, 180, 85} : stated,
-          zoom("minzoom", "SELECT min(zoom_level) FROM tiles"), zoom("maxzoom", "SELECT max(zoom_level) FROM tiles")};
+  return {zoom("minzoom", "SELECT min(zoom_level) FROM tiles"), zoom("maxzoom", "SELECT max(zoom_level) FROM tiles")};
+}
+
+bool MbTiles::is_sound() {
+  Statement row = database_.query("PRAGMA quick_check(1)");
+  return row.step() && row.text(0) == "ok";
+}
+
+void MbTiles::for_each(const std::function<bool(std::string_view)>& visit) {
+  Statement row = database_.query_once("SELECT tile_data FROM tiles");
+  while (row.step() && visit(row.bytes(0))) continue;
+}
+
+void MbTiles::all_or_none(const std::function<void()>& changes) {
+  database_.execute("BEGIN");
+  try {
+    changes();
+    database_.execute("COMMIT");
+  } catch (const Error&) {
+    if (database_.in_transaction()) database_.execute("ROLLBACK");
+    throw;
+  }
 }
 
 std::string MbTiles::tile(const Tile& tile) {
@@ -69,7 +84,8 @@ std::string MbTiles::tile(const Tile& tile) {
 }
 
 void MbTiles::set_metadata(std::string_view name, std::string_view value) {
-  database_.run("REPLACE INTO metadata VALUES (?, ?)", name, value);
+  // A fetch that finds nothing new must leave the same bytes, or the whole fleet would fetch the map again.
+  if (metadata(name) != value) database_.run("REPLACE INTO metadata VALUES (?, ?)", name, value);
 }
 
 bool MbTiles::is_settled(const Tile& tile) {

@@ -66,6 +66,11 @@ until_agreed() {
   echo "   In step: $*"
 }
 
+have_basemap() {
+  local node
+  for node in "$@"; do [[ $(api "$node" GET /api/basemaps | jq '.basemaps | length') == 1 ]] || return 1; done
+}
+
 # token_of NODE AUTHOR signs in with the account that was made on the post alone.
 token_of() {
   api "$1" POST /api/session "{\"account\": \"demo\", \"password\": \"${password:?}\", \"name\": \"$2\"}" | jq -r .token

@@ -5,7 +5,6 @@
 #include "daemon/api/app/routes.hpp"
 #include "daemon/api/app/screens.hpp"
 #include "daemon/http/compression.hpp"
-#include "daemon/maps/folder.hpp"
 #include "daemon/node/certificates/authority.hpp"
 #include "daemon/node/certificates/private_names.hpp"
 #include "storage/base/embedded.hpp"
@@ -22,11 +21,6 @@ namespace {
 constexpr std::string_view content_policy =
     "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' blob:; connect-src 'self'; "
     "manifest-src 'self'; worker-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'";
-
-// A `v` in the address changes with the content.
-void allow_caching(Response& response, const Request& request) {
-  response.headers["Cache-Control"] = request.query.contains("v") ? "private, max-age=31536000, immutable" : "no-cache";
-}
 
 // A page that was loaded before an upgrade must not be given a part of the new app, which it would keep for ever.
 void refuse_other_version(const Request& request, const std::string& name) {
@@ -70,23 +64,6 @@ Response get_service_worker(Node& /*node*/, Request& request) { return app_file(
 
 Response get_screens(Node& node, Request& /*request*/) { return json_response(custom_screens(node.folder.path())); }
 
-Response get_basemaps(Node& node, Request& /*request*/) { return json_response(list_basemaps(node.folder.path())); }
-
-Response get_tile(Node& node, Request& request) {
-  const Path file = basemap_file(node.folder.path(), request.parameters.at("name"));
-  if (!std::filesystem::exists(file))
-    fail(Errc::not_found, "there is no base map {}", shown(request.parameters.at("name")));
-  const auto number = [&](const char* name) { return parse_integer(request.parameters.at(name)).value_or(-1); };
-  const Tile tile{static_cast<int>(std::clamp<std::int64_t>(number("z"), -1, deepest_zoom + 1)), number("x"),
-                  number("y")};
-  std::string image = MbTiles{file, MbTiles::Open::to_read}.tile(tile);
-  const std::string_view type = tile_media_type(image);
-  if (type.empty()) fail(Errc::not_found, "the base map has no such tile");
-  Response response = text_response(std::move(image), type);
-  allow_caching(response, request);
-  return response;
-}
-
 std::string fleet_certificate(const Node& node) { return BoxAuthority{node.folder.path()}.fleet_certificate(); }
 
 Response get_fleet_certificate(Node& node, Request& /*request*/) {
@@ -112,6 +89,10 @@ Response get_join(Node& node, Request& /*request*/) {
 
 }  // namespace
 
+void allow_caching(Response& response, const Request& request) {
+  response.headers["Cache-Control"] = request.query.contains("v") ? "private, max-age=31536000, immutable" : "no-cache";
+}
+
 Routes page_routes() {
   return {
       {"GET", "/", Role::anyone, "The web app", &get_page},
@@ -121,8 +102,6 @@ Routes page_routes() {
        &get_fleet_certificate},
       {"GET", "/api/join", Role::anyone, "The addresses at which a tablet can reach this node", &get_join},
       {"GET", "/api/screens", Role::anyone, "The languages and presets in the data folder", &get_screens},
-      {"GET", "/api/basemaps", Role::viewer, "The base maps in the data folder", &get_basemaps},
-      {"GET", "/api/basemaps/{name}/{z}/{x}/{y}", Role::viewer, "A tile of a base map", &get_tile},
   };
 }
 

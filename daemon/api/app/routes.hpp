@@ -10,4 +10,7 @@ Routes page_routes();
 Routes probe_routes();
 Routes reference_routes();
 
+// For ever, if the address has a `v`, which changes with the content.
+void allow_caching(Response& response, const Request& request);
+
 }  // namespace xics

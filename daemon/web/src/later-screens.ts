@@ -1,5 +1,7 @@
-// The screens that are left out of the first load, with all that only they import. Show one with `onDemand`.
+// The screens and drawing code that are left out of the first load, with all that only they import. Show a page with `onDemand`.
 export { AdminPage } from "./admin/admin";
 export { BriefingPage } from "./briefing/briefing";
 export { IncidentPage } from "./incident/incident";
+export { SecondMap } from "./map/second-map";
+export { streetLayer } from "./map/streets/layer";
 export { PrintPage } from "./print/print-page";

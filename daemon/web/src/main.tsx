@@ -8,6 +8,7 @@ import { startNightMode } from "./core/night";
 import { adjust } from "./core/route";
 import { loadSettings, otherLanguages } from "./core/settings";
 import { startBasemaps } from "./map/basemap";
+import { takeDroppedMaps } from "./map/dropped";
 import { startPositions } from "./map/position";
 import { startCopy } from "./offline/copy/keeper";
 import { startOutbox } from "./offline/outbox";
@@ -24,6 +25,7 @@ prepareSound();
 startOutbox();
 startCopy();
 startBasemaps();
+takeDroppedMaps();
 startPositions();
 startAlarms();
 const show = () => {

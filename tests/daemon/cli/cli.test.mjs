@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import { existsSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { test } from "node:test";
 import { feature, fleetFor, must, program, rescueCase, rescues, root, run, until } from "../support/fleet.mjs";
+import { bulkyMap } from "../support/maps.mjs";
 
 test("wrong usage exits with 2, refused input with 1, and each says why on standard error", (t) => {
   const fleet = fleetFor(t);
@@ -117,15 +118,16 @@ test("every acknowledged write survives SIGKILL", async (t) => {
   );
 });
 
-test("the demo tells its story, with its own scene and with a user's file", (t) => {
+test("the demo tells its story, with its own scene and with a user's file and map", (t) => {
   const env = { ...process.env, XICS: program };
   assert.match(
     must(`${root}/tools/demo`, ["--once"], { env }).out,
     /but was also set to 活動対象外・不要[\s\S]*All three nodes agree/,
   );
-  const file = fleetFor(t).geojson("wells.geojson", [feature({ 名称: "井戸", 備考: "" })]);
+  const fleet = fleetFor(t);
+  const file = fleet.geojson("wells.geojson", [feature({ 名称: "井戸", 備考: "" })]);
   assert.match(
-    must(`${root}/tools/demo`, ["--once", file], { env }).out,
-    /備考 is 現場で変更[\s\S]*All three nodes agree/,
+    must(`${root}/tools/demo`, ["--once", file, fleet.file("town.pmtiles", bulkyMap(100))], { env }).out,
+    /base map has reached both[\s\S]*備考 is 現場で変更[\s\S]*All three nodes agree/,
   );
 });

@@ -5,6 +5,7 @@ import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, wri
 import { dirname } from "node:path";
 import { test } from "node:test";
 import { alerts, feature, fleetFor, must, program, rescueCase, rescues, root, run, until } from "../support/fleet.mjs";
+import { bulkyMap, mapIds, mapUrl } from "../support/maps.mjs";
 
 const alertFrom = (node) => node.post(alerts, feature({ message: `退避 ${node.name}`, level: "emergency" }));
 
@@ -147,5 +148,33 @@ onSmallDisk(
     rmSync(`${disk}/filler`);
     await until("the photo has come", () => unit.has(photo));
     await until("both warnings have gone", async () => (await stalls(post)).length + (await stalls(unit)).length === 0);
+  },
+);
+
+onSmallDisk(
+  "a box takes the maps that leave it room, says which do not, and takes them later",
+  "530m",
+  async (fleet) => {
+    const [site, post] = [await fleet.start("site"), await fleet.start("small/post")];
+    const filler = fleet.file("small/filler", Buffer.alloc(12_000_000));
+    await site.call("PUT", mapUrl("region"), bulkyMap(8_000_000));
+    await site.call("PUT", mapUrl("town"), bulkyMap(100_000));
+    site.cli(["pack", "-o", fleet.path("stick")]);
+    assert.match(
+      post.attempt(["unpack", fleet.path("stick")]).err,
+      /"region" \(8.0 MB\) was left out, because this box/,
+    );
+    await site.call("PUT", mapUrl("drone"), bulkyMap(100_000));
+    await post.dial(site);
+    await until("the small ones are there", async () => (await mapIds(post)).join() === "drone,town");
+    const warned = async () => (await post.status()).warnings.filter(({ code }) => code === "reference_no_room");
+    assert.deepEqual(
+      (await warned()).map(({ name }) => name),
+      ["region"],
+    );
+    await attach(post, 1_000_000);
+    rmSync(filler);
+    await until("the large one is there", async () => (await mapIds(post)).includes("region"));
+    assert.deepEqual(await warned(), []);
   },
 );

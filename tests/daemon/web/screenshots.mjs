@@ -1,11 +1,9 @@
 // Usage: node tests/daemon/web/screenshots.mjs FOLDER [SIZE,… [LANGUAGE,…]]
 // Photographs every screen over the scene of tools/demo, for a person to look at.
-import { spawn } from "node:child_process";
 import { mkdirSync } from "node:fs";
 import { join } from "node:path";
-import { fileURLToPath } from "node:url";
 import { shippedPhrases } from "../../../daemon/web/phrases.mjs";
-import { program } from "../support/fleet.mjs";
+import { startDemo } from "../support/demo.mjs";
 import { launch, Tablet } from "./support/browser.mjs";
 
 const [folder, sizes = "phone,tablet,post", languages = "ja,en"] = process.argv.slice(2);
@@ -111,24 +109,12 @@ async function photograph(browser, origin, password, size, language) {
   if (tablet.faults.length > 0) throw new Error(tablet.faults.join("\n"));
 }
 
-const demo = spawn(fileURLToPath(new URL("../../../tools/demo", import.meta.url)), {
-  env: { ...process.env, XICS: program },
-  stdio: ["ignore", "pipe", "inherit"],
-});
-let story = "";
-await new Promise((resolve, reject) => {
-  demo.on("exit", () => reject(new Error(story)));
-  demo.stdout.on("data", (text) => {
-    story += text;
-    if (story.includes("Ctrl-C")) resolve();
-  });
-});
+const { origin, password, stop } = await startDemo();
 const browser = await launch();
 try {
-  const [, password, origin] = /password (\w+)\s+post +(http:[^#]+)\/#/.exec(story);
   for (const size of sizes.split(","))
     for (const language of languages.split(",")) await photograph(browser, origin, password, size, language);
 } finally {
   await browser.close();
-  demo.kill();
+  stop();
 }

@@ -3,10 +3,11 @@ import assert from "node:assert/strict";
 import { readdirSync, readFileSync, statSync } from "node:fs";
 import { test } from "node:test";
 import { setTimeout as sleep } from "node:timers/promises";
-import { alerts, feature, rescueCase, rescues, until } from "../../daemon/support/fleet.mjs";
+import { agree, alerts, feature, must, rescueCase, rescues, until } from "../../daemon/support/fleet.mjs";
+import { bulkyMap, mapIds, mapUrl, referencesOf } from "../../daemon/support/maps.mjs";
 import { bearing, dispute, enrol, LAYERS, PASSWORD, photo, signIn, waterPoints, work } from "../support/scene.mjs";
 import { assertNothingLost, losses, sharedBy } from "../support/shown.mjs";
-import { programs, releasedFleetFor } from "./release.mjs";
+import { programs, releasedFleetFor, upgraded } from "./release.mjs";
 
 /** Only there to end a hung test. */
 const PATIENCE_MS = Number(process.env.XICS_PATIENCE_MS ?? 45_000);
@@ -216,4 +217,32 @@ test("an old box's alert has a time of issue on a new one, and acknowledgements 
   const { issued, acknowledged } = await young.get(theirs);
   assert.deepEqual([issued, ...acknowledged.map(({ account }) => account)], [time, "fire", undefined]);
   assert.deepEqual((await old.status()).notices, []);
+});
+
+test("an old box passes on the list of maps but stores none of them, and fetches them once upgraded", async (t) => {
+  const fleet = releasedFleetFor(t);
+  const [site, old, post] = [
+    await boxOf(fleet, "new", "site"),
+    await boxOf(fleet, "old", "unit"),
+    await boxOf(fleet, "new", "post"),
+  ];
+  const bytesIn = ({ data }) => Number.parseInt(must("du", ["-sb", data]).out, 10);
+  const before = bytesIn(old);
+  await site.call("PUT", mapUrl("town"), bulkyMap(8_000_000));
+  await site.call("PUT", "/api/tab-maps/responder.cop", { basemap: "town", opacity: 0.5 });
+  site.cli(["pack", "-o", fleet.path("stick")]);
+  old.cli(["unpack", fleet.path("stick")]);
+  await Promise.all([site.dial(old), old.dial(post)]);
+  await until("the list has passed", async () => (await referencesOf(post))[0]?.state === "waiting");
+  await post.call("POST", `/api/references/${(await referencesOf(post))[0].id}/fetch`);
+  const item = await post.post(rescues, rescueCase());
+  await until("records still pass", () => site.has(item));
+  await agree(site, old, post);
+  assert.ok(bytesIn(old) < before + 3_000_000);
+  assert.deepEqual([await mapIds(old), (await old.status()).warnings], [[], []]);
+  old.cli(["check"]);
+
+  await old.stop();
+  await upgraded(old).start();
+  await until("the map has passed", async () => (await mapIds(post)).length === 1);
 });

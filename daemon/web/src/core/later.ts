@@ -1,6 +1,7 @@
 // What the first screen does not need. It is fetched when it is asked for, or else as soon as the app has started, and
 // then stays in memory: neither going out of range nor an upgrade of the box can take it from an open tab.
 import { type ReadonlySignal, signal } from "@preact/signals";
+import type * as screens from "../later-screens";
 
 const RETRY_MS = 3_000;
 // At the edge of Wi-Fi range a request neither fails nor ends by itself.
@@ -58,7 +59,7 @@ export function laterWords<T>(name: string): Later<T> {
   });
 }
 
-export function laterScript<T>(name: string): Later<T> {
+function laterScript<T>(name: string): Later<T> {
   return later(async (attempt) => {
     // Fetched first, because import() has no time-out and does not say why it failed.
     await (await fetchFile(addressOf(name))).arrayBuffer();
@@ -66,6 +67,8 @@ export function laterScript<T>(name: string): Later<T> {
     return import(`${addressOf(name)}#${attempt}`);
   });
 }
+
+export const laterScreens = laterScript<typeof screens>("later-screens.js");
 
 export function loadTheRest(): void {
   for (const part of everything) part.load();

@@ -27,6 +27,8 @@ const changeCounts = signal<Record<string, number>>({});
 /** Counts the times the stream opened. Anything may have changed while it was closed. */
 export const connections = signal(0);
 export const filesArrived = signal(0);
+/** Counts the changes to the fleet's maps and atlas, and their arrivals. */
+export const referencesChanged = signal(0);
 
 /** A number that grows whenever one of these layers, or with no list any layer, may have changed. */
 export function generation(mode: Mode, layers?: string[]): number {
@@ -95,6 +97,9 @@ const eventHandlers: Record<string, (data: string) => void> = {
   layers: () => inBackground(loadLayers()),
   files() {
     filesArrived.value += 1;
+  },
+  references() {
+    referencesChanged.value += 1;
   },
   peers: refreshStatus,
   error: refreshStatus,

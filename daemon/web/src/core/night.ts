@@ -1,5 +1,5 @@
 // Night mode. The colours are in styles/night.css.
-import { effect } from "@preact/signals";
+import { computed, effect } from "@preact/signals";
 import { matching } from "./media";
 import { stored } from "./stored";
 
@@ -8,9 +8,12 @@ export const nightChoice = stored<(typeof NIGHT_CHOICES)[number]>("night", "devi
 
 const deviceIsDark = matching("(prefers-color-scheme: dark)");
 
+export const isNight = computed(() =>
+  nightChoice.value === "device" ? deviceIsDark.value : nightChoice.value === "on",
+);
+
 export function startNightMode(): void {
   effect(() => {
-    const night = nightChoice.value === "device" ? deviceIsDark.value : nightChoice.value === "on";
-    document.documentElement.classList.toggle("night", night);
+    document.documentElement.classList.toggle("night", isNight.value);
   });
 }

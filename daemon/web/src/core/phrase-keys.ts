@@ -3,6 +3,7 @@ import type alertsPhrases from "../../locales/ja/alerts.json";
 import type boxPhrases from "../../locales/ja/box.json";
 import type commonPhrases from "../../locales/ja/common.json";
 import type importPhrases from "../../locales/ja/import.json";
+import type mapsPhrases from "../../locales/ja/maps.json";
 import type offlinePhrases from "../../locales/ja/offline.json";
 import type postPhrases from "../../locales/ja/post.json";
 import type recordsPhrases from "../../locales/ja/records.json";
@@ -14,6 +15,7 @@ export type Key =
   | keyof typeof boxPhrases
   | keyof typeof commonPhrases
   | keyof typeof importPhrases
+  | keyof typeof mapsPhrases
   | keyof typeof offlinePhrases
   | keyof typeof postPhrases
   | keyof typeof recordsPhrases

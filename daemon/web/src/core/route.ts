@@ -42,6 +42,12 @@ const EMPTY = {
   /** Set when the list does not follow the map. */
   everywhere: "",
   at: "",
+  /** A second map, `locked` to the first or `free`, with its own camera, layers, hidden base maps and time. */
+  second: "",
+  c2: "",
+  layers2: "",
+  hide2: "",
+  at2: "",
   /** The feature whose card is open, as `layer/uuid`. */
   open: "",
   /** The open thread of messages, or `new`. */
@@ -55,7 +61,7 @@ export function routeFrom(fragment: string): Route {
   const parameters = new URLSearchParams(fragment);
   const found = Object.fromEntries(Object.keys(EMPTY).map((key) => [key, parameters.get(key) ?? ""])) as Route;
   if (found.mode !== "live" && found.mode !== "drill") found.mode = lastMode.peek();
-  if (Number.isNaN(Date.parse(found.at))) found.at = "";
+  for (const key of ["at", "at2"] as const) if (Number.isNaN(Date.parse(found[key]))) found[key] = "";
   return found;
 }
 

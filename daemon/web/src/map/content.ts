@@ -44,10 +44,10 @@ function widened([west, south, east, north]: Box): string {
     .join();
 }
 
-function useTracks(scene: Scene, devices: Feature[]): void {
+function useTracks(scene: Scene, devices: Feature[], at: string): void {
   const held = useRef(new Map<string, Position[]>());
   const wanted = showTracks.value && devices.length <= MAX_TRACKS ? devices : [];
-  const [inMode, at] = [mode.value, part.at.value];
+  const inMode = mode.value;
   const keyOf = (device: Feature) => `${inMode} ${device.id} ${device.updated}`;
   const { data } = useLoad(wanted.map(keyOf).join(), 0, async (signal) => {
     const until = at ? Date.parse(at) : boxNow();
@@ -108,20 +108,38 @@ function useFilterArea(scene: Scene): void {
   }, [scene, near, within, metres]);
 }
 
+interface Showing {
+  publicOnly?: boolean;
+  /** For a second map, which takes neither its layers, its time nor a filter from the first. */
+  own?: { layers: string[]; at: string };
+}
+
+export function featureCount(layers: MapLayer[]): number {
+  return layers.reduce(
+    (sum, { features, clusters }) => clusters.reduce((inner, { count }) => inner + count, sum + features.length),
+    0,
+  );
+}
+
 /** Draws the shown layers, their tracks, the filter's area and the grid. Returns what is drawn, and why any is missing. */
 export function useContent(
   scene: Scene,
   viewport: Viewport,
-  publicOnly = false,
+  { publicOnly = false, own }: Showing = {},
 ): { layers: MapLayer[]; error: unknown; stale: boolean } {
   const zoom = Math.round(viewport?.zoom ?? 0);
-  const { data, error, stale } = useMapLayers(shownLayers.value, {
-    bbox: viewport && widened(viewport.bbox),
-    zoom,
-    public: publicOnly,
-  });
+  const { data, error, stale } = useMapLayers(
+    own?.layers ?? shownLayers.value,
+    {
+      bbox: viewport && widened(viewport.bbox),
+      zoom,
+      public: publicOnly,
+    },
+    own?.at,
+  );
   const inMode = mode.value;
-  const overlaid = !part.at.value && !part.deleted.value && !publicOnly;
+  const at = own?.at ?? part.at.value;
+  const overlaid = !at && (own || !part.deleted.value) && !publicOnly;
   const layers = (data ?? []).map((layer) =>
     overlaid && !layer.copy ? { ...layer, features: allWithUnsent(inMode, layer.id, layer.features) } : layer,
   );
@@ -129,10 +147,10 @@ export function useContent(
   const labelled = zoom >= LABELS_FROM_ZOOM;
   const ages = devices.length > 0 && tick.value;
   useEffect(
-    () => scene.show("features", drawLayers(layers, labelled)),
+    () => scene.show("features", drawLayers(layers, labelled, at)),
     [scene, data, unsent.value, labelled, ages, language.value],
   );
-  useTracks(scene, devices);
+  useTracks(scene, devices, at);
   useFilterArea(scene);
   const grid = showGrid.value;
   useEffect(

@@ -12,7 +12,7 @@ import { basemaps, hiddenBasemaps } from "./basemap";
 import { showTracks } from "./content";
 import { MapSymbol, statusLabel } from "./symbol";
 
-function toggled(list: string[], item: string, present: boolean): string[] {
+export function toggled(list: string[], item: string, present: boolean): string[] {
   const others = list.filter((other) => other !== item);
   return present ? [...others, item] : others;
 }

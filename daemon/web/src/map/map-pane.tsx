@@ -1,13 +1,15 @@
 import { batch, effect } from "@preact/signals";
-import { containsExtent, getCenter, intersects } from "ol/extent";
+import { containsExtent, type Extent, getCenter, intersects } from "ol/extent";
 import { Point } from "ol/geom";
-import type MapBrowserEvent from "ol/MapBrowserEvent";
+import VectorLayer from "ol/layer/Vector";
+import { transformExtent } from "ol/proj";
 import { useEffect, useMemo, useRef, useState } from "preact/hooks";
 import { useAlertPlaces } from "../alerts/places";
 import { CaseNumber } from "../card/case-numbers";
 import { draft } from "../card/draft";
 import { get } from "../core/api";
 import { t } from "../core/i18n";
+import { laterScreens } from "../core/later";
 import { featureTitle, layerOf, layerTitle, statusOf } from "../core/layers";
 import { counts, inBackground } from "../core/live";
 import { adjust, go, mode, openFeature, part, refText } from "../core/route";
@@ -18,7 +20,7 @@ import { listUrl, useFeature } from "../offline/reads";
 import { Button, Failure } from "../ui/controls";
 import { Dialog } from "../ui/dialog";
 import { credits } from "./basemap";
-import { useContent, useSelection } from "./content";
+import { featureCount, useContent, useSelection } from "./content";
 import { startDrawing } from "./drawing";
 import { formatMgrs, positionAt, toMap } from "./geo";
 import { MapTools } from "./map-tools";
@@ -35,6 +37,10 @@ type Hit = { layer: string; feature: Feature };
 
 const lastCamera = stored("camera", "");
 
+function fitInto(scene: Scene, extent: Extent): void {
+  scene.view.fit(extent, { maxZoom: Math.max(STREET_ZOOM, scene.zoom()), padding: [70, 70, 70, 70] });
+}
+
 function travel(scene: Scene): void {
   const goal = destination.value;
   // A hidden map has no size to fit anything into; the destination keeps until it has one.
@@ -44,7 +50,7 @@ function travel(scene: Scene): void {
   const extent = geometry.getExtent();
   if (goal.ifHidden && (geometry instanceof Point ? containsExtent : intersects)(scene.extent(), extent)) return;
   if (goal.ifHidden && geometry instanceof Point && scene.zoom() >= 12) scene.view.setCenter(getCenter(extent));
-  else scene.view.fit(extent, { maxZoom: Math.max(STREET_ZOOM, scene.zoom()), padding: [70, 70, 70, 70] });
+  else fitInto(scene, extent);
 }
 
 /** Ties the scene to the route and to the app's signals. Returns the function that unties it. */
@@ -84,7 +90,7 @@ function useFirstView(): void {
 /** Symbols under the finger; failing those, lines and areas. Of each, reference layers only if there is nothing else. */
 function targetsAt(scene: Scene, pixel: number[]): Target[] {
   const drawn = scene.map
-    .getFeaturesAtPixel(pixel, { hitTolerance: TAP_TOLERANCE_PX })
+    .getFeaturesAtPixel(pixel, { hitTolerance: TAP_TOLERANCE_PX, layerFilter: (layer) => layer instanceof VectorLayer })
     .filter((feature) => feature.get("target"));
   const symbols = drawn.filter((feature) => feature.getGeometry() instanceof Point);
   const found = symbols.length > 0 ? symbols : drawn;
@@ -127,18 +133,18 @@ export function MapPane() {
   const scene = useMemo(() => new Scene(part.c.value || lastCamera.peek()), []);
   const [hits, setHits] = useState<Hit[]>([]);
 
+  const tapped = (on: Scene, pixel: number[]) => {
+    if (activeSketch.value || draft.value) return;
+    const targets = targetsAt(on, pixel);
+    const [top] = targets;
+    if (top && "cluster" in top) return fitInto(on, transformExtent(top.cluster.bbox, "EPSG:4326", "EPSG:3857"));
+    const features = targets.filter((target) => "feature" in target);
+    if (features.length > 1) setHits(features);
+    else if (features[0]) open(features[0]);
+    else if (part.open.value) go({ open: "" });
+  };
   useEffect(() => {
-    const tapped = ({ pixel }: MapBrowserEvent) => {
-      if (activeSketch.value || draft.value) return;
-      const targets = targetsAt(scene, pixel);
-      const [top] = targets;
-      if (top && "cluster" in top) return showBox(top.cluster.bbox);
-      const features = targets.filter((target) => "feature" in target);
-      if (features.length > 1) setHits(features);
-      else if (features[0]) open(features[0]);
-      else if (part.open.value) go({ open: "" });
-    };
-    scene.map.on("click", tapped);
+    scene.map.on("click", ({ pixel }) => tapped(scene, pixel));
     scene.map.setTarget(element.current ?? undefined);
     const disconnect = connect(scene);
     return () => {
@@ -153,23 +159,25 @@ export function MapPane() {
   useAlertPlaces(scene);
   useFirstView();
   const centre = positionAt(scene.view.getCenter() ?? [0, 0]);
-  const total = layers.reduce(
-    (sum, { features, clusters }) => clusters.reduce((inner, { count }) => inner + count, sum + features.length),
-    0,
-  );
+  const total = featureCount(layers);
+  // A form needs the room, and is drawn on the first map.
+  const Second = part.second.value && !draft.value && laterScreens.content.value?.SecondMap;
 
   return (
-    <section class="map-pane" aria-label={t("view.map")} aria-busy={stale}>
-      <div ref={element} class="map" role="img" aria-label={error ? t("view.map") : t("map.summary", { n: total })} />
-      <div class="crosshair" />
-      <MapTools scene={scene} centre={centre}>
-        <Failure error={error} />
-      </MapTools>
-      <div class="map-footer">
-        <b>{formatMgrs(centre)}</b>
-        <span>{credits.value}</span>
-      </div>
-      {hits.length > 0 && <Chooser hits={hits} onClose={() => setHits([])} />}
-    </section>
+    <>
+      <section class="map-pane" aria-label={t("view.map")} aria-busy={stale}>
+        <div ref={element} class="map" role="img" aria-label={error ? t("view.map") : t("map.summary", { n: total })} />
+        <div class="crosshair" />
+        <MapTools scene={scene} centre={centre}>
+          <Failure error={error} />
+        </MapTools>
+        <div class="map-footer">
+          <b>{formatMgrs(centre)}</b>
+          <span>{credits.value}</span>
+        </div>
+        {hits.length > 0 && <Chooser hits={hits} onClose={() => setHits([])} />}
+      </section>
+      {Second && <Second first={scene} onTap={tapped} />}
+    </>
   );
 }

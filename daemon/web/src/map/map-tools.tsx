@@ -9,13 +9,14 @@ import { useAction } from "../core/hooks";
 import { t } from "../core/i18n";
 import { SKETCHES } from "../core/layers";
 import { adjust, go, part } from "../core/route";
-import { editable, unchosenLayers, view } from "../core/screens";
+import { editable, shownLayers, unchosenLayers, view } from "../core/screens";
 import { FilterChips } from "../list/filter";
 import { showTimeSlider } from "../shell/time-slider";
 import { Button, Check, Failure, Note } from "../ui/controls";
 import { Dialog } from "../ui/dialog";
 import type { IconName } from "../ui/icons";
 import { toast } from "../ui/toast";
+import { hiddenBasemaps } from "./basemap";
 import { BoxPositionButton } from "./box-position";
 import { showGrid } from "./content";
 import { formatMgrs } from "./geo";
@@ -47,6 +48,12 @@ function PositionDialog({ centre, onClose }: { centre: Position; onClose: () => 
   );
 }
 
+/** It starts as a copy of the first. */
+function openSecondMap(): void {
+  const [layers2, hide2] = [shownLayers.value.join(), JSON.stringify(hiddenBasemaps.value)];
+  go({ view: "map", second: "locked", c2: "", layers2, hide2, at2: part.at.value });
+}
+
 function ToolsDialog({ onPlace, onClose }: { onPlace: () => void; onClose: () => void }) {
   const entry = (icon: IconName, text: string, run: () => void) => {
     const choose = () => {
@@ -74,6 +81,7 @@ function ToolsDialog({ onPlace, onClose }: { onPlace: () => void; onClose: () =>
       {editable.value && entry("scribble", t("map.sketch"), sketch("line"))}
       {editable.value && entry("edit", t("map.write"), sketch("point"))}
       {entry("clock", t("past.title"), showTimeSlider)}
+      {!part.second.value && entry("both", t("second.open"), openSecondMap)}
       {entry("print", t("print.title"), () => go({ page: "print" }))}
       <Check checked={showGrid.value} onChange={(on) => adjust({ grid: on ? "on" : "off" })}>
         {t("map.grid")}

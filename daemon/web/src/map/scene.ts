@@ -1,4 +1,5 @@
 // An OpenLayers map with our layers in it. The screen has one, and the print page another.
+import type { ReadonlySignal } from "@preact/signals";
 import type { Geometry } from "geojson";
 import ScaleLine from "ol/control/ScaleLine";
 import type { Extent } from "ol/extent";
@@ -10,11 +11,14 @@ import { fromLonLat, toLonLat, transformExtent } from "ol/proj";
 import VectorSource from "ol/source/Vector";
 import type { StyleLike } from "ol/style/Style";
 import View from "ol/View";
-import { baseLayers } from "./basemap";
+import { isNight } from "../core/night";
+import { type Basemap, baseLayers, shownBasemaps } from "./basemap";
 import { toMap } from "./geo";
 import type { Box } from "./state";
 
 const JAPAN = [137.5, 37, 5];
+// Twice the screen's dots, so that paper shows no pixels.
+const PAPER_PIXEL_RATIO = 2;
 // Bottom to top.
 const SHEETS = ["grid", "area", "tracks", "selection", "features", "position", "sketch"] as const;
 export type Sheet = (typeof SHEETS)[number];
@@ -31,13 +35,22 @@ export function parseCamera(text: string): number[] | null {
   return numbers.length === 3 && numbers.every(Number.isFinite) && Math.abs(numbers[1] ?? 0) <= 85 ? numbers : null;
 }
 
-export class Scene {
-  readonly view = new View({
+export function newView(): View {
+  return new View({
     enableRotation: false,
     minZoom: 3,
     maxZoom: 20,
     extent: transformExtent([-180, -80, 180, 84], "EPSG:4326", "EPSG:3857"),
   });
+}
+
+interface Options {
+  /** The base maps, if they are not those that the legend has chosen. */
+  maps?: ReadonlySignal<Basemap[]>;
+  onPaper?: boolean;
+}
+
+export class Scene {
   readonly sources = Object.fromEntries(SHEETS.map((sheet) => [sheet, new VectorSource({ wrapX: false })])) as Record<
     Sheet,
     VectorSource
@@ -45,13 +58,12 @@ export class Scene {
   readonly map: OlMap;
   private readonly stopBase: () => void;
 
-  constructor(camera: string, pixelRatio?: number) {
-    const [base, stop] = baseLayers();
+  constructor(camera: string, { maps = shownBasemaps, onPaper = false }: Options = {}) {
+    const [base, stop] = baseLayers(maps, () => (onPaper ? "print" : isNight.value ? "night" : "day"));
     this.stopBase = stop;
-    this.setCamera(camera);
     this.map = new OlMap({
-      view: this.view,
-      pixelRatio,
+      view: newView(),
+      pixelRatio: onPaper ? PAPER_PIXEL_RATIO : undefined,
       layers: [
         base,
         ...SHEETS.map(
@@ -69,6 +81,12 @@ export class Scene {
       // A gloved finger slides a little as it lands, and that is still a tap.
       moveTolerance: 8,
     });
+    this.setCamera(camera);
+  }
+
+  /** Two maps that move together share one. */
+  get view(): View {
+    return this.map.getView();
   }
 
   setCamera(camera: string): void {

@@ -8,7 +8,6 @@ import { Circle, Fill, Icon, Stroke, Style, Text } from "ol/style";
 import { ageMs, formatAge, formatTime, MINUTE } from "../core/format";
 import { DEVICES, featureName, layerOf, SKETCHES, statusOf } from "../core/layers";
 import { isReference } from "../core/reference";
-import { part } from "../core/route";
 import type { Cluster, Feature, Layer, MapLayer } from "../core/types";
 import { ICONS, type IconName } from "../ui/icons";
 import { toMap } from "./geo";
@@ -162,7 +161,7 @@ function drawSketch(feature: Feature, geometry: Geometry): OlFeature[] {
   return [shape];
 }
 
-function drawFeature(layer: Layer, feature: Feature, rank: number, labelled: boolean): OlFeature[] {
+function drawFeature(layer: Layer, feature: Feature, rank: number, labelled: boolean, at: string): OlFeature[] {
   if (!feature.geometry) return [];
   const geometry = toMap(feature.geometry);
   if (layer.id === SKETCHES) return drawSketch(feature, geometry);
@@ -170,7 +169,6 @@ function drawFeature(layer: Layer, feature: Feature, rank: number, labelled: boo
   const name = [...featureName(layer, feature)];
   let text = labelled ? name.slice(0, LABEL_CHARACTERS).join("") + (name.length > LABEL_CHARACTERS ? "…" : "") : "";
   if (layer.id === DEVICES && feature.updated) {
-    const at = part.at.value;
     tone = ageMs(feature.updated) - (at ? ageMs(at) : 0) > POSITION_STALE_MS ? "unknown" : "info";
     text = `${name.join("")}\n${(at ? formatTime : formatAge)(feature.updated)}`.trim();
   }
@@ -204,12 +202,12 @@ function drawCluster(layer: Layer, cluster: Cluster, rank: number): OlFeature {
   return drawn;
 }
 
-export function drawLayers(layers: MapLayer[], labelled: boolean): OlFeature[] {
+export function drawLayers(layers: MapLayer[], labelled: boolean, at = ""): OlFeature[] {
   return layers.flatMap(({ id, features, clusters }, rank) => {
     const layer = layerOf(id);
     if (isReference(layer)) return drawReference({ id, features, clusters });
     return [
-      ...features.flatMap((feature) => drawFeature(layer, feature, rank, labelled)),
+      ...features.flatMap((feature) => drawFeature(layer, feature, rank, labelled, at)),
       ...clusters.map((cluster) => drawCluster(layer, cluster, rank)),
     ];
   });

@@ -120,14 +120,15 @@ export function useItems(layer: string, parameters: QueryParameters = {}, alsoWh
   return { ...loaded, data: data?.length ? data : undefined, error: new NotHeld(shortfall([coverage])) };
 }
 
-export function useMapLayers(layers: string[], parameters: QueryParameters): Loaded<MapLayer[]> {
+/** With `ownTime`, the route's time and filter do not apply. */
+export function useMapLayers(layers: string[], parameters: QueryParameters, ownTime?: string): Loaded<MapLayer[]> {
   const inMode = mode.value;
-  const at = part.at.value;
+  const at = ownTime ?? part.at.value;
   const url = withQuery(`/api/${inMode}/map`, {
     layers: JSON.stringify(Object.fromEntries(layers.map((id) => [id, statusField(layerOf(id))?.name ?? ""]))),
     filtered: listedLayer.value,
     at,
-    ...filterParameters.value,
+    ...(ownTime === undefined && filterParameters.value),
     ...parameters,
   });
   return useLoad(url, freshnessWithCopy(inMode, [...layers, part.against.value]), async (signal) => {

@@ -14,8 +14,6 @@ import { followedViewport } from "../map/state";
 import { Failure } from "../ui/controls";
 
 const METRES_PER_CSS_PIXEL = 0.0254 / 96;
-// Twice the screen's dots, so that paper shows no pixels.
-const PIXEL_RATIO = 2;
 
 interface Props {
   publicOnly: boolean;
@@ -26,7 +24,7 @@ interface Props {
 /** A map of fixed size in millimetres, so that its scale holds on paper. It covers what the screen's map showed. */
 export function PrintMap({ publicOnly, viewport, onViewport }: Props) {
   const element = useRef<HTMLDivElement>(null);
-  const scene = useMemo(() => new Scene(part.c.value, PIXEL_RATIO), []);
+  const scene = useMemo(() => new Scene(part.c.value, { onPaper: true }), []);
   useEffect(() => {
     scene.map.getInteractions().clear();
     scene.map.setTarget(element.current ?? undefined);
@@ -35,7 +33,7 @@ export function PrintMap({ publicOnly, viewport, onViewport }: Props) {
     onViewport({ bbox: scene.bbox(), zoom: scene.zoom() });
     return () => scene.dispose();
   }, [scene]);
-  const { layers, error, stale } = useContent(scene, viewport, publicOnly);
+  const { layers, error, stale } = useContent(scene, viewport, { publicOnly });
   const centre = scene.view.getCenter() ?? [0, 0];
   const scale = getPointResolution("EPSG:3857", scene.view.getResolution() ?? 1, centre) / METRES_PER_CSS_PIXEL;
   return (

@@ -1,12 +1,10 @@
 import type { FunctionComponent } from "preact";
 import { useEffect } from "preact/hooks";
 import { t } from "../core/i18n";
-import { laterScript } from "../core/later";
+import { laterScreens as script } from "../core/later";
 import type * as screens from "../later-screens";
 import { Button, Note } from "../ui/controls";
 import { Page } from "./page";
-
-const script = laterScript<typeof screens>("later-screens.js");
 
 function Awaited() {
   useEffect(() => void script.load(), []);
@@ -28,7 +26,7 @@ function Awaited() {
 }
 
 /** Stands for a screen of later-screens.ts, and says why if it has not come yet. */
-export function onDemand(name: keyof typeof screens): FunctionComponent {
+export function onDemand(name: Extract<keyof typeof screens, `${string}Page`>): FunctionComponent {
   return function OnDemand() {
     const Shown = script.content.value?.[name] ?? Awaited;
     return <Shown />;

@@ -10,6 +10,8 @@ import { dropPictures, type PictureRef, readAbouts } from "./pictures";
 // At some 20 kB each. Every tablet fetches the overview unasked, over a hotspot that they all share.
 const OVERVIEW_TILES = 300;
 const AREA_TILES = 4_000;
+// A vector tile of a town is several times that, and one level serves all the finer ones.
+const PICTURES_PER_VECTOR_TILE = 3;
 const VIEWED_TILES = 3_000;
 const THUMBNAILS = 5_000;
 
@@ -34,8 +36,9 @@ function tilesIn(map: Basemap, box: Box, most: number): { tiles: PictureRef[]; z
 /** `zoom` is the most detailed level that is kept of the area, or of the whole map when no area is chosen. */
 export const wantedTiles = computed(() =>
   shownBasemaps.value.map((map, _, all) => {
-    const overview = tilesIn(map, map.bounds, OVERVIEW_TILES);
-    const area = keptArea.value && tilesIn(map, keptArea.value, AREA_TILES / all.length);
+    const weight = map.schema ? PICTURES_PER_VECTOR_TILE : 1;
+    const overview = tilesIn(map, map.bounds, OVERVIEW_TILES / weight);
+    const area = keptArea.value && tilesIn(map, keptArea.value, AREA_TILES / weight / all.length);
     const tiles = new Map([...overview.tiles, ...(area?.tiles ?? [])].map((tile) => [tile.path, tile]));
     return { map, tiles: [...tiles.values()], zoom: area?.zoom ?? overview.zoom };
   }),
