@@ -1,12 +1,10 @@
 import type { ComponentProps, FunctionComponent } from "preact";
 import { useEffect } from "preact/hooks";
 import { t } from "../core/i18n";
-import { laterScript } from "../core/later";
+import { laterScreens as script } from "../core/later";
 import type * as screens from "../later-screens";
 import { Button, Note } from "../ui/controls";
 import { Page } from "./page";
-
-const script = laterScript<typeof screens>("later-screens.js");
 
 export function Awaited() {
   useEffect(() => void script.load(), []);
