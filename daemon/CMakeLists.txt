@@ -19,6 +19,8 @@ set(formats "${CMAKE_CURRENT_SOURCE_DIR}/formats")
 xics_embed(xics_daemon model_files "${formats}/sip4d" "${formats}/sip4d/models.json")
 xics_embed(xics_daemon tone_files "${formats}/common" "${formats}/common/tones.json")
 xics_embed(xics_daemon header_files "${formats}/common/text" "${formats}/common/text/headers.json")
+set(atlas "${CMAKE_CURRENT_SOURCE_DIR}/atlas/reading")
+xics_embed(xics_daemon atlas_layout_files "${atlas}" "${atlas}/layouts.json")
 file(GLOB form_parts CONFIGURE_DEPENDS work/reports/form4/*)
 xics_embed(xics_daemon form4_parts "${CMAKE_CURRENT_SOURCE_DIR}/work/reports/form4" ${form_parts})
 

@@ -43,6 +43,7 @@ void add_option_to(CLI::App& parser, const Option& option, Arguments& arguments)
       name, [&values](const CLI::results_t& given) { return !(values = given).empty(); }, help);
   added->type_name(option.choices.empty() ? std::string{option.value} : "");
   if (option.kind == Option::Kind::repeated) added->multi_option_policy(CLI::MultiOptionPolicy::TakeAll);
+  if (option.kind == Option::Kind::several) added->required()->expected(1, -1)->allow_extra_args();
   if (option.kind == Option::Kind::required) added->required();
   if (!option.choices.empty()) added->check(CLI::IsMember(option.choices));
   if (option.name == "--data") added->envname("XICS_DATA");
@@ -51,7 +52,7 @@ void add_option_to(CLI::App& parser, const Option& option, Arguments& arguments)
 int parse_and_run(int argc, char** argv) {
   Commands commands;
   for (const Commands& group : {fleet_commands(), serve_commands(), exchange_commands(), admin_commands(),
-                                incident_commands(), basemap_commands(), upkeep_commands()})
+                                incident_commands(), basemap_commands(), atlas_commands(), upkeep_commands()})
     commands.insert(commands.end(), group.begin(), group.end());
 
   CLI::App top{"xics keeps a disaster map in step between boxes that meet only now and then.", "xics"};

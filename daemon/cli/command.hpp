@@ -10,7 +10,8 @@
 namespace xics {
 
 struct Option {
-  enum class Kind { flag, optional, required, repeated };
+  // `several` is for a positional argument that takes one value or more.
+  enum class Kind { flag, optional, required, repeated, several };
   // "--layer", "-o,--output", or a positional argument's "FILE". Arguments knows it by the part after the last comma.
   std::string name;
   // The word that stands for its value in the help.
@@ -62,6 +63,7 @@ Commands admin_commands();
 Commands incident_commands();
 Commands upkeep_commands();
 Commands basemap_commands();
+Commands atlas_commands();
 
 inline Option data_option() { return {"--data", "DIR", "The node's folder", Option::Kind::required}; }
 inline Option mode_option(std::string_view help) {

@@ -7,6 +7,7 @@
 #include "daemon/exchange/overlay.hpp"
 #include "daemon/exchange/pending.hpp"
 #include "daemon/exchange/pipeline.hpp"
+#include "daemon/exchange/placing.hpp"
 #include "daemon/exchange/preview.hpp"
 #include "daemon/exchange/row_converter.hpp"
 #include "daemon/exchange/settings.hpp"
@@ -57,6 +58,7 @@ class Importer {
     report_.layer.id = matching_.layer.id;
     const auto turn = request_.dry_run ? std::unique_lock<std::mutex>{} : turn_at(report_.layer);
     write();
+    placer_.place(report_.layer, matching_.layer, notes_);
     if (report_.rejected > most_listed)
       report_.warnings.push_back(fmt::format("{} more were rejected", grouped(report_.rejected - most_listed)));
     report_.warnings.insert(report_.warnings.end(), notes_.begin(), notes_.end());
@@ -224,6 +226,7 @@ class Importer {
 
   void merge(Transaction& transaction, ListWriter& writer, ForeignFeature feature) {
     const Uuid id = feature.id;
+    placer_.see(feature, writer.id_of(feature));
     try {
       const Imported outcome = writer.merge(transaction, std::move(feature));
       ++(outcome == Imported::created   ? report_.created
@@ -239,6 +242,7 @@ class Importer {
   const File& file_;
   Source& source_;
   const ImportRequest& request_;
+  AddressPlacer placer_{node_, request_};
   Matching matching_;
   RowBatch batch_;
   std::size_t next_in_batch_ = 0;

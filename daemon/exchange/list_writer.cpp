@@ -137,8 +137,13 @@ void ListWriter::note_if_still_closed(Reader& reader, const ForeignFeature& row)
     still_closed_.push_back(shown(PlaceJudge{layer_}.name_of(*feature)));
 }
 
+Uuid ListWriter::id_of(const ForeignFeature& row) const {
+  const auto known = survey_.known_as.find(row.id);
+  return known != survey_.known_as.end() ? known->second : row.id;
+}
+
 Imported ListWriter::merge(Transaction& transaction, ForeignFeature row) {
-  if (const auto known = survey_.known_as.find(row.id); known != survey_.known_as.end()) row.id = known->second;
+  row.id = id_of(row);
   if (series_ && series_->newest() != nullptr) listed_.push_back(row.id);
   note_if_still_closed(transaction, row);
   if (const auto outcome = returned_ ? returned_->merge(transaction, layer_, row, actor_) : std::nullopt)

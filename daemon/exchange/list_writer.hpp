@@ -14,6 +14,8 @@ class ListWriter {
   ListWriter(const ListWriter&) = delete;
   ListWriter& operator=(const ListWriter&) = delete;
 
+  // Of the feature that the row is.
+  [[nodiscard]] Uuid id_of(const ForeignFeature& row) const;
   Imported merge(Transaction& transaction, ForeignFeature row);
   // After the last row: deals with one that has left the list, and returns false when there is no more.
   bool settle_left_row(Transaction& transaction, bool rows_were_rejected);

@@ -7,6 +7,7 @@
 #include "storage/base/text.hpp"
 #include "storage/edit/corrected_times.hpp"
 #include "storage/edit/definitions.hpp"
+#include "storage/edit/guessed_places.hpp"
 #include "sync/secure/revocations.hpp"
 
 namespace xics {
@@ -108,6 +109,7 @@ Node::Due Node::committed(const Changes& changes) {
 void Node::reconcile() {
   restore_personal_flags(store);
   newest_lists.show();
+  settle_guesses(store);
 }
 
 SyncStatus Node::sync_status() {

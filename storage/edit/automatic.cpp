@@ -5,6 +5,7 @@
 
 #include "storage/base/error.hpp"
 #include "storage/edit/cells.hpp"
+#include "storage/edit/guessed_places.hpp"
 
 namespace xics {
 namespace {
@@ -28,6 +29,7 @@ Value place_as_text(Automatic kind, const Value& geometry) {
 }  // namespace
 
 void fill_automatic_fields(Transaction& transaction, Slot& slot, const Layer& layer, Revision& draft) {
+  replace_guess(transaction, slot, draft);
   for (const Field& field : layer.fields) {
     if (field.automatic == Automatic::no || draft.find(field.name) != nullptr) continue;
     const Cell* current = slot.feature().find(field.name);

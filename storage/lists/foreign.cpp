@@ -104,7 +104,7 @@ Imported merge_foreign(Transaction& transaction, const LayerKey& key, const Laye
   }
   if (draft.cells.empty() && attachments.empty()) return Imported::unchanged;
 
-  if (has_automatic && !draft.cells.empty()) fill_automatic_fields(transaction, slot, layer, draft);
+  if (!draft.cells.empty()) fill_automatic_fields(transaction, slot, layer, draft);
   record_foreign(transaction, slot, std::move(draft));
   for (CellWrite& write : attachments)
     record_foreign(transaction, slot, {.time = write.stamp, .author = file.source, .origin = origin, .cells = {write}});

@@ -27,6 +27,8 @@ const Field* municipality_field(const Layer& layer) {
                               "地方公共団体名", "全国地方公共団体コード", "市区町村コード"});
 }
 
+const Field* address_field(const Layer& layer) { return field_called(layer, {"address", "住所", "所在地"}); }
+
 std::string municipality_name(const Value& value) {
   std::string name = label_key(value.canonical());
   // A spreadsheet drops a code's leading zero.
@@ -43,7 +45,7 @@ std::string municipality_name(const Value& value) {
 
 PlaceJudge::PlaceJudge(const Layer& layer)
     : name_{field_called(layer, {"name", "名称", "施設名称", "施設名", "施設・場所名", "避難所名", "名前", "氏名"})},
-      address_{field_called(layer, {"address", "住所", "所在地"})},
+      address_{address_field(layer)},
       municipality_{municipality_field(layer)} {}
 
 std::string PlaceJudge::name_of(const ForeignFeature& row) const {

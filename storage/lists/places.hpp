@@ -8,6 +8,7 @@ namespace xics {
 
 // The field that names each row's municipality, if the layer has one.
 const Field* municipality_field(const Layer& layer);
+const Field* address_field(const Layer& layer);
 // 能登町 for 石川県鳳珠郡能登町, since one town writes it both ways.
 std::string municipality_name(const Value& value);
 

@@ -1,6 +1,7 @@
 import { cpus, totalmem } from "node:os";
 import { parseArgs } from "node:util";
 import { Fleet } from "../../tests/daemon/support/fleet.mjs";
+import { atlas } from "./atlas.mjs";
 import { bulk, growth } from "./bulk.mjs";
 import { edits, history, writers } from "./edits.mjs";
 import { links } from "./links.mjs";
@@ -13,7 +14,7 @@ import { urgent } from "./urgent.mjs";
 
 // Loaded late: with Playwright in the heap, this process's garbage collection would show in the other groups' times.
 const tablet = async (bench) => (await import("./tablet.mjs")).tablet(bench);
-const groups = { bulk, edits, urgent, load, growth, writers, history, hub, links, tablet, post, postgis };
+const groups = { bulk, edits, urgent, load, growth, writers, history, hub, links, tablet, post, postgis, atlas };
 const text = { type: "string" };
 const { values, positionals } = parseArgs({
   allowPositionals: true,

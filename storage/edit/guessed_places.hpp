@@ -1,0 +1,23 @@
+#pragma once
+
+#include "storage/db/store.hpp"
+#include "storage/edit/cells.hpp"
+
+// A position that the node worked out from an address. It gives way to any that a person or a file gave.
+namespace xics {
+
+// The field that says how exact such a position is. It is empty for every other position.
+constexpr std::string_view guess_field = "位置の精度";
+
+// Whether a guess may be written: the feature has one already, or has no position and nobody took one away.
+bool takes_guess(Transaction& transaction, Slot& slot);
+// Both values are null to withdraw a guess.
+void write_guess(Transaction& transaction, Slot& slot, const Actor& actor, Value point, Value exactness);
+
+// If the draft moves a feature from a guessed position, it replaces the guess and clears the field.
+void replace_guess(Transaction& transaction, Slot& slot, Revision& draft);
+
+// The same where the two were written on boxes apart, whichever came later.
+void settle_guesses(Store& store);
+
+}  // namespace xics
