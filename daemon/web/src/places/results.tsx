@@ -1,0 +1,150 @@
+// What the search box finds for words: addresses from the atlas, and features of the menu's layers.
+import type { Position } from "geojson";
+import { getDistance } from "ol/sphere";
+import { useEffect, useState } from "preact/hooks";
+import { collectionUrl, get, reachable } from "../core/api";
+import { formatLength } from "../core/format";
+import { useAction, useLoad } from "../core/hooks";
+import { t } from "../core/i18n";
+import { featureTitle, layerOf, layerTitle, statusOf } from "../core/layers";
+import { counts } from "../core/live";
+import { mode, part } from "../core/route";
+import { menuLayers } from "../core/screens";
+import type { Feature, FeatureRef, ListPage } from "../core/types";
+import { centreOf } from "../map/geo";
+import { viewport } from "../map/state";
+import { MapSymbol } from "../map/symbol";
+import { listFromCopy } from "../offline/query/views";
+import { boxOrCopy, readFeature } from "../offline/reads";
+import { Button, Failure, Note } from "../ui/controls";
+import { askPlaces } from "./ask";
+import { GUESS_FIELD } from "./atlas";
+import type { Place } from "./kept-names";
+import { People } from "./people";
+
+const TYPING_PAUSE_MS = 250;
+const FEATURES_PER_LAYER = 5;
+
+interface Found {
+  layer: string;
+  features: Feature[];
+  matched: number;
+}
+
+function findFeatures(text: string, signal: AbortSignal): Promise<Found[]> {
+  const [inMode, at] = [mode.peek(), part.at.peek()];
+  const query = new URLSearchParams({ q: text, limit: String(FEATURES_PER_LAYER), ...(at && { at }) });
+  const search = async (layer: string) => ({
+    layer,
+    ...(await boxOrCopy(
+      () => get<ListPage>(`${collectionUrl(inMode, layer)}/list?${query}`, signal),
+      () => listFromCopy(inMode, layer, query),
+      at,
+    )),
+  });
+  return Promise.all(
+    menuLayers
+      .peek()
+      .filter((layer) => counts.peek()[inMode][layer])
+      .map(search),
+  );
+}
+
+function mapCentre(): Position {
+  const [lon = 0, lat = 0] = (viewport.peek()?.camera ?? "").split(",").map(Number);
+  return [lon, lat];
+}
+
+export interface ResultsProps {
+  text: string;
+  onPlace: (position: Position, address?: Place) => void;
+  /** Without it, a feature stands for its position. */
+  onFeature?: (of: FeatureRef) => void;
+}
+
+function Address({ place, onPlace, onFeature }: { place: Place } & Omit<ResultsProps, "text">) {
+  const [counting, setCounting] = useState(false);
+  const facts = [t(`precision.${place.precision}`)];
+  if (viewport.value)
+    facts.push(t("search.away", { distance: formatLength(getDistance(mapCentre(), place.coordinates)) }));
+  return (
+    <>
+      <Button class="entry" icon="point" onClick={() => onPlace(place.coordinates, place)}>
+        <span>
+          {place.name}
+          <small>{facts.join(" · ")}</small>
+        </span>
+      </Button>
+      {place.area && onFeature && !counting && (
+        <Button icon="people" onClick={() => setCounting(true)}>
+          {t("people.of", { name: place.name })}
+        </Button>
+      )}
+      {counting && <People query={{ area: place.area }} />}
+    </>
+  );
+}
+
+function Features({ found: { layer: id, features, matched }, onPlace, onFeature }: { found: Found } & Omit<ResultsProps, "text">) {
+  const layer = layerOf(id);
+  const action = useAction();
+  // A list has only the outline of a shape.
+  const takePlace = async (of: FeatureRef) => {
+    const geometry = (await readFeature(mode.value, of, part.at.value))?.geometry;
+    if (!geometry) throw new Error(t("card.noPlace"));
+    onPlace(centreOf(geometry));
+  };
+  const choose = (of: FeatureRef) => (onFeature ? onFeature(of) : action.run(() => takePlace(of)));
+  return (
+    <>
+      {features.map((feature) => (
+        <Button key={feature.id} class="entry" onClick={() => choose({ layer: id, id: feature.id })}>
+          <MapSymbol layer={layer} status={statusOf(layer, feature)} />
+          <span>
+            {featureTitle(layer, feature)}
+            <small>
+              {[layerTitle(layer), feature.geometry ? feature.properties[GUESS_FIELD] : t("card.noPlace")]
+                .filter(Boolean)
+                .join(" · ")}
+            </small>
+          </span>
+        </Button>
+      ))}
+      {matched > features.length && (
+        <p class="hint">{t("search.more", { layer: layerTitle(layer), n: matched - features.length })}</p>
+      )}
+      <Failure error={action.error} />
+    </>
+  );
+}
+
+export function PlaceResults({ text, ...choosing }: ResultsProps) {
+  const [asked, setAsked] = useState("");
+  useEffect(() => {
+    const timer = setTimeout(setAsked, TYPING_PAUSE_MS, text);
+    return () => clearTimeout(timer);
+  }, [text]);
+  const addresses = useLoad(asked, reachable.value, async (signal) =>
+    asked ? askPlaces(asked, mapCentre(), signal) : undefined,
+  );
+  const features = useLoad(asked, reachable.value, async (signal) => (asked ? findFeatures(asked, signal) : []));
+  // The hits for earlier words must not be there to tap.
+  if (asked !== text || addresses.stale || features.stale) return <progress aria-busy aria-label={t("search.title")} />;
+  const { places = [], limit, credit } = addresses.data ?? {};
+  const error = addresses.error ?? features.error;
+  const isEmpty = places.length === 0 && !features.data?.some(({ matched }) => matched > 0);
+  return (
+    <div class="stack tight">
+      {places.map((place) => (
+        <Address key={`${place.name} ${place.coordinates}`} place={place} {...choosing} />
+      ))}
+      {features.data?.map((found) => (
+        <Features key={found.layer} found={found} {...choosing} />
+      ))}
+      <Failure error={error} />
+      {isEmpty && !error && <Note>{t("search.nothing")}</Note>}
+      {limit && <Note tone="caution">{t(`search.${limit}`)}</Note>}
+      {places.length > 0 && <p class="hint">{credit}</p>}
+    </div>
+  );
+}
