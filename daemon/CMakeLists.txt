@@ -20,6 +20,8 @@ xics_embed(xics_daemon model_files "${formats}/sip4d" "${formats}/sip4d/models.j
 xics_embed(xics_daemon tone_files "${formats}/common" "${formats}/common/tones.json")
 xics_embed(xics_daemon header_files "${formats}/common/text" "${formats}/common/text/headers.json")
 xics_embed(xics_daemon openapi_files "${CMAKE_CURRENT_SOURCE_DIR}/api/ogc" "${CMAKE_CURRENT_SOURCE_DIR}/api/ogc/openapi.json")
+set(atlas "${CMAKE_CURRENT_SOURCE_DIR}/atlas/reading")
+xics_embed(xics_daemon atlas_layout_files "${atlas}" "${atlas}/layouts.json")
 file(GLOB form_parts CONFIGURE_DEPENDS work/reports/form4/*)
 xics_embed(xics_daemon form4_parts "${CMAKE_CURRENT_SOURCE_DIR}/work/reports/form4" ${form_parts})
 
