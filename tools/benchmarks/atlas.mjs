@@ -31,8 +31,14 @@ async function addresses(bench) {
     if (hit && metresBetween(hit.coordinates, position) <= 3000) near += 1;
   }
   const note = `${near.toLocaleString("en")} of ${surveyed.length.toLocaleString("en")}`;
-  bench.report("Evacuation places whose address is found within 3 km", (100 * near) / surveyed.length, "%", { least: 94, note });
-  bench.report("One such search, 99th percentile", quantile(times, 0.99), "ms", { most: 10, note: `median ${quantile(times, 0.5).toFixed(1)} ms` });
+  bench.report("Evacuation places whose address is found within 3 km", (100 * near) / surveyed.length, "%", {
+    least: 94,
+    note,
+  });
+  bench.report("One such search, 99th percentile", quantile(times, 0.99), "ms", {
+    most: 10,
+    note: `median ${quantile(times, 0.5).toFixed(1)} ms`,
+  });
   const short = [];
   for (let run = 0; run < 20; run += 1)
     for (const text of ["本町", "中央", "国分町3-7-1", "横浜市", "北海道大"])
@@ -80,7 +86,9 @@ async function people(bench) {
     ["People in a prefecture of 7,600 km², on a mesh of 466,000 cells", "19"],
     ["The same for one as large as Hokkaido", "01"],
   ]) {
-    const { time } = await bench.medians(async () => ({ time: await timed(() => node.get(`/api/population?area=${area}`)) }));
+    const { time } = await bench.medians(async () => ({
+      time: await timed(() => node.get(`/api/population?area=${area}`)),
+    }));
     bench.report(name, time, "ms", { most: 100 });
   }
   await bench.discard(node);

@@ -12,6 +12,7 @@ import { takeDroppedMaps } from "./map/dropped";
 import { startPositions } from "./map/position";
 import { startCopy } from "./offline/copy/keeper";
 import { startOutbox } from "./offline/outbox";
+import { startAtlas } from "./places/atlas";
 import { App } from "./shell/app";
 
 // On a bad link the app starts in Japanese, and changes when the chosen language comes.
@@ -25,6 +26,7 @@ prepareSound();
 startOutbox();
 startCopy();
 startBasemaps();
+startAtlas();
 takeDroppedMaps();
 startPositions();
 startAlarms();

@@ -58,7 +58,9 @@ test("the Address Base Registry's two files are joined, whichever comes first", 
   const node = await fleetFor(t).start("post");
   const aoba = ["宮城県", "", "仙台市", "センダイシ", "青葉区", "アオバク"];
   const names = csv([
-    "lg_code,machiaza_id,pref,county,city,city_kana,ward,ward_kana,oaza_cho,oaza_cho_kana,chome,koaza,ablt_date".split(","),
+    "lg_code,machiaza_id,pref,county,city,city_kana,ward,ward_kana,oaza_cho,oaza_cho_kana,chome,koaza,ablt_date".split(
+      ",",
+    ),
     ["041017", "0010001", ...aoba, "上杉", "カミスギ", "１丁目", "", ""],
     ["041017", "0010002", ...aoba, "上杉", "カミスギ", "２丁目", "", ""],
     ["041017", "0020000", ...aoba, "芋沢", "イモザワ", "", "", ""],
@@ -94,7 +96,11 @@ test("a list of one municipality's towns takes its name from the file's, or from
   await addToAtlas(node, "04101.json", [{ town: "木町", koaza: "", lat: 38.277, lng: 140.864 }]);
   assert.deepEqual(await firstFor(node, "宮城県仙台市青葉区木町1"), ["木町", "town"]);
   assert.match((await node.get("/api/atlas")).gaps.join(), /without their municipality's name/);
-  await addToAtlas(node, "N03.geojson", boundaries(["宮城県", "仙台市", "青葉区", "04101", box(140.5, 38.2, 140.9, 38.4)]));
+  await addToAtlas(
+    node,
+    "N03.geojson",
+    boundaries(["宮城県", "仙台市", "青葉区", "04101", box(140.5, 38.2, 140.9, 38.4)]),
+  );
   assert.deepEqual(await firstFor(node, "仙台市青葉区木町1"), ["宮城県仙台市青葉区木町", "town"]);
   assert.deepEqual(await placesFor(node, "金沢市木町1"), []);
 });

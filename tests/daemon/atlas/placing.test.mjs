@@ -17,7 +17,9 @@ function tools(t) {
 
 const placesOn = (node, layer = "shelter", key = "name") =>
   Object.fromEntries(
-    node.features(layer).map(({ geometry, properties }) => [properties[key], [geometry?.coordinates ?? null, properties[MARK] ?? null]]),
+    node
+      .features(layer)
+      .map(({ geometry, properties }) => [properties[key], [geometry?.coordinates ?? null, properties[MARK] ?? null]]),
   );
 
 test("a row with an address and no position is placed and marked, unless the address could be anywhere", (t) => {
@@ -38,7 +40,10 @@ test("a row with an address and no position is placed and marked, unless the add
   giveAtlas(node);
   assert.match(list(node, rows, "--dry-run").warnings.join(), /will be placed/);
   assert.deepEqual(placesOn(node).a, [null, null]);
-  assert.match(list(node, rows).warnings.join("\n"), /marked as approximate .*: 3 features\nleft unplaced, .*: 3 features/);
+  assert.match(
+    list(node, rows).warnings.join("\n"),
+    /marked as approximate .*: 3 features\nleft unplaced, .*: 3 features/,
+  );
   const placed = {
     a: [KOKUBUNCHO, "概略(町丁目)"],
     b: [[140.1, 38.1], null],
@@ -51,7 +56,8 @@ test("a row with an address and no position is placed and marked, unless the add
   assert.deepEqual(placesOn(node), placed);
   assert.equal(list(node, rows).unchanged, 7);
   assert.deepEqual(placesOn(node), placed);
-  for (const format of ["csv", "kml"]) assert.match(node.export("shelter", "--format", format).toString(), /概略\(町丁目\)/);
+  for (const format of ["csv", "kml"])
+    assert.match(node.export("shelter", "--format", format).toString(), /概略\(町丁目\)/);
 
   rows[1][2] = "青葉区国分町1-1";
   rows[3].splice(3, 2, 37.4, 136.9);
@@ -75,7 +81,11 @@ test("a person's position replaces a guess and its mark, and no later list guess
   const { fleet, list, giveAtlas } = tools(t);
   const node = await fleet.start("post");
   giveAtlas(node);
-  const rows = (address) => [["名称", "住所"], ["moved", address], ["cleared", address]];
+  const rows = (address) => [
+    ["名称", "住所"],
+    ["moved", address],
+    ["cleared", address],
+  ];
   list(node, rows("青葉区国分町3-7"));
   const geometries = { moved: point(140.5, 38.5), cleared: null };
   for (const { id, properties } of (await node.get(shelters)).features)
@@ -88,7 +98,10 @@ for (const order of ["before", "after"])
   test(`a position that a person gave on another box wins over a guess made ${order} it`, async (t) => {
     const { fleet, list, giveAtlas } = tools(t);
     const [post, unit] = [await fleet.start("post"), await fleet.start("unit")];
-    const rows = [["名称", "住所"], ["a", "青葉区国分町3-7"]];
+    const rows = [
+      ["名称", "住所"],
+      ["a", "青葉区国分町3-7"],
+    ];
     giveAtlas(post);
     list(unit, rows);
     if (order === "before") list(post, rows);

@@ -26,7 +26,10 @@ test("a cell that an outline cuts counts by the share of its area", async (t) =>
   await addToAtlas(node, "a.zip", census("tblT001100S5740", counts));
   const holed = cells(-1, -1, 3, 3);
   holed.coordinates.push(cells(0.25, 0.25, 0.75, 0.75).coordinates[0]);
-  const apart = { type: "MultiPolygon", coordinates: [cells(0, 0, 0.5, 1), cells(1, 0, 2, 1)].map((each) => each.coordinates) };
+  const apart = {
+    type: "MultiPolygon",
+    coordinates: [cells(0, 0, 0.5, 1), cells(1, 0, 2, 1)].map((each) => each.coordinates),
+  };
   for (const [geometry, people] of [
     [cells(0, 0, 1, 1), 8000],
     [cells(0.5, 0, 1.25, 1), 4200],
@@ -45,7 +48,10 @@ test("a cell that an outline cuts counts by the share of its area", async (t) =>
   assert.deepEqual(await countsIn(node, box(140.99, 38.1, 141.1, 38.2)), [null, null, false, 2020]);
   assert.deepEqual(await countsIn(node, box(135, 35, 135.1, 35.1)), [null, null, false]);
 
-  const order = await node.post("/api/live/collections/muni_evacuation_order/items", feature({ status: "避難指示" }, holed));
+  const order = await node.post(
+    "/api/live/collections/muni_evacuation_order/items",
+    feature({ status: "避難指示" }, holed),
+  );
   const saved = await node.get(`/api/population?feature=live/muni_evacuation_order/${order.split("/").at(-1)}`);
   assert.deepEqual([saved.people, saved.estimate], [6880, true]);
   for (const query of ["", "within=x", `within=${JSON.stringify(point(140, 38))}`, "feature=live/x"])
@@ -116,7 +122,11 @@ test("the real census of Yamanashi adds up to its published totals", needsSample
   const node = await fleetFor(t).start("post");
   node.cli(["atlas", "add", `${samples}/population/tblT001100S19.zip`]);
   assert.deepEqual(await countsIn(node, box(138, 35, 139.5, 36.2)), [809_974, 338_853, false, 2020]);
-  node.cli(["atlas", "add", ...["tblT001100S5338", "tblT000608S5338"].map((name) => `${samples}/population/${name}.zip`)]);
+  node.cli([
+    "atlas",
+    "add",
+    ...["tblT001100S5338", "tblT000608S5338"].map((name) => `${samples}/population/${name}.zip`),
+  ]);
   const { people, covered, years } = await peopleIn(node, box(...cellBounds("53384405")));
   assert.deepEqual([people, covered, years], [6618, true, [2020]]);
 });

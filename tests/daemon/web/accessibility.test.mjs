@@ -109,8 +109,7 @@ scenario("axe-core finds nothing serious on a rescuer's screens, by day or night
   await phone.signIn("editor", "第1小隊");
   await phone.mapShows(2);
   await audit.taps("凡例", "凡例");
-  await audit.dialog("道具", "座標へ移動");
-  for (const name of ["現在地", "メニュー", "アラートを出す"]) await audit.dialog(name);
+  for (const name of ["道具", "住所・場所を探す", "現在地", "メニュー", "アラートを出す"]) await audit.dialog(name);
   await page.locator(".sync-strip").tap();
   await audit.check("sync");
   await audit.taps("圏外用の控え");

@@ -12,8 +12,8 @@ const HOUR = 3_600_000;
 const ago = (ms) => new Date(Date.now() - ms).toISOString();
 
 async function typePlace(tablet, text) {
-  await tablet.tap("座標で指定");
-  await tablet.field("UTM（MGRS）または緯度・経度").fill(text);
+  await tablet.tap("住所・座標で指定");
+  await tablet.field("住所・名前・座標").fill(text);
   await tablet.tap("この場所にする");
 }
 
@@ -75,7 +75,7 @@ scenario("places are typed as MGRS or degrees, shapes are drawn, reshaped and me
     await eventually(() => readout.textContent(), "54S VH 9321 3497");
     await desk.tap("一つ戻す");
   }
-  for (const text of ["54S VH 932 34", "54S AH 93 34", "95, 200", "港町"]) {
+  for (const text of ["54S VH 932 34", "54S AH 93 34", "95, 200"]) {
     await typePlace(desk, text);
     await desk.sees("座標を読み取れません");
     await desk.tap("閉じる");

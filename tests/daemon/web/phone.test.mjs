@@ -92,7 +92,7 @@ scenario("Back closes what is open, one thing at a time, and loses no draft", as
   }
   await phone.tap("道具");
   await phone.tap("距離を測る");
-  await phone.tap("座標で指定");
+  await phone.tap("住所・座標で指定");
   await back(phone);
   await gone(phone.dialog);
   assert.ok(await page.locator(".sketch-bar").isVisible());

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { addToAtlas, boundaries, box as rectangle, census, placesFor, TYPED, towns } from "../support/atlas.mjs";
+import { addToAtlas, boundaries, census, placesFor, box as rectangle, TYPED, towns } from "../support/atlas.mjs";
 import { feature } from "../support/fleet.mjs";
 import { scenarios } from "./support/browser.mjs";
 import { closeHeld, holds, leaveRange, openHeld } from "./support/copy.mjs";
@@ -16,34 +16,39 @@ async function search(tablet, text) {
   return tablet.dialog.locator(".entry").allInnerTexts();
 }
 
-scenario("one box finds an address, a record or coordinates, once an administrator adds the atlas", async ({ box, tablet }) => {
-  const node = await box();
-  await addCase(node, { address: "国分町の雑居ビル" });
-  const desk = await (await tablet(node)).signIn("admin", "佐藤");
-  await desk.tap("住所・場所を探す");
-  assert.deepEqual(await search(desk, "国分町3-7-1"), []);
-  await desk.sees("町丁目の位置のファイルを追加すると使えます");
+scenario(
+  "one box finds an address, a record or coordinates, once an administrator adds the atlas",
+  async ({ box, tablet }) => {
+    const node = await box();
+    await addCase(node, { address: "国分町の雑居ビル" });
+    const desk = await (await tablet(node)).signIn("admin", "佐藤");
+    await desk.tap("住所・場所を探す");
+    assert.deepEqual(await search(desk, "国分町3-7-1"), []);
+    await desk.sees("町丁目の位置のファイルを追加すると使えます");
 
-  await desk.tap("閉じる", desk.dialog);
-  await desk.visit({ page: "admin", section: "atlas" });
-  await desk.sees("住所を探すには");
-  const file = (name, text) => ({ name, mimeType: "text/csv", buffer: Buffer.from(text) });
-  await desk.page.locator("input[name=atlas]").setInputFiles([file("a.csv", "名称\n体育館\n"), file("latest.csv", towns)]);
-  await desk.sees("住所・人口に使えるファイルではありません");
-  await desk.sees("町丁目 · Geolonia 住所データ · 13 件");
-  await desk.page.getByText("住所を探すには").waitFor({ state: "detached" });
+    await desk.tap("閉じる", desk.dialog);
+    await desk.visit({ page: "admin", section: "atlas" });
+    await desk.sees("住所を探すには");
+    const file = (name, text) => ({ name, mimeType: "text/csv", buffer: Buffer.from(text) });
+    await desk.page
+      .locator("input[name=atlas]")
+      .setInputFiles([file("a.csv", "名称\n体育館\n"), file("latest.csv", towns)]);
+    await desk.sees("住所・人口に使えるファイルではありません");
+    await desk.sees("町丁目 · Geolonia 住所データ · 13 件");
+    await desk.page.getByText("住所を探すには").waitFor({ state: "detached" });
 
-  await desk.visit();
-  await desk.tap("住所・場所を探す");
-  assert.match((await search(desk, "国分町3-7-1")).join(), /^宮城県仙台市青葉区国分町三丁目\s+概略：町丁目の中心/);
-  await desk.sees("CC BY 4.0", desk.dialog);
-  await desk.dialog.locator(".entry").tap();
-  await eventually(() => desk.route("c").slice(0, 18), "140.86800,38.26800");
-  await desk.tap("住所・場所を探す");
-  assert.equal((await search(desk, "雑居")).length, 1);
-  await desk.dialog.locator(".entry").tap();
-  await desk.sees("国分町の雑居ビル", desk.card);
-});
+    await desk.visit();
+    await desk.tap("住所・場所を探す");
+    assert.match((await search(desk, "国分町3-7-1")).join(), /^宮城県仙台市青葉区国分町三丁目\s+概略：町丁目の中心/);
+    await desk.sees("CC BY 4.0", desk.dialog);
+    await desk.dialog.locator(".entry").tap();
+    await eventually(() => desk.route("c").slice(0, 18), "140.86800,38.26800");
+    await desk.tap("住所・場所を探す");
+    assert.equal((await search(desk, "雑居")).length, 1);
+    await desk.dialog.locator(".entry").tap();
+    await desk.sees("国分町の雑居ビル", desk.card);
+  },
+);
 
 scenario("a new case gets its address from its place, or its place from an address", async ({ box, tablet }) => {
   const node = await box();
@@ -63,50 +68,61 @@ scenario("a new case gets its address from its place, or its place from an addre
   await desk.sees("54S VH 88");
 });
 
-scenario("an imported row that was placed by its address is marked on the map and on its card", async ({ fleet, box, tablet }) => {
-  const node = await box();
-  await addToAtlas(node, "latest.csv", towns);
-  const desk = await (await tablet(node)).signIn("editor", "佐藤", { c: "140.9225,38.263,15" });
-  await desk.settle();
-  const ground = await desk.colourAt(-38, 0);
-  node.import(fleet.file("calls.csv", "住所\n宮城野区五輪2-1\n"), "--layer", "search_rescue");
-  await desk.mapShows(1);
-  await eventually(async () => (await desk.colourAt(-38, 0)) !== ground);
-  await desk.openCard("五輪2-1");
-  await desk.sees("住所から推定した位置です：概略(町丁目)", desk.card);
-});
+scenario(
+  "an imported row that was placed by its address is marked on the map and on its card",
+  async ({ fleet, box, tablet }) => {
+    const node = await box();
+    await addToAtlas(node, "latest.csv", towns);
+    const desk = await (await tablet(node)).signIn("editor", "佐藤", { c: "140.9225,38.263,15" });
+    await desk.settle();
+    const ground = await desk.colourAt(-38, 0);
+    node.import(fleet.file("calls.csv", "住所\n宮城野区五輪2-1\n"), "--layer", "search_rescue");
+    await desk.mapShows(1);
+    await eventually(async () => (await desk.colourAt(-38, 0)) !== ground);
+    await desk.openCard("五輪2-1");
+    await desk.sees("住所から推定した位置です：概略(町丁目)", desk.card);
+  },
+);
 
-scenario("people are counted in a drawn area and fill an order, and missing data is never 0", async ({ box, tablet }) => {
-  const node = await box();
-  const area = rectangle(140.9125, 38.258334, 140.91875, 38.266666);
-  const order = await node.post(
-    "/api/live/collections/muni_evacuation_order/items",
-    feature({ status: "避難指示", district: "五輪" }, area),
-  );
-  const desk = await (await tablet(node)).signIn("editor", "佐藤");
-  await desk.tap("道具");
-  await desk.tap("範囲の人口");
-  for (const corner of [[-60, 0], [0, 0], [0, 60]]) await desk.tapMap(...corner);
-  await desk.sees("e-Stat の人口メッシュを追加すると使えます");
-  await addToAtlas(node, "far.zip", census("tblT001100S5338", [["53384405", 10, 5]]));
-  await desk.sees("0 人という意味ではありません");
-  await addToAtlas(node, "here.zip", mesh);
-  await desk.sees(/約 \d+ 人・約 \d+ 世帯/);
-  await desk.sees("2020年の国勢調査からの推計");
-  await desk.tap("閉じる");
+scenario(
+  "people are counted in a drawn area and fill an order, and missing data is never 0",
+  async ({ box, tablet }) => {
+    const node = await box();
+    const area = rectangle(140.9125, 38.258334, 140.91875, 38.266666);
+    const order = await node.post(
+      "/api/live/collections/muni_evacuation_order/items",
+      feature({ status: "避難指示", district: "五輪" }, area),
+    );
+    const desk = await (await tablet(node)).signIn("editor", "佐藤");
+    await desk.tap("道具");
+    await desk.tap("範囲の人口");
+    for (const corner of [
+      [-60, 0],
+      [0, 0],
+      [0, 60],
+    ])
+      await desk.tapMap(...corner);
+    await desk.sees("e-Stat の人口メッシュを追加すると使えます");
+    await addToAtlas(node, "far.zip", census("tblT001100S5338", [["53384405", 10, 5]]));
+    await desk.sees("0 人という意味ではありません");
+    await addToAtlas(node, "here.zip", mesh);
+    await desk.sees(/約 \d+ 人・約 \d+ 世帯/);
+    await desk.sees("2020年の国勢調査からの推計");
+    await desk.tap("閉じる");
 
-  await desk.visit({ open: `muni_evacuation_order/${order.split("/").at(-1)}` });
-  await desk.tap("この範囲の人口");
-  await desk.sees("約 4,000 人・約 2,000 世帯", desk.card);
-  await desk.tap("編集");
-  await desk.tap("この推計を入力");
-  await desk.tap("保存");
-  const saved = async () => {
-    const [{ properties }] = await items(node, "muni_evacuation_order");
-    return [properties.target_people, properties.target_households, properties.note];
-  };
-  await eventually(saved, [4000, 2000, "対象人数・世帯数：2020年の国勢調査からの推計"]);
-});
+    await desk.visit({ open: `muni_evacuation_order/${order.split("/").at(-1)}` });
+    await desk.tap("この範囲の人口");
+    await desk.sees("約 4,000 人・約 2,000 世帯", desk.card);
+    await desk.tap("編集");
+    await desk.tap("この推計を入力");
+    await desk.tap("保存");
+    const saved = async () => {
+      const [{ properties }] = await items(node, "muni_evacuation_order");
+      return [properties.target_people, properties.target_households, properties.note];
+    };
+    await eventually(saved, [4000, 2000, "対象人数・世帯数：2020年の国勢調査からの推計"]);
+  },
+);
 
 scenario("boundaries replace the built-in coastline, with their credit", async ({ box, tablet }) => {
   const node = await box();

@@ -5,6 +5,7 @@ import { ImportScreen } from "../import/import";
 import { Page, Sections } from "../shell/page";
 import { Note } from "../ui/controls";
 import { Accounts } from "./accounts";
+import { AtlasFiles } from "./atlas";
 import { Bundles } from "./bundles";
 import { ExportForm } from "./export";
 import { Layers } from "./layers";
@@ -22,6 +23,7 @@ const SECTIONS = {
   export: ExportForm,
   bundles: Bundles,
   maps: Maps,
+  atlas: AtlasFiles,
   setup: Setup,
 };
 const NAMES = Object.keys(SECTIONS) as (keyof typeof SECTIONS)[];

@@ -1,19 +1,14 @@
 import { useState } from "preact/hooks";
 import { FILE_TIMEOUT_MS, request, withQuery } from "../core/api";
-import { formatBytes } from "../core/format";
 import { useAction, useGet } from "../core/hooks";
 import { explain, t, translate } from "../core/i18n";
 import { referencesChanged } from "../core/live";
 import { nodeWords } from "../core/node-words";
 import { Button, Failure, FileButton, Icon, Note } from "../ui/controls";
 import { confirmed } from "../ui/dialog";
+import { type Reference, useReferences, Whereabouts } from "./references";
 
-interface AtlasFile {
-  id: string;
-  name: string;
-  size: number;
-  state: "here" | "outdated" | "waiting" | "no_room";
-  asked: boolean;
+interface AtlasFile extends Reference {
   contents: { kind: string; title: string; credit: string; rows: number }[];
   problem?: string;
 }
@@ -26,30 +21,26 @@ const USES = {
 } as const;
 
 function Row({ file, run }: { file: AtlasFile; run: (work: () => Promise<unknown>) => void }) {
-  const { id, name, size, state, contents, problem } = file;
-  const url = `/api/references/${id}`;
+  const { id, name, contents, problem } = file;
   const remove = async () => {
-    if (await confirmed(t("atlas.removeQuestion", { name }), t("common.delete"))) await request("DELETE", url);
+    if (await confirmed(t("atlas.removeQuestion", { name }), t("common.delete")))
+      await request("DELETE", `/api/references/${id}`);
   };
   const facts = contents.map(
     ({ kind, title, rows, credit }) =>
       `${translate(`atlas.kind.${kind}`) ?? kind} · ${title} · ${t("atlas.rows", { n: rows })} · ${credit}`,
   );
   return (
-    <li>
+    <li class="reference">
       <Icon name="file" />
       <span>
         <b>{name}</b>
-        {[...facts, formatBytes(size)].map((fact) => (
+        {facts.map((fact) => (
           <small key={fact}>{fact}</small>
         ))}
-        {(problem || state !== "here") && (
-          <em class="tag caution">{problem ? `${t("maps.leftOut")} (${nodeWords(problem)})` : translate(`atlas.${state}`)}</em>
-        )}
+        {problem && <small class="awaited">{`${t("maps.leftOut")} (${nodeWords(problem)})`}</small>}
+        <Whereabouts of={file} />
       </span>
-      {state === "waiting" && !file.asked && (
-        <Button icon="download" label={t("atlas.fetch", { name })} onClick={() => run(() => request("POST", `${url}/fetch`))} />
-      )}
       <Button icon="trash" label={t("maps.remove", { name })} onClick={() => run(remove)} />
     </li>
   );
@@ -58,9 +49,10 @@ function Row({ file, run }: { file: AtlasFile; run: (work: () => Promise<unknown
 export function AtlasFiles() {
   const action = useAction();
   const [outcomes, setOutcomes] = useState<{ text: string; failed: boolean }[]>([]);
+  const arrived = useReferences("atlas").map(({ received }) => received);
   const { data, error } = useGet<{ files: AtlasFile[]; gaps: string[] }>(
     "/api/atlas",
-    `${referencesChanged.value} ${action.done}`,
+    `${referencesChanged.value} ${action.done} ${arrived}`,
   );
   // One file that is refused does not keep the others out.
   const add = async (files: File[]) => {

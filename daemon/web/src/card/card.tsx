@@ -17,6 +17,8 @@ import { MapSymbol } from "../map/symbol";
 import { QuoteCardButton } from "../messages/quote-card";
 import { submit } from "../offline/outbox";
 import { useFeature } from "../offline/reads";
+import { GUESS_FIELD } from "../places/atlas";
+import { areaQuery, PeopleButton } from "../places/people";
 import { Button, Choices, Failure, Icon, Note } from "../ui/controls";
 import { LinkedText } from "../ui/linked-text";
 import { toast } from "../ui/toast";
@@ -73,6 +75,7 @@ function Details({ of, feature }: { of: FeatureRef; feature: Feature }) {
   const open = editable.value && !feature.deleted;
   const field = statusField(layer);
   const published = feature.properties[PUBLISHED] === true;
+  const exactness = feature.properties[GUESS_FIELD];
   const set = (cells: Changes, after = sayKept) =>
     action.run(async () => {
       await submit(inMode, of, intentToSet(feature, cells));
@@ -122,8 +125,21 @@ function Details({ of, feature }: { of: FeatureRef; feature: Feature }) {
         />
       )}
       {open && <Counts of={of} feature={feature} />}
+      {feature.geometry && exactness && (
+        <Note tone="caution" icon="point">
+          {t("precision.guessed", { exactness: String(exactness) })}
+        </Note>
+      )}
       {feature.geometry && <FromHere geometry={feature.geometry} />}
       <Facts layer={layer} feature={feature} />
+      {feature.geometry?.type.endsWith("Polygon") && (
+        <PeopleButton
+          key={of.id}
+          label={t("people.count")}
+          query={areaQuery(feature.geometry, { ...of, mode: inMode })}
+          version={feature.updated}
+        />
+      )}
       <Attachments of={of} feature={feature} editable={open} />
       <fieldset class="row fill" disabled={action.busy}>
         {feature.geometry && view.value === "list" && (

@@ -11,6 +11,7 @@ import { emptySketch, finished, sketchOf } from "../map/sketch";
 import { showOnMap } from "../map/state";
 import { onlyInPage, submit } from "../offline/outbox";
 import { useFeature } from "../offline/reads";
+import { FieldHelp } from "../places/field-help";
 import { Button, classes, Failure, Form, Note } from "../ui/controls";
 import { confirmed, DrillBadge } from "../ui/dialog";
 import { toast } from "../ui/toast";
@@ -157,6 +158,7 @@ export function FeatureForm({ draft }: { draft: Draft }) {
               value={(field.name in entered ? entered : seen?.properties)?.[field.name] ?? null}
               onChange={(value) => enter(field, value)}
             />
+            {place && <FieldHelp layer={layer} field={field} draft={draft} place={place} />}
           </div>
         ))}
       </div>

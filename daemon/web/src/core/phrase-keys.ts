@@ -5,6 +5,7 @@ import type commonPhrases from "../../locales/ja/common.json";
 import type importPhrases from "../../locales/ja/import.json";
 import type mapsPhrases from "../../locales/ja/maps.json";
 import type offlinePhrases from "../../locales/ja/offline.json";
+import type placesPhrases from "../../locales/ja/places.json";
 import type postPhrases from "../../locales/ja/post.json";
 import type recordsPhrases from "../../locales/ja/records.json";
 import type setupPhrases from "../../locales/ja/setup.json";
@@ -17,6 +18,7 @@ export type Key =
   | keyof typeof importPhrases
   | keyof typeof mapsPhrases
   | keyof typeof offlinePhrases
+  | keyof typeof placesPhrases
   | keyof typeof postPhrases
   | keyof typeof recordsPhrases
   | keyof typeof setupPhrases;

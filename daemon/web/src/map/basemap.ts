@@ -1,4 +1,5 @@
 // The ground under the features: the built-in coastline, and over it the box's base maps and overlays.
+
 import { computed, effect, type ReadonlySignal } from "@preact/signals";
 import OlFeature from "ol/Feature";
 import { Polygon } from "ol/geom";
@@ -17,6 +18,8 @@ import { laterScreens } from "../core/later";
 import { connections, inBackground, referencesChanged } from "../core/live";
 import { stored } from "../core/stored";
 import { type PictureRef, picture } from "../offline/copy/pictures";
+import { atlas } from "../places/atlas";
+import { boundaryLayer } from "../places/boundaries";
 import { colour, type Light } from "./palette";
 import { tabMap, tabMaps } from "./tab-map";
 
@@ -46,7 +49,9 @@ export const shownBasemaps = computed(() =>
 
 export const hasBasemap = computed(() => shownBasemaps.value.length > 0);
 export const creditsOf = (maps: Basemap[]) =>
-  [...new Set([...maps.map(({ attribution }) => attribution), "Natural Earth"])].filter(Boolean).join(" · ");
+  [...new Set([...maps.map(({ attribution }) => attribution), atlas.value.boundaries_credit, "Natural Earth"])]
+    .filter(Boolean)
+    .join(" · ");
 export const credits = computed(() => creditsOf(shownBasemaps.value));
 
 export async function loadBasemaps(): Promise<void> {
@@ -173,6 +178,7 @@ export function baseLayers(maps: ReadonlySignal<Basemap[]>, light: () => Light):
       layer?.setOpacity((basemap ? map.id === basemap : !map.overlay) ? opacity : 1);
       return layer;
     });
+    layers.unshift(kept(`${light()} atlas ${atlas.value.stamp}`, () => boundaryLayer(light())));
     group.getLayers().clear();
     group.getLayers().extend([kept(light(), () => coastLayer(light())), ...layers].flatMap((layer) => layer ?? []));
     for (const [key, layer] of before) if (!made.has(key)) layer?.dispose();

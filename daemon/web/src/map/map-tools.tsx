@@ -8,7 +8,7 @@ import { useBack } from "../core/back";
 import { useAction } from "../core/hooks";
 import { t } from "../core/i18n";
 import { SKETCHES } from "../core/layers";
-import { adjust, go, part } from "../core/route";
+import { adjust, go, part, refText } from "../core/route";
 import { editable, shownLayers, unchosenLayers, view } from "../core/screens";
 import { FilterChips } from "../list/filter";
 import { showTimeSlider } from "../shell/time-slider";
@@ -21,12 +21,12 @@ import { BoxPositionButton } from "./box-position";
 import { showGrid } from "./content";
 import { formatMgrs } from "./geo";
 import { Legend } from "./legend";
-import { PlaceDialog } from "./place-dialog";
+import { type FoundAddress, PlaceDialog } from "./place-dialog";
 import { canLocate, locate, reportPosition, sharePosition } from "./position";
 import type { Scene } from "./scene";
 import { emptySketch } from "./sketch";
 import { SketchBar } from "./sketch-bar";
-import { activeSketch, freehand, showOnMap, tool } from "./state";
+import { activeSketch, freehand, showBox, showOnMap, tool } from "./state";
 
 function PositionDialog({ centre, onClose }: { centre: Position; onClose: () => void }) {
   const action = useAction();
@@ -54,7 +54,14 @@ function openSecondMap(): void {
   go({ view: "map", second: "locked", c2: "", layers2, hide2, at2: part.at.value });
 }
 
-function ToolsDialog({ onPlace, onClose }: { onPlace: () => void; onClose: () => void }) {
+/** A municipality is shown with its surroundings, since its point says nothing of a street. */
+function goToPlace(coordinates: Position, address?: FoundAddress): void {
+  const [lon = 0, lat = 0] = coordinates;
+  const reach = address?.precision === "prefecture" ? 0.5 : address?.precision === "municipality" ? 0.05 : 0;
+  showBox([lon - reach, lat - reach, lon + reach, lat + reach]);
+}
+
+function ToolsDialog({ onClose }: { onClose: () => void }) {
   const entry = (icon: IconName, text: string, run: () => void) => {
     const choose = () => {
       onClose();
@@ -66,18 +73,20 @@ function ToolsDialog({ onPlace, onClose }: { onPlace: () => void; onClose: () =>
       </Button>
     );
   };
-  const measure = (kind: "line" | "polygon") => () => {
-    tool.value = { purpose: "measure", sketch: emptySketch(kind) };
-  };
+  const measure =
+    (kind: "line" | "polygon", purpose: "measure" | "people" = "measure") =>
+    () => {
+      tool.value = { purpose, sketch: emptySketch(kind) };
+    };
   const sketch = (kind: "line" | "point") => () => {
     startFeature(SKETCHES, kind, { colour: "赤" });
     freehand.value = kind === "line";
   };
   return (
     <Dialog title={t("map.tools")} onClose={onClose}>
-      {entry("keyboard", t("map.goTo"), onPlace)}
       {entry("line", t("map.measureDistance"), measure("line"))}
       {entry("polygon", t("map.measureArea"), measure("polygon"))}
+      {entry("people", t("people.title"), measure("polygon", "people"))}
       {editable.value && entry("scribble", t("map.sketch"), sketch("line"))}
       {editable.value && entry("edit", t("map.write"), sketch("point"))}
       {entry("clock", t("past.title"), showTimeSlider)}
@@ -122,6 +131,7 @@ export function MapTools({ scene, centre, children }: { scene: Scene; centre: Po
             <Button icon="ruler" onClick={() => show("tools")}>
               {t("map.tools")}
             </Button>
+            <Button icon="search" label={t("search.title")} onClick={() => show("place")} />
             {unchosenLayers.value.length > 0 && shown !== "legend" && (
               <Button class="unchosen" onClick={() => show("legend")}>
                 {t("map.unchosen", { n: unchosenLayers.value.length })}
@@ -140,11 +150,12 @@ export function MapTools({ scene, centre, children }: { scene: Scene; centre: Po
         {!drawing && <Button icon="locate" label={t("position.own")} disabled={locating.busy} onClick={goToMe} />}
       </div>
       {!drawing && !draft.value && <AddButton />}
-      {shown === "tools" && <ToolsDialog onPlace={() => show("place")} onClose={close} />}
+      {shown === "tools" && <ToolsDialog onClose={close} />}
       {shown === "place" && (
         <PlaceDialog
-          title={t("map.goTo")}
-          onPlace={(coordinates) => showOnMap({ type: "Point", coordinates })}
+          title={t("search.title")}
+          onPlace={goToPlace}
+          onFeature={(of) => go({ open: refText(of) })}
           onClose={close}
         />
       )}

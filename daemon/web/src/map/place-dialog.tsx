@@ -1,44 +1,68 @@
 import type { Position } from "geojson";
 import { useState } from "preact/hooks";
 import { t } from "../core/i18n";
+import type { FeatureRef } from "../core/types";
+import type { Place } from "../places/kept-names";
+import { PlaceResults } from "../places/results";
 import { Button, Failure, Form, Input, Note } from "../ui/controls";
 import { Dialog } from "../ui/dialog";
 import { formatLatLon, formatMgrs, parsePlace } from "./geo";
 
-/** Asks for a place as MGRS or as latitude and longitude, and reads it back both ways. */
-export function PlaceDialog({
-  title,
-  onPlace,
-  onClose,
-}: {
+const COORDINATE_CHARACTERS = /^[ -~°′″’”、度分秒北南東西緯経]+$/;
+
+export interface FoundAddress {
+  text: string;
+  precision: Place["precision"];
+}
+
+interface Props {
   title: string;
-  onPlace: (position: Position) => void;
+  onPlace: (position: Position, address?: FoundAddress) => void;
+  /** Without it, a feature stands for its position. */
+  onFeature?: (of: FeatureRef) => void;
   onClose: () => void;
-}) {
-  const [text, setText] = useState("");
-  const [tried, setTried] = useState(false);
+}
+
+/** One box for an address, words from a record, or coordinates. Coordinates are read back both ways. */
+export function PlaceDialog({ title, onPlace, onFeature, onClose }: Props) {
+  const [typed, setTyped] = useState("");
+  const [tried, setTried] = useState("");
+  const text = typed.trim();
   const position = parsePlace(text);
+  const folded = text.normalize("NFKC");
+  const meansCoordinates = position !== null || (COORDINATE_CHARACTERS.test(folded) && /\d/.test(folded));
   const submit = () => {
-    setTried(true);
-    if (!position) return;
+    setTried(text);
+    if (position) choosePlace(position);
+  };
+  const choosePlace = (chosen: Position, hit?: Place) => {
     onClose();
-    onPlace(position);
+    // Only what was typed has the house number, or the part that the atlas does not know.
+    const hasMore = /\d/.test(folded) || hit?.precision !== "town";
+    onPlace(chosen, hit && { text: hasMore ? text : hit.name, precision: hit.precision });
+  };
+  const chooseFeature = (of: FeatureRef) => {
+    onClose();
+    onFeature?.(of);
   };
   return (
-    <Dialog title={title} onClose={onClose}>
+    <Dialog title={title} class="search" onClose={onClose}>
       <Form onSubmit={submit}>
-        <Input label={t("place.label")} value={text} onInput={setText} />
-        <p class="hint">{t("place.examples")}</p>
+        <Input label={t("place.label")} value={typed} onInput={setTyped} />
+        {(!text || meansCoordinates) && <p class="hint">{t("place.examples")}</p>}
         {position && (
           <Note tone="safe" icon="check">
             {formatMgrs(position)} · {formatLatLon(position)}
           </Note>
         )}
-        <Failure error={tried && !position && t("place.notUnderstood")} />
-        <Button submit kind="primary">
-          {t("place.use")}
-        </Button>
+        <Failure error={meansCoordinates && tried === text && !position && t("place.notUnderstood")} />
+        {meansCoordinates && (
+          <Button submit kind="primary">
+            {t("place.use")}
+          </Button>
+        )}
       </Form>
+      {text && !position && <PlaceResults text={text} onPlace={choosePlace} onFeature={onFeature && chooseFeature} />}
     </Dialog>
   );
 }

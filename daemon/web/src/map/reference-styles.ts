@@ -1,9 +1,11 @@
 // Reference layers on the map: small dots and thin lines, beneath everything else.
+
 import OlFeature from "ol/Feature";
 import { Point } from "ol/geom";
 import { fromLonLat } from "ol/proj";
 import { Circle, Fill, Stroke, Style, Text } from "ol/style";
 import type { MapLayer } from "../core/types";
+import { guessMark } from "../places/guess-mark";
 import { toMap } from "./geo";
 
 export const REFERENCE_INK = "#4a6785";
@@ -35,14 +37,21 @@ function counted(count: number): Style {
 }
 
 export function drawReference({ id, features, clusters }: MapLayer): OlFeature[] {
-  const draw = (properties: object, style: Style) => {
+  const draw = (properties: object, style: Style | Style[]) => {
     const drawn = new OlFeature({ ...properties, reference: true });
     drawn.setStyle(style);
     return drawn;
   };
   return [
     ...features.flatMap((feature) =>
-      feature.geometry ? [draw({ geometry: toMap(feature.geometry), target: { layer: id, feature } }, single)] : [],
+      feature.geometry
+        ? [
+            draw({ geometry: toMap(feature.geometry), target: { layer: id, feature } }, [
+              ...guessMark(feature, 16, zIndex),
+              single,
+            ]),
+          ]
+        : [],
     ),
     ...clusters.map((cluster) =>
       draw({ geometry: new Point(fromLonLat(cluster.coordinates)), target: { cluster } }, counted(cluster.count)),

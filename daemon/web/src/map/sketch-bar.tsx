@@ -4,16 +4,21 @@ import { useAction } from "../core/hooks";
 import { t } from "../core/i18n";
 import { adjust } from "../core/route";
 import { DEFAULT_BUFFER_M } from "../list/against";
+import { enterAddress } from "../places/field-help";
+import { areaQuery, People } from "../places/people";
 import { Button, Failure } from "../ui/controls";
+import { toast } from "../ui/toast";
 import { describePlace, formatSize } from "./geo";
-import { PlaceDialog } from "./place-dialog";
+import { type FoundAddress, PlaceDialog } from "./place-dialog";
 import { locate } from "./position";
 import { finished, type ShapeKind, withKind, withPoint } from "./sketch";
 import { activeSketch, freehand, setSketch, showOnMap, tool } from "./state";
 
 const KINDS: ShapeKind[] = ["point", "line", "polygon"];
 
-function place(coordinates: Position): void {
+function place(coordinates: Position, address?: FoundAddress): void {
+  if (address && !tool.value) enterAddress(address.text);
+  if (address) toast(t(`precision.${address.precision}`));
   if (activeSketch.value) setSketch(withPoint(activeSketch.value, coordinates));
   showOnMap({ type: "Point", coordinates }, true);
 }
@@ -26,6 +31,7 @@ export function SketchBar() {
   if (!sketch) return null;
   const purpose = tool.value?.purpose;
   const geometry = finished(sketch);
+  const kinds = KINDS.slice(purpose === "people" ? 2 : purpose === "measure" ? 1 : 0);
   const end = () => {
     tool.value = null;
   };
@@ -37,7 +43,7 @@ export function SketchBar() {
     <div class="sketch-bar">
       <div class="row">
         <div class="segments">
-          {KINDS.filter((kind) => purpose !== "measure" || kind !== "point").map((kind) => (
+          {kinds.map((kind) => (
             <Button key={kind} pressed={kind === sketch.kind} onClick={() => setSketch(withKind(sketch, kind))}>
               {t(`shape.${kind}`)}
             </Button>
@@ -72,7 +78,7 @@ export function SketchBar() {
       <div class="row">
         <output>
           {geometry
-            ? purpose === "measure"
+            ? purpose === "measure" || purpose === "people"
               ? formatSize(geometry)
               : describePlace(geometry)
             : t(freehand.value ? "shape.freehand.hint" : `shape.${sketch.kind}.hint`)}
@@ -84,6 +90,7 @@ export function SketchBar() {
         )}
         {purpose && <Button onClick={end}>{t("common.close")}</Button>}
       </div>
+      {purpose === "people" && geometry && <People query={areaQuery(geometry)} />}
       <Failure error={locating.error} />
       {typing && <PlaceDialog title={t("place.type")} onPlace={place} onClose={() => setTyping(false)} />}
     </div>

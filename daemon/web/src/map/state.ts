@@ -31,8 +31,8 @@ export function showBox([west, south, east, north]: Box): void {
   });
 }
 
-/** Drawing that is not for a feature: measuring, or marking the area to filter by. */
-export const tool = signal<{ purpose: "measure" | "area"; sketch: Sketch } | null>(null);
+/** Drawing that is not for a feature: measuring, counting people, or marking the area to filter by. */
+export const tool = signal<{ purpose: "measure" | "people" | "area"; sketch: Sketch } | null>(null);
 
 /** While set, a drag draws instead of moving the map. It ends with the stroke. */
 export const freehand = signal(false);

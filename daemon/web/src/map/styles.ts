@@ -1,4 +1,5 @@
 // Turns features and clusters into what OpenLayers draws.
+
 import { asArray } from "ol/color";
 import { getCenter } from "ol/extent";
 import OlFeature from "ol/Feature";
@@ -9,6 +10,7 @@ import { ageMs, formatAge, formatTime, MINUTE } from "../core/format";
 import { DEVICES, featureName, layerOf, SKETCHES, statusOf } from "../core/layers";
 import { isReference } from "../core/reference";
 import type { Cluster, Feature, Layer, MapLayer } from "../core/types";
+import { guessMark } from "../places/guess-mark";
 import { ICONS, type IconName } from "../ui/icons";
 import { toMap } from "./geo";
 import { drawReference } from "./reference-styles";
@@ -177,6 +179,7 @@ function drawFeature(layer: Layer, feature: Feature, rank: number, labelled: boo
   const target: Target = { layer: layer.id, feature };
   const symbol = new OlFeature({ geometry: anchorOf(geometry), target });
   symbol.setStyle([
+    ...guessMark(feature, 40, 0),
     new Style({ image: symbolImage(tone, glyphOf(layer), badge), zIndex }),
     ...(text ? [new Style({ text: label(text, layer.id === DEVICES), zIndex: zIndex - SYMBOLS_ABOVE })] : []),
   ]);

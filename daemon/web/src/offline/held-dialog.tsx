@@ -1,4 +1,5 @@
 // What the tablet holds for use out of range: how much, how large and how old.
+
 import { useState } from "preact/hooks";
 import { reachable } from "../core/api";
 import { tick } from "../core/clock";
@@ -11,6 +12,7 @@ import { mode } from "../core/route";
 import { tilesPath } from "../map/basemap";
 import { formatMgrs } from "../map/geo";
 import { type Box, viewport } from "../map/state";
+import { atlas, keptNames } from "../places/atlas";
 import { Button, classes, Note } from "../ui/controls";
 import { Dialog } from "../ui/dialog";
 import { keptArea } from "./copy/area";
@@ -60,6 +62,7 @@ function LayerRow({ layer }: { layer: string }) {
 function PictureRows({ abouts }: { abouts: Map<string, About> }) {
   const paths = thumbnailPaths.value.split(" ").filter(Boolean);
   const thumbnails = paths.flatMap((path) => abouts.get(path) ?? []);
+  const names = abouts.get(keptNames.value?.path ?? "");
   return (
     <>
       {paths.length > 0 && (
@@ -70,6 +73,13 @@ function PictureRows({ abouts }: { abouts: Map<string, About> }) {
             formatBytes(bytesOf(thumbnails)),
           ]}
           state={stateOf(thumbnails.length === paths.length, thumbnails.length)}
+        />
+      )}
+      {atlas.value.places && (
+        <Row
+          name={t("search.kept")}
+          facts={[names ? formatBytes(names.bytes) : t(keptArea.value ? "search.mayBeTooWide" : "search.chooseArea")]}
+          state={stateOf(Boolean(names), 0)}
         />
       )}
       {wantedTiles.value.map(({ map, tiles, zoom }) => {

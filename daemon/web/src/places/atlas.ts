@@ -1,8 +1,10 @@
 // What the box's atlas can answer, and the parts of it that the tablet keeps.
+
 import { computed, effect } from "@preact/signals";
 import { get } from "../core/api";
 import { connections, inBackground, referencesChanged } from "../core/live";
 import { stored } from "../core/stored";
+import type { Field, Layer } from "../core/types";
 import type { Box } from "../map/state";
 import { keptArea } from "../offline/copy/area";
 import type { PictureRef } from "../offline/copy/pictures";
@@ -19,6 +21,12 @@ export interface Atlas {
 
 /** The field that says how exact a position from an address is. It is empty for any other position. */
 export const GUESS_FIELD = "位置の精度";
+
+/** As storage/lists/places.cpp chooses it. */
+export function addressField({ fields }: Layer): Field | undefined {
+  const called = (word: string) => fields.find(({ name, label }) => name.toLowerCase() === word || label?.ja === word);
+  return called("address") ?? called("住所") ?? called("所在地");
+}
 
 export const atlas = stored<Atlas>("atlas", {
   places: false,
@@ -38,16 +46,16 @@ export function startAtlas(): void {
   });
 }
 
-export function boundariesIn([west, south, east, north]: Box): PictureRef[] {
+export function boundariesIn([west, south, east, north]: Box): (PictureRef & { bbox: Box })[] {
   const { boundaries, stamp } = atlas.value;
   return boundaries
     .filter(({ bbox }) => bbox[0] <= east && west <= bbox[2] && bbox[1] <= north && south <= bbox[3])
-    .map(({ code }) => ({ path: `/api/atlas/shapes/municipality/${code}`, stamp }));
+    .map(({ code, bbox }) => ({ path: `/api/atlas/shapes/municipality/${code}`, stamp, bbox }));
 }
 
 export const keptNames = computed((): PictureRef | null => {
   const { places, stamp } = atlas.value;
-  return places && keptArea.value && { path: `/api/places/names/${keptArea.value.join()}`, stamp } || null;
+  return places && keptArea.value ? { path: `/api/places/names/${keptArea.value.join()}`, stamp } : null;
 });
 
 export const keptAtlas = computed(() => [

@@ -1,17 +1,16 @@
 // What the atlas offers beside a form's field. Nothing is entered until someone taps it.
 import type { Geometry } from "geojson";
-import { type Draft, updateDraft } from "../card/draft";
+import { type Draft, draft as openForm, updateDraft } from "../card/draft";
 import { reachable } from "../core/api";
 import { useLoad } from "../core/hooks";
 import { t } from "../core/i18n";
-import { fieldOf } from "../core/layers";
-import { refText } from "../core/route";
+import { fieldOf, layerOf } from "../core/layers";
 import type { Field, Layer } from "../core/types";
 import { centreOf } from "../map/geo";
 import { Button } from "../ui/controls";
 import { askPlaces } from "./ask";
-import { atlas, GUESS_FIELD, isAddress } from "./atlas";
-import { People } from "./people";
+import { addressField, atlas, GUESS_FIELD } from "./atlas";
+import { areaQuery, People } from "./people";
 
 interface HelpProps {
   layer: Layer;
@@ -29,7 +28,11 @@ function NearestTown({ field, draft, place }: HelpProps) {
   if (!town) return null;
   const address = t("search.around", { name: town.name });
   return (
-    <Button class="entry" icon="add" onClick={() => updateDraft({ entered: { ...draft.entered, [field.name]: address } })}>
+    <Button
+      class="entry"
+      icon="add"
+      onClick={() => updateDraft({ entered: { ...draft.entered, [field.name]: address } })}
+    >
       <span>
         {address}
         <small>{t("search.suggestion")}</small>
@@ -48,14 +51,20 @@ function Counts({ layer, draft, place }: HelpProps) {
     const counts = { target_people: String(people), target_households: String(households) };
     updateDraft({ entered: { ...draft.entered, ...counts, ...noted } });
   };
-  const query = isAsSaved ? { feature: `${draft.mode}/${refText(draft)}` } : { within: JSON.stringify(place) };
-  return <People query={query} onUse={use} />;
+  return <People query={areaQuery(place, isAsSaved ? draft : undefined)} onUse={use} />;
+}
+
+/** Unless the open form has one already. */
+export function enterAddress(address: string): void {
+  const draft = openForm.value;
+  const field = draft && addressField(layerOf(draft.layer));
+  if (field && !valueIn(draft, field.name)) updateDraft({ entered: { ...draft.entered, [field.name]: address } });
 }
 
 export function FieldHelp(props: HelpProps) {
   const { layer, field, draft, place } = props;
   if (field.name === "target_people" && fieldOf(layer, "target_households") && place.type.endsWith("Polygon"))
     return <Counts {...props} />;
-  const isWanted = isAddress(field) && !valueIn(draft, field.name) && !valueIn(draft, GUESS_FIELD);
+  const isWanted = field === addressField(layer) && !valueIn(draft, field.name) && !valueIn(draft, GUESS_FIELD);
   return isWanted && atlas.value.places ? <NearestTown {...props} /> : null;
 }

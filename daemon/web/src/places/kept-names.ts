@@ -37,7 +37,8 @@ function restsOf(key: string, names: string[]): string[] {
 
 function fits(rest: string, key: string, name: string, hasCity: boolean): boolean {
   const after = rest.slice(key.length);
-  if (!rest.startsWith(key) || (/\d$/.test(key) && (name.endsWith("丁目") ? /^[\d番]/ : /^\d/).test(after))) return false;
+  if (!rest.startsWith(key) || (/\d$/.test(key) && (name.endsWith("丁目") ? /^[\d番]/ : /^\d/).test(after)))
+    return false;
   // With no municipality to go by, what follows must not be the rest of another one's name.
   return hasCity || /^($|[-\d])/.test(after) || (key.length >= 3 && !/^[市区町村]/.test(after));
 }

@@ -1,7 +1,11 @@
 // How many live in an area, by the census.
+import type { Geometry } from "geojson";
+import { useState } from "preact/hooks";
 import { type QueryParameters, reachable, withQuery } from "../core/api";
 import { useGet } from "../core/hooks";
 import { t } from "../core/i18n";
+import { refText } from "../core/route";
+import type { FeatureRef, Mode } from "../core/types";
 import { Button, Failure, Note } from "../ui/controls";
 import { atlas } from "./atlas";
 
@@ -21,6 +25,15 @@ export interface PeopleProps {
   version?: unknown;
   /** Offered only for counts that are of the whole area. `source` says that they are an estimate, and from when. */
   onUse?: (people: number, households: number, source: string) => void;
+}
+
+// The box takes an address of 32 KiB, and escaping adds a third or more.
+const LONGEST_OUTLINE = 16_000;
+
+/** The shape that the user sees. Only one that is too long to send is named by its record. */
+export function areaQuery(shape: Geometry, saved?: FeatureRef & { mode: Mode }): QueryParameters {
+  const within = JSON.stringify(shape);
+  return saved && within.length > LONGEST_OUTLINE ? { feature: `${saved.mode}/${refText(saved)}` } : { within };
 }
 
 export function People({ query, version, onUse }: PeopleProps) {
@@ -45,5 +58,16 @@ export function People({ query, version, onUse }: PeopleProps) {
         {covered && onUse && <Button onClick={() => onUse(people, households, source)}>{t("people.use")}</Button>}
       </div>
     </Note>
+  );
+}
+
+/** Counts only when asked, since most areas are opened for another reason. */
+export function PeopleButton({ label, ...props }: PeopleProps & { label: string }) {
+  const [counting, setCounting] = useState(false);
+  if (counting) return <People {...props} />;
+  return (
+    <Button icon="people" onClick={() => setCounting(true)}>
+      {label}
+    </Button>
   );
 }

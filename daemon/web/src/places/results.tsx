@@ -20,7 +20,7 @@ import { Button, Failure, Note } from "../ui/controls";
 import { askPlaces } from "./ask";
 import { GUESS_FIELD } from "./atlas";
 import type { Place } from "./kept-names";
-import { People } from "./people";
+import { PeopleButton } from "./people";
 
 const TYPING_PAUSE_MS = 250;
 const FEATURES_PER_LAYER = 5;
@@ -63,7 +63,6 @@ export interface ResultsProps {
 }
 
 function Address({ place, onPlace, onFeature }: { place: Place } & Omit<ResultsProps, "text">) {
-  const [counting, setCounting] = useState(false);
   const facts = [t(`precision.${place.precision}`)];
   if (viewport.value)
     facts.push(t("search.away", { distance: formatLength(getDistance(mapCentre(), place.coordinates)) }));
@@ -75,17 +74,18 @@ function Address({ place, onPlace, onFeature }: { place: Place } & Omit<ResultsP
           <small>{facts.join(" · ")}</small>
         </span>
       </Button>
-      {place.area && onFeature && !counting && (
-        <Button icon="people" onClick={() => setCounting(true)}>
-          {t("people.of", { name: place.name })}
-        </Button>
+      {place.area && onFeature && (
+        <PeopleButton label={t("people.of", { name: place.name })} query={{ area: place.area }} />
       )}
-      {counting && <People query={{ area: place.area }} />}
     </>
   );
 }
 
-function Features({ found: { layer: id, features, matched }, onPlace, onFeature }: { found: Found } & Omit<ResultsProps, "text">) {
+function Features({
+  found: { layer: id, features, matched },
+  onPlace,
+  onFeature,
+}: { found: Found } & Omit<ResultsProps, "text">) {
   const layer = layerOf(id);
   const action = useAction();
   // A list has only the outline of a shape.

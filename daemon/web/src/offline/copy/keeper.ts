@@ -1,5 +1,6 @@
 // Keeps the copy current, in the tab that has the event stream. It makes one request at a time, which leaves the
 // browser's few connections to what the user is looking at.
+
 import { computed, effect, untracked } from "@preact/signals";
 import { Refusal, reachable, Unreachable } from "../../core/api";
 import { DEVICES } from "../../core/layers";
@@ -10,6 +11,7 @@ import { stored } from "../../core/stored";
 import { leading } from "../../core/stream";
 import { topic } from "../../core/tabs";
 import type { Mode } from "../../core/types";
+import { keptAtlas } from "../../places/atlas";
 import { keptArea } from "./area";
 import { forgetHeld } from "./held";
 import { addViewed, heads, keyOf, type LayerRef, loadHeads, refOf } from "./layers";
@@ -180,7 +182,7 @@ function followChanges(): void {
     () => keptArea.value,
     () => enqueueAll([]),
   );
-  whenever(() => [thumbnailPaths.value, wantedTiles.value], replanPictures);
+  whenever(() => [thumbnailPaths.value, wantedTiles.value, keptAtlas.value], replanPictures);
   whenever(() => filesArrived.value, retryAwaited);
   setInterval(() => enqueueAll([]), CHECK_MS);
 }

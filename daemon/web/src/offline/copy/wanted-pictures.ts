@@ -1,7 +1,9 @@
 // Which pictures the copy should have before anyone has looked at them.
+
 import { computed } from "@preact/signals";
 import { type Basemap, shownBasemaps, tileOf } from "../../map/basemap";
 import type { Box } from "../../map/state";
+import { keptAtlas } from "../../places/atlas";
 import { worldPoint } from "../query/shapes";
 import { keptArea } from "./area";
 import { heads } from "./layers";
@@ -56,7 +58,7 @@ export const thumbnailPaths = computed(() =>
 export async function planPictures(): Promise<PictureRef[]> {
   const abouts = await readAbouts();
   const thumbnails = thumbnailPaths.peek().split(" ").filter(Boolean);
-  const tiles = wantedTiles.peek().flatMap((each) => each.tiles);
+  const tiles = [...keptAtlas.peek(), ...wantedTiles.peek().flatMap((each) => each.tiles)];
   const wanted = new Set([...thumbnails, ...tiles.map(({ path }) => path)]);
   const others = [...abouts].filter(([path]) => !wanted.has(path)).sort(([, a], [, b]) => b.time - a.time);
   const unwanted = [

@@ -17,7 +17,7 @@ function labelKey(text: string): string {
   return folded.replace(/[ \t\r\n]/g, "");
 }
 
-function searchKey(text: string): string {
+export function searchKey(text: string): string {
   return labelKey(text)
     .replace(/[ァ-ヶ]/g, (kana) => String.fromCharCode(kana.charCodeAt(0) - KATAKANA_ABOVE_HIRAGANA))
     .replace(/[ぁぃぅぇぉっゃゅょゎゕゖ]/g, (kana) => LARGE_KANA.charAt(SMALL_KANA.indexOf(kana)))
