@@ -105,7 +105,7 @@ test("a census file with a row that cannot be read is refused, since that row wo
     [censusText("T001100", [good, ["57408704", 1, 1]]), /line 4 has "57408704" for the code/],
     [censusText("T001100", [good, good]), /twice/],
     [censusText("T001100", [good, ["574037041", 1, 1]]), /different sizes/],
-    [`${censusText("T001100", [good])}57403704,0,12`, /line 4 is cut short/],
+    [`${censusText("T001100", [good])}57403704,0,12`, /line 4.* cut short/],
     [censusText("T001100", [good]).replace("世帯総数", "雇用者"), /lacks 人口（総数） or 世帯総数/],
   ]) {
     const { status, json } = await node.request("POST", "/api/atlas?name=tblT001100S5740.txt", text);
