@@ -24,7 +24,7 @@ xics_plant(blind_merge storage/model/merge.cpp
 xics_plant(stale_receipts sync/protocol/receipt_book.cpp
   "if (word.era < known.era) return;" "" edits "the receipt of .* overstates")
 xics_plant(stale_lists storage/lists/newest.cpp
-  "show(watched, arrived);" "{}" lists "the newest list does not show")
+  "show(watched, arrived);" "{}" lists "(the newest list does not show|a list that came again undid)")
 xics_plant(whole_exports storage/lists/returned.cpp
   "if (untouched) continue;" "" exports "an export that came back changed")
 xics_plant(lost_flags storage/catalogue/definitions_apart.cpp
