@@ -3,7 +3,7 @@ import { readFileSync } from "node:fs";
 import { gunzipSync } from "node:zlib";
 import { boundaries, censusText, placesFor } from "../../tests/daemon/support/atlas.mjs";
 import { samples } from "../../tests/daemon/support/fleet.mjs";
-import { memoryOf, quantile, timed } from "./measure.mjs";
+import { cpuTimeOf, memoryOf, quantile, timed } from "./measure.mjs";
 
 const MESH_CELLS = 466_000;
 // About as many squares as e-Stat has files.
@@ -23,6 +23,7 @@ async function addresses(bench) {
   );
   await node.status();
   const before = memoryOf(node, "VmRSS");
+  const busyBefore = cpuTimeOf(node);
   const times = [];
   let near = 0;
   for (const { address, position } of surveyed) {
@@ -30,6 +31,7 @@ async function addresses(bench) {
     times.push(await timed(async () => ([hit] = await placesFor(node, address))));
     if (hit && metresBetween(hit.coordinates, position) <= 3000) near += 1;
   }
+  bench.report("The node's processor time for one such search, mean", (cpuTimeOf(node) - busyBefore) / surveyed.length, "ms");
   const note = `${near.toLocaleString("en")} of ${surveyed.length.toLocaleString("en")}`;
   bench.report("Evacuation places whose address is found within 3 km", (100 * near) / surveyed.length, "%", {
     least: 94,

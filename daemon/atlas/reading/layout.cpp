@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <cstdint>
 #include <nlohmann/json.hpp>
 
 #include "daemon/atlas/reading/compiler.hpp"
@@ -67,6 +68,13 @@ std::optional<Layout> Layout::of(const std::vector<std::string>& names) {
 Entry Layout::entry(const std::function<std::string(std::size_t)>& cell) const {
   Entry entry;
   for (const auto& [column, role] : columns) entry.*role = trimmed(cell(column));
+  // A spreadsheet or a data frame takes a code for a number, and writes 17,204 or 17204.0.
+  for (std::string* code : {&entry.code, &entry.town_id}) {
+    *code = width_folded(*code);
+    std::erase(*code, ',');
+    if (const std::size_t point = code->find('.'); point != SIZE_MAX && code->find_last_not_of('0') == point)
+      code->resize(point);
+  }
   return entry;
 }
 

@@ -105,6 +105,13 @@ test("a list of one municipality's towns takes its name from the file's, or from
   assert.deepEqual(await placesFor(node, "金沢市木町1"), []);
 });
 
+test("a municipality's code is read though a spreadsheet took it for a number", async (t) => {
+  const node = await fleetFor(t).start("post");
+  await addToAtlas(node, "N03.geojson", boundaries(["石川県", null, "輪島市", "17204", box(136.7, 37.2, 137, 37.4)]));
+  await addToAtlas(node, "a.csv", 'code,town,koaza,lat,lng\n17204.0,河井町,,37.39,136.9\n"17,204",本町,,37.39,136.89\n');
+  for (const town of ["河井町", "本町"]) assert.deepEqual(await firstFor(node, town), [`石川県輪島市${town}`, "town"]);
+});
+
 test("the real files of one city are read, and find its offices", needsSamples, async (t) => {
   const node = await fleetFor(t).start("post");
   const files = readdirSync(`${samples}/places/towns`).map((name) => `${samples}/places/towns/${name}`);

@@ -88,7 +88,7 @@ scenario(
   "people are counted in a drawn area and fill an order, and missing data is never 0",
   async ({ box, tablet }) => {
     const node = await box();
-    const area = rectangle(140.9125, 38.258334, 140.91875, 38.266666);
+    const area = rectangle(140.9125, 38.2583, 140.91875, 38.2667);
     const order = await node.post(
       "/api/live/collections/muni_evacuation_order/items",
       feature({ status: "避難指示", district: "五輪" }, area),
