@@ -108,9 +108,16 @@ class AddressSearch {
   }
 
   void in_city(const Scope& scope, std::string_view text) {
-    if (offer_towns(scope, text) || !scope.is_named_city) return;
-    // A ward that is newer than the atlas, or Kyoto's way to a town by its streets: 烏丸通三条上る場之町.
-    for (const std::string_view rest : after(text, {"区"})) offer_towns(scope, rest);
+    // A ward may be newer than the atlas. It goes first, or 中央区元城町 would be found as the town 中央.
+    const auto offer_past_ward = [&] {
+      bool is_found = false;
+      for (const std::string_view rest : after(text, {"区"})) is_found = offer_towns(scope, rest) || is_found;
+      return is_found;
+    };
+    const bool has_wards = scope.is_named_city && scope.cities.first != scope.cities.second;
+    if ((has_wards && offer_past_ward()) || offer_towns(scope, text) || !scope.is_named_city) return;
+    if (!has_wards) offer_past_ward();
+    // Kyoto's way to a town by its streets: 烏丸通三条上る場之町.
     if (text.find("通") != SIZE_MAX)
       for (const std::string_view rest : after(text, {"入", "る"})) offer_towns(scope, rest);
   }

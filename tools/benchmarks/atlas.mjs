@@ -31,7 +31,11 @@ async function addresses(bench) {
     times.push(await timed(async () => ([hit] = await placesFor(node, address))));
     if (hit && metresBetween(hit.coordinates, position) <= 3000) near += 1;
   }
-  bench.report("The node's processor time for one such search, mean", (cpuTimeOf(node) - busyBefore) / surveyed.length, "ms");
+  bench.report(
+    "The node's processor time for one such search, mean",
+    (cpuTimeOf(node) - busyBefore) / surveyed.length,
+    "ms",
+  );
   const note = `${near.toLocaleString("en")} of ${surveyed.length.toLocaleString("en")}`;
   bench.report("Evacuation places whose address is found within 3 km", (100 * near) / surveyed.length, "%", {
     least: 94,

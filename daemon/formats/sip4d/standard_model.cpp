@@ -8,6 +8,7 @@
 #include "storage/base/json.hpp"
 #include "storage/base/limits.hpp"
 #include "storage/base/text.hpp"
+#include "storage/edit/guessed_places.hpp"
 #include "storage/model/value_json.hpp"
 
 namespace xics {
@@ -59,6 +60,9 @@ class ModelColumn {
     std::string text;
     for (const std::string& field : fields_)
       if (text.empty()) text = feature.value(field).canonical();
+    // A model has no column for it, and a guessed position must not pass for a surveyed one.
+    if (const std::string exactness = feature.text(guess_field); id_ == "note" && !exactness.empty())
+      text = fmt::format("{}: {}{}{}", guess_field, exactness, text.empty() ? "" : " ", text);
     if (text.empty() && id_ == "id") text = feature.id.text();
     if (text.empty() && id_ == "cityname") text = sender.municipality;
     if (text.empty() && id_ == "citycode" && sender.areas.size() == 1) text = sender.areas[0];

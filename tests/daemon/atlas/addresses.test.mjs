@@ -105,10 +105,25 @@ test("a list of one municipality's towns takes its name from the file's, or from
   assert.deepEqual(await placesFor(node, "金沢市木町1"), []);
 });
 
+test("a ward that is newer than the atlas is not taken for a town", async (t) => {
+  const node = await fleetFor(t).start("post");
+  const rows = ["22131,浜松市中区,中央", "22131,浜松市中区,元城町", "22132,浜松市東区,有玉北町"];
+  await addToAtlas(
+    node,
+    "a.csv",
+    `code,city,town,koaza,lat,lng\n${rows.map((row) => `${row},,34.7,137.7\n`).join("")}`,
+  );
+  assert.deepEqual(await firstFor(node, "浜松市中央区元城町103"), ["静岡県浜松市中区元城町", "town"]);
+});
+
 test("a municipality's code is read though a spreadsheet took it for a number", async (t) => {
   const node = await fleetFor(t).start("post");
   await addToAtlas(node, "N03.geojson", boundaries(["石川県", null, "輪島市", "17204", box(136.7, 37.2, 137, 37.4)]));
-  await addToAtlas(node, "a.csv", 'code,town,koaza,lat,lng\n17204.0,河井町,,37.39,136.9\n"17,204",本町,,37.39,136.89\n');
+  await addToAtlas(
+    node,
+    "a.csv",
+    'code,town,koaza,lat,lng\n17204.0,河井町,,37.39,136.9\n"17,204",本町,,37.39,136.89\n',
+  );
   for (const town of ["河井町", "本町"]) assert.deepEqual(await firstFor(node, town), [`石川県輪島市${town}`, "town"]);
 });
 

@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import { chmodSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { test } from "node:test";
 import { gzipSync } from "node:zlib";
+import { tradeSticks } from "../support/apart.mjs";
 import { addToAtlas, boundaries, box, placesFor, towns } from "../support/atlas.mjs";
 import { feature, fleetFor, must, needsSamples, samples, until } from "../support/fleet.mjs";
 import { zip } from "../support/zip.mjs";
@@ -122,6 +123,14 @@ test("the atlas spreads to another box, which fetches a rotted file again, and i
   await unit.call("DELETE", `/api/references/${id}`);
   await until("the post has none", async () => (await kindsOn(post)).length === 0);
   assert.deepEqual(await placesFor(post, "国分町3"), []);
+});
+
+test("the atlas goes on a stick", async (t) => {
+  const fleet = fleetFor(t);
+  const [post, unit] = [fleet.node("post"), await fleet.start("unit")];
+  post.cli(["atlas", "add", fleet.file("latest.csv", towns)]);
+  tradeSticks(fleet, post, unit);
+  assert.equal((await placesFor(unit, "国分町3")).length, 1);
 });
 
 test("a file that brings SQL of its own is not used, and the others still are", async (t) => {

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 import { tradeSticks } from "../support/apart.mjs";
 import { csv, towns } from "../support/atlas.mjs";
-import { fleetFor, point } from "../support/fleet.mjs";
+import { fleetFor, must, point } from "../support/fleet.mjs";
 
 const MARK = "位置の精度";
 const KOKUBUNCHO = [140.868, 38.268];
@@ -58,6 +58,8 @@ test("a row with an address and no position is placed and marked, unless the add
   assert.deepEqual(placesOn(node), placed);
   for (const format of ["csv", "kml"])
     assert.match(node.export("shelter", "--format", format).toString(), /概略\(町丁目\)/);
+  node.cli(["export", "--layer", "shelter", "--model", "01-001-01", "-o", fleet.path("model.zip")]);
+  assert.match(must("unzip", ["-p", fleet.path("model.zip")]).out, /"note":"位置の精度: 概略\(町丁目\)"/);
 
   rows[1][2] = "青葉区国分町1-1";
   rows[3].splice(3, 2, 37.4, 136.9);

@@ -37,7 +37,7 @@ scenario(
     await desk.sees("町丁目 · Geolonia 住所データ · 13 件");
     await desk.page.getByText("住所を探すには").waitFor({ state: "detached" });
 
-    await desk.visit();
+    await desk.visit({ menu: "shelter" });
     await desk.tap("住所・場所を探す");
     assert.match((await search(desk, "国分町3-7-1")).join(), /^宮城県仙台市青葉区国分町三丁目\s+概略：町丁目の中心/);
     await desk.sees("CC BY 4.0", desk.dialog);
@@ -88,7 +88,7 @@ scenario(
   "people are counted in a drawn area and fill an order, and missing data is never 0",
   async ({ box, tablet }) => {
     const node = await box();
-    const area = rectangle(140.9125, 38.2583, 140.91875, 38.2667);
+    const area = rectangle(140.9125, 38.258333, 140.91875, 38.266667);
     const order = await node.post(
       "/api/live/collections/muni_evacuation_order/items",
       feature({ status: "避難指示", district: "五輪" }, area),

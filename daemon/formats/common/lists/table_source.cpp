@@ -135,7 +135,8 @@ class TableSource final : public Source {
     const bool is_list = layout.sheet.kind != Sheet::Kind::features;
     info_.has_positions = info_.has_positions || layout.places.any() || !is_list;
     if (is_list && !layout.places.any() && info_.rows > 0)
-      info_.warnings.emplace_back("no column gives a position, so new rows are unplaced; see --column");
+      info_.warnings.emplace_back(
+          "no column gives a position, so new rows are unplaced unless the atlas has their address; see --column");
     if (coordinates.placed == 0) return;
     if (!is_list && layout.crs.definition.empty())
       info_.warnings.emplace_back("it does not name its coordinate system, so WGS 84 degrees were assumed; see --crs");

@@ -107,6 +107,11 @@ function Details({ of, feature }: { of: FeatureRef; feature: Feature }) {
       )}
       {Boolean(feature.conflicts?.length) && !part.at.value && <FeatureConflicts of={of} />}
       <SharedNumber of={of} />
+      {feature.geometry && exactness && (
+        <Note tone="caution" icon="point">
+          {t("precision.guessed", { exactness: String(exactness) })}
+        </Note>
+      )}
       <StatusQuery layer={layer} feature={feature} />
       <div class="row">
         {!part.at.value && <WhereaboutsChip feature={feature} />}
@@ -125,11 +130,6 @@ function Details({ of, feature }: { of: FeatureRef; feature: Feature }) {
         />
       )}
       {open && <Counts of={of} feature={feature} />}
-      {feature.geometry && exactness && (
-        <Note tone="caution" icon="point">
-          {t("precision.guessed", { exactness: String(exactness) })}
-        </Note>
-      )}
       {feature.geometry && <FromHere geometry={feature.geometry} />}
       <Facts layer={layer} feature={feature} />
       {feature.geometry?.type.endsWith("Polygon") && (

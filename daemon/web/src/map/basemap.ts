@@ -49,7 +49,7 @@ export const shownBasemaps = computed(() =>
 
 export const hasBasemap = computed(() => shownBasemaps.value.length > 0);
 export const creditsOf = (maps: Basemap[]) =>
-  [...new Set([...maps.map(({ attribution }) => attribution), atlas.value.boundaries_credit, "Natural Earth"])]
+  [...new Set([...maps.map(({ attribution }) => attribution), atlas.value.boundaries_credit || "Natural Earth"])]
     .filter(Boolean)
     .join(" · ");
 export const credits = computed(() => creditsOf(shownBasemaps.value));

@@ -46,7 +46,7 @@ export function PlaceDialog({ title, onPlace, onFeature, onClose }: Props) {
     onFeature?.(of);
   };
   return (
-    <Dialog title={title} class="search" onClose={onClose}>
+    <Dialog title={title} class="finder" onClose={onClose}>
       <Form onSubmit={submit}>
         <Input label={t("place.label")} value={typed} onInput={setTyped} />
         {(!text || meansCoordinates) && <p class="hint">{t("place.examples")}</p>}

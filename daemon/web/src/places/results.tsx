@@ -1,4 +1,5 @@
-// What the search box finds for words: addresses from the atlas, and features of the menu's layers.
+// What the search box finds for words: addresses from the atlas, and features, those of the open menu first.
+
 import type { Position } from "geojson";
 import { getDistance } from "ol/sphere";
 import { useEffect, useState } from "preact/hooks";
@@ -6,14 +7,15 @@ import { collectionUrl, get, reachable } from "../core/api";
 import { formatLength } from "../core/format";
 import { useAction, useLoad } from "../core/hooks";
 import { t } from "../core/i18n";
-import { featureTitle, layerOf, layerTitle, statusOf } from "../core/layers";
+import { featureTitle, isKnownLayer, isRecordLayer, layerOf, layerTitle, statusOf } from "../core/layers";
 import { counts } from "../core/live";
 import { mode, part } from "../core/route";
 import { menuLayers } from "../core/screens";
-import type { Feature, FeatureRef, ListPage } from "../core/types";
+import type { FeatureRef, ListPage } from "../core/types";
 import { centreOf } from "../map/geo";
 import { viewport } from "../map/state";
 import { MapSymbol } from "../map/symbol";
+import { shortfall } from "../offline/copy/held";
 import { listFromCopy } from "../offline/query/views";
 import { boxOrCopy, readFeature } from "../offline/reads";
 import { Button, Failure, Note } from "../ui/controls";
@@ -24,12 +26,10 @@ import { PeopleButton } from "./people";
 
 const TYPING_PAUSE_MS = 250;
 const FEATURES_PER_LAYER = 5;
+// The rest follow the features, so that namesakes in far prefectures do not hide a case.
+const ADDRESSES_FIRST = 3;
 
-interface Found {
-  layer: string;
-  features: Feature[];
-  matched: number;
-}
+type Found = ListPage & { layer: string };
 
 function findFeatures(text: string, signal: AbortSignal): Promise<Found[]> {
   const [inMode, at] = [mode.peek(), part.at.peek()];
@@ -42,12 +42,9 @@ function findFeatures(text: string, signal: AbortSignal): Promise<Found[]> {
       at,
     )),
   });
-  return Promise.all(
-    menuLayers
-      .peek()
-      .filter((layer) => counts.peek()[inMode][layer])
-      .map(search),
-  );
+  const held = counts.peek()[inMode];
+  const layers = [...new Set([...menuLayers.peek(), ...Object.keys(held)])];
+  return Promise.all(layers.filter((id) => held[id] && isKnownLayer(id) && !isRecordLayer(id)).map(search));
 }
 
 function mapCentre(): Position {
@@ -133,15 +130,19 @@ export function PlaceResults({ text, ...choosing }: ResultsProps) {
   const { places = [], limit, credit } = addresses.data ?? {};
   const error = addresses.error ?? features.error;
   const isEmpty = places.length === 0 && !features.data?.some(({ matched }) => matched > 0);
+  const unsearched = shortfall(features.data?.flatMap(({ copy = [] }) => copy) ?? []);
+  const addressRows = places.map((place) => (
+    <Address key={`${place.name} ${place.coordinates}`} place={place} {...choosing} />
+  ));
   return (
     <div class="stack tight">
-      {places.map((place) => (
-        <Address key={`${place.name} ${place.coordinates}`} place={place} {...choosing} />
-      ))}
+      {addressRows.slice(0, ADDRESSES_FIRST)}
       {features.data?.map((found) => (
         <Features key={found.layer} found={found} {...choosing} />
       ))}
+      {addressRows.slice(ADDRESSES_FIRST)}
       <Failure error={error} />
+      {unsearched && <Note tone="caution">{unsearched}</Note>}
       {isEmpty && !error && <Note>{t("search.nothing")}</Note>}
       {limit && <Note tone="caution">{t(`search.${limit}`)}</Note>}
       {places.length > 0 && <p class="hint">{credit}</p>}
