@@ -1,7 +1,9 @@
 #include "storage/references/references.hpp"
 
 #include <algorithm>
+#include <mutex>
 #include <set>
+#include <tuple>
 
 #include "storage/base/error.hpp"
 #include "storage/base/text.hpp"
@@ -21,6 +23,8 @@ constexpr std::string_view removed_state = "removed";
 struct ListEntry {
   Reference reference;
   std::string state;
+  // The cells that say that a box has it, or has asked for it.
+  std::vector<std::string> marks;
 };
 
 std::string cell_of(std::string_view prefix, NodeId node) { return std::string{prefix} + to_hex(node); }
@@ -36,13 +40,15 @@ std::optional<ListEntry> list_entry_from(const Feature& feature, const Reference
                       shelf.has(*hash) ? shelf.path_of(*hash) : Path{},
                       feature.text("box"),
                       feature.find("sha256")->made()};
+  std::vector<std::string> marks;
   for (const Cell& each : feature.cells) {
     if (each.value.text() == nullptr) continue;
+    if (each.name.starts_with(received_prefix) || each.name.starts_with(asked_prefix)) marks.push_back(each.name);
     if (each.name.starts_with(received_prefix)) reference.received_by.push_back(*each.value.text());
     if (each.name.starts_with(asked_prefix)) reference.asked_by.push_back(each.name.substr(asked_prefix.size()));
   }
   std::ranges::sort(reference.received_by);
-  return ListEntry{std::move(reference), feature.text("state")};
+  return ListEntry{std::move(reference), feature.text("state"), std::move(marks)};
 }
 
 std::vector<ListEntry> list_entries(Reader& reader, const Path& data_folder) {
@@ -102,13 +108,16 @@ void note_whether_here(Store& store, const Blob& blob, Stamp now, bool here) {
 }
 
 void record_addition(Transaction& transaction, const Path& data_folder, const Actor& actor, const Reference& added) {
+  const std::string received = cell_of(received_prefix, transaction.node());
   bool known = false;
-  for (const auto& [other, state] : list_entries(transaction, data_folder)) {
+  std::vector<std::string> lapsed;
+  for (const auto& [other, state, marks] : list_entries(transaction, data_folder)) {
+    // It was removed or replaced, so the boxes that had it have deleted it.
+    if (other.id == added.id && state != listed_state) lapsed = marks;
     if (state != listed_state || !have_one_name(other, added)) continue;
     if (other.id != added.id) write_entry(transaction, other.id, actor, {{"state", replaced_state}});
     known = known || (other.id == added.id && other.about == added.about);
   }
-  const std::string received = cell_of(received_prefix, transaction.node());
   Values values;
   if (!known)
     values = {{"kind", added.kind},
@@ -120,6 +129,8 @@ void record_addition(Transaction& transaction, const Path& data_folder, const Ac
               {"state", listed_state}};
   if (!known || transaction.open(references_layer(), added.id).feature().text(received).empty())
     values.emplace_back(received, transaction.node_name());
+  for (std::string& mark : lapsed)
+    if (mark != received) values.emplace_back(std::move(mark), Value{});
   write_entry(transaction, added.id, actor, std::move(values));
 }
 
@@ -138,7 +149,7 @@ std::vector<Reference> tidy_references(Store& store) {
   std::vector<Reference> in_use = references_in_use(entries, {});
   std::set<Hash> needed;
   for (const Reference& each : in_use) needed.insert(each.blob.sha256);
-  for (const auto& [reference, state] : entries) {
+  for (const auto& [reference, state, marks] : entries) {
     // Its successor's entry may be still on its way.
     const bool superseded =
         state == removed_state || !reference.is_here() ||
@@ -175,7 +186,7 @@ void remove_reference(Store& store, const Actor& actor, Uuid id) {
   const Reference removed = reference_with_id(store, id);
   store.write([&](Transaction& transaction) {
     // Its forerunners too, which some box may be keeping in its place.
-    for (const auto& [other, state] : list_entries(transaction, store.folder()))
+    for (const auto& [other, state, marks] : list_entries(transaction, store.folder()))
       if (other.id == id || (state == replaced_state && have_one_name(other, removed)))
         write_entry(transaction, other.id, actor, {{"state", removed_state}});
   });
@@ -194,6 +205,28 @@ bool finish_reference(Store& store, const Blob& blob, Stamp now) {
   note_whether_here(store, blob, now, true);
   tidy_references(store);
   return true;
+}
+
+// Once in a run for each, or two boxes with one key would correct each other for ever.
+void correct_references_received(Store& store, NodeId self) {
+  static std::mutex mutex;
+  static std::set<std::tuple<Path, Uuid, bool>> corrected;
+  const std::lock_guard lock{mutex};
+  const std::vector<ListEntry> entries = [&] {
+    Snapshot snapshot = store.read();
+    return list_entries(snapshot, store.folder());
+  }();
+  for (const auto& [reference, state, marks] : entries) {
+    const bool here = reference.is_here();
+    if (state != listed_state || here == (std::ranges::count(marks, cell_of(received_prefix, self)) > 0)) continue;
+    if (corrected.contains({store.folder(), reference.id, here})) continue;
+    try {
+      note_whether_here(store, reference.blob, store.sound_time().value_or(reference.added), here);
+      corrected.emplace(store.folder(), reference.id, here);
+    } catch (const Error& error) {
+      if (error.code() != Errc::disk_full) throw;
+    }
+  }
 }
 
 bool verify_reference(Store& store, const Blob& blob, Stamp now) {

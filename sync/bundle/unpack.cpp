@@ -180,6 +180,7 @@ UnpackReport unpack(Store& store, const Identity& identity, const File& file, St
     unpacker.report.faults.push_back(fmt::format("{}; all before that was kept", error.what()));
   }
   tidy_references(store);
+  correct_references_received(store, identity.id());
   if (CarriedReceipts& carried = unpacker.report.receipts; carried.packer && carried.packer->era == 0)
     carried.packed_at = last_edit_among(store, carried.packer->holds, now);
   return std::move(unpacker.report);

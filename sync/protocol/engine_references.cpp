@@ -30,15 +30,18 @@ void Engine::read_references() {
   book.stale = false;
   book.reading = true;
   auto found = std::make_shared<ReferenceBook>();
-  start_work([found, self = state_.identity.id(),
-              hub = state_.settings.hub](Store& store) { *found = book_of(tidy_references(store), self, hub); },
-             [&book, found](bool succeeded) {
-               book.reading = false;
-               if (!succeeded) return;
-               book.held = std::move(found->held);
-               book.lacking = std::move(found->lacking);
-               ++book.generation;
-             });
+  start_work(
+      [found, self = state_.identity.id(), hub = state_.settings.hub](Store& store) {
+        correct_references_received(store, self);
+        *found = book_of(tidy_references(store), self, hub);
+      },
+      [&book, found](bool succeeded) {
+        book.reading = false;
+        if (!succeeded) return;
+        book.held = std::move(found->held);
+        book.lacking = std::move(found->lacking);
+        ++book.generation;
+      });
 }
 
 }  // namespace xics

@@ -132,6 +132,44 @@ test("a stick carries maps last, leaves out what does not fit, and carries their
   assert.equal(shelfOf(post).length, 1);
 });
 
+test("a box that no longer has a map is not said to have it, so a stick for it carries the map", async (t) => {
+  const fleet = fleetFor(t);
+  const [site, post] = [await fleet.start("site"), fleet.node("post")];
+  const map = bulkyMap(10_000);
+  const carry = (from, to) => {
+    from.cli(["pack", "-o", fleet.path("stick.xics"), ...(to.met ? ["--for", to.name] : [])]);
+    to.cli(["unpack", fleet.path("stick.xics")]);
+    from.met = true;
+  };
+  const trade = () => {
+    carry(site, post);
+    carry(post, site);
+  };
+  const holders = async () => (await referencesOf(site))[0].received_by;
+  await site.call("PUT", mapUrl("town"), map);
+  trade();
+  assert.deepEqual(await holders(), ["post", "site"]);
+
+  await site.call("DELETE", mapUrl("town"));
+  trade();
+  await site.call("PUT", mapUrl("town"), map);
+  assert.deepEqual(await holders(), ["site"], "removed, and added again");
+  trade();
+  assert.equal(shelfOf(post).length, 1);
+
+  await site.call("DELETE", mapUrl("town"));
+  await site.call("PUT", mapUrl("town"), map);
+  trade();
+  assert.deepEqual(await holders(), ["post", "site"], "it never heard of the removal");
+
+  post.cli(["backup", "-o", fleet.path("post.tar")]);
+  post.cli(["restore", fleet.path("post.tar")]);
+  trade();
+  assert.deepEqual(await holders(), ["site"], "restored from a backup, which has no maps");
+  trade();
+  assert.equal(shelfOf(post).length, 1);
+});
+
 test("only an administrator changes the maps, and a tab's choice reaches every box", async (t) => {
   const [site, post] = await startAll(fleetFor(t), "site", "post");
   site.cli(["user", "add", "crew", "--role", "editor"], { input: "four words long\n" });
