@@ -15,8 +15,14 @@ namespace {
 
 // A credit is often written as HTML. The app shows it as text, where tags would be clutter.
 std::string without_markup(std::string_view html) {
-  constexpr std::array<std::pair<std::string_view, std::string_view>, 3> entities{
-      {{"&copy;", "©"}, {"&amp;", "&"}, {"&nbsp;", " "}}};
+  constexpr std::array<std::pair<std::string_view, std::string_view>, 8> entities{{{"&copy;", "©"},
+                                                                                   {"&amp;", "&"},
+                                                                                   {"&nbsp;", " "},
+                                                                                   {"&#169;", "©"},
+                                                                                   {"&lt;", "<"},
+                                                                                   {"&gt;", ">"},
+                                                                                   {"&quot;", "\""},
+                                                                                   {"&#39;", "'"}}};
   std::string text;
   while (!html.empty()) {
     const auto* entity =

@@ -1,6 +1,8 @@
 #include "storage/tiles/mbtiles.hpp"
 
 #include <algorithm>
+#include <cmath>
+#include <numbers>
 
 #include "storage/base/error.hpp"
 #include "storage/base/text.hpp"
@@ -23,7 +25,11 @@ MbTiles::MbTiles(const Path& file, Open purpose)
     : database_{file, purpose == Open::to_read ? Database::Access::read : Database::Access::create} {
   // The file came from anywhere, and its views must not reach functions with side effects.
   database_.execute("PRAGMA trusted_schema = OFF");
-  if (purpose == Open::to_read) return;
+  if (purpose == Open::to_read) {
+    if (database_.integer("SELECT count(*) FROM sqlite_schema WHERE lower(name) IN ('tiles', 'metadata')") < 2)
+      fail(Errc::invalid, "this is neither an MBTiles nor a PMTiles file");
+    return;
+  }
   if (database_.integer("PRAGMA application_id") == 0) database_.execute("PRAGMA application_id = 0x4D504258");
   database_.execute(R"(
 CREATE TABLE IF NOT EXISTS metadata (name TEXT PRIMARY KEY, value TEXT);
@@ -38,7 +44,19 @@ std::string MbTiles::metadata(std::string_view name) {
   return row.step() ? row.text(0) : "";
 }
 
-Box MbTiles::bounds() { return parse_box(metadata("bounds")).value_or(Box{}); }
+Box MbTiles::bounds() {
+  if (const auto stated = parse_box(metadata("bounds")); stated && stated->north <= 90) return *stated;
+  const int zoom = levels().first;
+  Statement row = database_.query(
+      "SELECT min(tile_column), min(tile_row), max(tile_column) + 1, max(tile_row) + 1 FROM tiles WHERE zoom_level = ?",
+      std::int64_t{zoom});
+  if (!row.step() || !row.is_integer(0)) return {};
+  const auto turn = [&](int column) { return std::ldexp(static_cast<double>(row.integer(column)), 1 - zoom) - 1; };
+  const auto latitude = [&](int column) {
+    return std::atan(std::sinh(std::numbers::pi * turn(column))) * 180 / std::numbers::pi;
+  };
+  return {180 * turn(0), latitude(1), 180 * turn(2), latitude(3)};
+}
 
 std::string MbTiles::any_tile() {
   Statement row = database_.query("SELECT tile_data FROM tiles LIMIT 1");
@@ -51,7 +69,15 @@ std::pair<int, int> MbTiles::levels() {
     const std::optional<std::int64_t> level = parse_integer(metadata(name));
     return static_cast<int>(std::clamp<std::int64_t>(level ? *level : database_.integer(sql), 0, deepest_zoom));
   };
-  return {zoom("minzoom", "SELECT min(zoom_level) FROM tiles"), zoom("maxzoom", "SELECT max(zoom_level) FROM tiles")};
+  int first = zoom("minzoom", "SELECT min(zoom_level) FROM tiles");
+  int last = zoom("maxzoom", "SELECT max(zoom_level) FROM tiles");
+  // A download that was stopped states levels that it never reached, and the map would be blank at those.
+  const auto lacks = [&](std::int64_t level) {
+    return database_.integer("SELECT 1 FROM tiles WHERE zoom_level = ? LIMIT 1", level) == 0;
+  };
+  while (first < last && lacks(last)) --last;
+  while (first < last && lacks(first)) ++first;
+  return {first, last};
 }
 
 bool MbTiles::is_sound() {

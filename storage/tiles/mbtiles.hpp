@@ -29,7 +29,7 @@ class MbTiles {
   std::string any_tile();
   // Empty when unset.
   std::string metadata(std::string_view name);
-  // Empty when unset or malformed.
+  // As stated, or else those of the coarsest level's tiles. Empty when there is neither.
   Box bounds();
 
   void set_metadata(std::string_view name, std::string_view value);

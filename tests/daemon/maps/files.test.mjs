@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { test } from "node:test";
 import { gunzipSync, gzipSync } from "node:zlib";
 import { ONE_PIXEL } from "../support/first-run.mjs";
-import { fleetFor, needsSamples, samples } from "../support/fleet.mjs";
+import { fleetFor, must, needsSamples, samples } from "../support/fleet.mjs";
 import { mapIds, mapUrl, mbtiles, namedTile, pmtiles, tilesOver, vectorTile, WHOLE_TILE } from "../support/maps.mjs";
 
 const bounds = [140.85, 38.2, 141, 38.3];
@@ -51,6 +51,19 @@ test("either kind of file, raster or vector, serves each tile at its own place",
   assert.equal(readdirSync(join(post.data, "references")).length, 3);
 });
 
+test("an MBTiles file is described by its tiles, where it states no bounds and levels that it lacks", async (t) => {
+  const fleet = fleetFor(t);
+  const post = await fleet.start("post");
+  const metadata = { minzoom: 0, maxzoom: 18, attribution: "&#169; A &amp; B" };
+  const tiles = tilesOver(bounds, [2, 3]).map((place) => [place, ONE_PIXEL]);
+  post.cli(["basemap", "add", mbtiles(fleet.path("stopped.mbtiles"), tiles, { metadata })]);
+  const [map] = (await post.get("/api/basemaps")).basemaps;
+  assert.deepEqual(
+    [map.minzoom, map.maxzoom, map.bounds.map((degrees) => Number(degrees.toFixed(3))), map.attribution],
+    [2, 3, [90, 0, 180, 66.513], "© A & B"],
+  );
+});
+
 test("a file that is copied into the folder works on this box, until it is shared", async (t) => {
   const fleet = fleetFor(t);
   const post = await fleet.start("post");
@@ -65,10 +78,13 @@ test("a file that is copied into the folder works on this box, until it is share
 });
 
 test("a file that cannot be drawn is refused with the reason", async (t) => {
-  const post = await fleetFor(t).start("post");
+  const fleet = fleetFor(t);
+  const post = await fleet.start("post");
+  must("sqlite3", [fleet.path("other.db"), "CREATE TABLE gpkg_contents (table_name)"]);
   const changed = (at, byte) => pmtiles(streets).fill(byte, at, at + 1);
   for (const [bytes, cause] of [
     [Buffer.from("<html>Not found</html>"), /neither an MBTiles nor a PMTiles/],
+    [readFileSync(fleet.path("other.db")), /neither an MBTiles nor a PMTiles/],
     [changed(7, 2), /version 2 of PMTiles/],
     [changed(97, 3), /Brotli/],
     [pmtiles([]), /no tiles/],
