@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { existsSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 import { agree, fleetFor, must, rescueCase, rescues, until } from "../support/fleet.mjs";
@@ -136,10 +136,11 @@ test("a box that no longer has a map is not said to have it, so a stick for it c
   const fleet = fleetFor(t);
   const [site, post] = [await fleet.start("site"), fleet.node("post")];
   const map = bulkyMap(10_000);
+  const met = new Set();
   const carry = (from, to) => {
-    from.cli(["pack", "-o", fleet.path("stick.xics"), ...(to.met ? ["--for", to.name] : [])]);
+    from.cli(["pack", "-o", fleet.path("stick.xics"), ...(met.has(to) ? ["--for", to.name] : [])]);
     to.cli(["unpack", fleet.path("stick.xics")]);
-    from.met = true;
+    met.add(from);
   };
   const trade = () => {
     carry(site, post);
@@ -163,9 +164,10 @@ test("a box that no longer has a map is not said to have it, so a stick for it c
   assert.deepEqual(await holders(), ["post", "site"], "it never heard of the removal");
 
   post.cli(["backup", "-o", fleet.path("post.tar")]);
+  rmSync(post.data, { recursive: true });
   post.cli(["restore", fleet.path("post.tar")]);
   trade();
-  assert.deepEqual(await holders(), ["site"], "restored from a backup, which has no maps");
+  assert.deepEqual(await holders(), ["site"], "restored onto a new card from a backup, which has no maps");
   trade();
   assert.equal(shelfOf(post).length, 1);
 });

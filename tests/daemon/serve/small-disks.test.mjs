@@ -179,7 +179,7 @@ onSmallDisk(
     await site.call("PUT", mapUrl("drone"), bulkyMap(100_000));
     await post.dial(site);
     await until("the small ones are there", async () => (await mapIds(post)).join() === "drone,town");
-    const warned = async () => (await post.status()).warnings.filter(({ code }) => code === "reference_no_room");
+    const warned = async () => (await post.status()).notices.filter(({ code }) => code === "reference_no_room");
     assert.deepEqual(
       (await warned()).map(({ name }) => name),
       ["region"],
