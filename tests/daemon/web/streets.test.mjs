@@ -165,6 +165,8 @@ scenario("a second map has its own layers, ground and time, and moves with the f
   await eventually(areTogether);
   await desk.tap("連動");
   await moveFirst("140.95,38.3,14");
+  await desk.tap("拡大", desk.page.locator(".second"));
+  await eventually(() => ["c", "c2"].map((key) => Number(desk.route(key).split(",")[2])), [14, 15]);
   await desk.page.reload();
   await shows(0);
   assert.equal(await areTogether(), false);
@@ -172,6 +174,28 @@ scenario("a second map has its own layers, ground and time, and moves with the f
   await eventually(areTogether);
   await desk.tap("2つ目の地図を閉じる");
   await eventually(async () => (await centres()).length, 1);
+});
+
+scenario("on a phone, long credits and a second map hide no button and no scale", async ({ box, tablet }) => {
+  const post = await box();
+  await post.call(
+    "PUT",
+    mapUrl("town"),
+    archiveOf(SCENES.gsi, "国土地理院最適化ベクトルタイルを加工して作成 ".repeat(2)),
+  );
+  const phone = await (await tablet(post, { size: "phone" })).signIn("editor", "第1小隊", MIDDLE);
+  await phone.sees("加工して作成");
+  await phone.tap("道具");
+  await phone.tap("地図を2つ並べる");
+  await phone.tap("連動");
+  const hidden = (panes) =>
+    panes.flatMap((pane) => {
+      const [{ top }, credits] = [pane, pane.querySelector(".map-footer")].map((each) => each.getBoundingClientRect());
+      return [...pane.querySelectorAll(".button, .ol-scale-line")]
+        .filter((each) => each.getBoundingClientRect().top < top || each.getBoundingClientRect().bottom > credits.top)
+        .map(({ className }) => className);
+    });
+  await eventually(() => phone.page.locator(".map-pane").evaluateAll(hidden), []);
 });
 
 scenario(

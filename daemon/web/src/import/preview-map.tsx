@@ -3,6 +3,7 @@ import { transformExtent } from "ol/proj";
 import { Circle, Fill, Stroke, Style } from "ol/style";
 import { useEffect, useMemo, useRef } from "preact/hooks";
 import { t } from "../core/i18n";
+import { credits } from "../map/basemap";
 import { Scene, styled } from "../map/scene";
 import type { Box } from "../map/state";
 import { TONES } from "../map/symbols";
@@ -39,8 +40,11 @@ export function PreviewMap({ preview: { bbox, shapes, placed } }: { preview: Pre
     scene.view.fit(transformExtent(bbox, "EPSG:4326", "EPSG:3857"), { padding: [50, 50, 50, 50], maxZoom: 11 });
   }, [scene, bbox, shapes, placed]);
   return (
-    <div class="import-map" role="img" aria-label={t("import.map")}>
-      <div ref={element} class="map" />
+    <div>
+      <div class="import-map" role="img" aria-label={t("import.map")}>
+        <div ref={element} class="map" />
+      </div>
+      <small class="hint">{credits.value}</small>
     </div>
   );
 }

@@ -104,13 +104,22 @@ function ToolsDialog({ onClose }: { onClose: () => void }) {
   );
 }
 
+export function ZoomButtons({ scene }: { scene: Scene }) {
+  const zoomBy = (levels: number) => scene.view.animate({ zoom: Math.round(scene.zoom()) + levels, duration: 150 });
+  return (
+    <>
+      <Button icon="add" class="zoom" label={t("map.zoomIn")} onClick={() => zoomBy(1)} />
+      <Button icon="minus" class="zoom" label={t("map.zoomOut")} onClick={() => zoomBy(-1)} />
+    </>
+  );
+}
+
 export function MapTools({ scene, centre, children }: { scene: Scene; centre: Position; children: ComponentChildren }) {
   const [shown, show] = useState<"legend" | "tools" | "place" | "position" | null>(null);
   const close = () => show(null);
   const locating = useAction();
   const goToMe = () =>
     canLocate ? locating.run(async () => showOnMap({ type: "Point", coordinates: await locate() })) : show("position");
-  const zoomBy = (levels: number) => scene.view.animate({ zoom: Math.round(scene.zoom()) + levels, duration: 150 });
   const drawing = activeSketch.value !== null;
   useBack(close, shown === "legend" && !drawing);
   useBack(() => (tool.value = null), tool.value !== null);
@@ -145,8 +154,7 @@ export function MapTools({ scene, centre, children }: { scene: Scene; centre: Po
         {shown === "legend" && !drawing && <Legend />}
       </div>
       <div class="map-side">
-        <Button icon="add" class="zoom" label={t("map.zoomIn")} onClick={() => zoomBy(1)} />
-        <Button icon="minus" class="zoom" label={t("map.zoomOut")} onClick={() => zoomBy(-1)} />
+        <ZoomButtons scene={scene} />
         {!drawing && <Button icon="locate" label={t("position.own")} disabled={locating.busy} onClick={goToMe} />}
       </div>
       {!drawing && !draft.value && <AddButton />}

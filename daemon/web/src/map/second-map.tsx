@@ -13,6 +13,7 @@ import { basemaps, creditsOf } from "./basemap";
 import { featureCount, useContent, type Viewport } from "./content";
 import { formatMgrs, positionAt } from "./geo";
 import { toggled } from "./legend";
+import { ZoomButtons } from "./map-tools";
 import { newView, Scene } from "./scene";
 import { MapSymbol } from "./symbol";
 
@@ -119,6 +120,11 @@ export function SecondMap({ first, onTap }: { first: Scene; onTap: (scene: Scene
         </b>
         <Failure error={error} />
       </div>
+      {isFree && (
+        <div class="map-side">
+          <ZoomButtons scene={scene} />
+        </div>
+      )}
       <div class="map-footer">
         <b>{formatMgrs(positionAt(scene.view.getCenter() ?? [0, 0]))}</b>
         <span>{creditsOf(ownGround.value)}</span>
