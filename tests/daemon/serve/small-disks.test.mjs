@@ -62,10 +62,10 @@ onSmallDisk(
     assert.equal((await unit.status()).replication.attachments.only_here, 1);
 
     assert.match(
-      unit.cli(["pack", "--max-size", "2k", "-o", fleet.path("tiny")]).err,
+      unit.cli(["pack", "--max-size", "3k", "-o", fleet.path("tiny")]).err,
       /Left out \d edits? \(of live.search_rescue/,
     );
-    assert.ok(statSync(fleet.path("tiny")).size <= 2000);
+    assert.ok(statSync(fleet.path("tiny")).size <= 3000);
     assert.equal(unit.attempt(["pack", "--max-size", "much", "-o", fleet.path("no")]).status, 2);
     assert.match(unit.attempt(["pack", "--max-size", "100", "-o", fleet.path("no")]).err, /even an empty bundle/);
     assert.equal((await unit.request("GET", "/api/bundle?max_size=-1")).status, 400);
