@@ -166,11 +166,13 @@ void guard_personal_columns(const SourceInfo& source, const std::vector<bool>& c
     if (!personal[column] || field.personal || matching.layer.personal) continue;
     const std::string name = shown(source.columns[column].name);
     // The specification has decided for its own fields, such as a shelter's phone, but it had places in mind.
+    const InnerValues& inner = source.columns[column].inner;
     const bool is_shipped = shipped != nullptr && shipped->field(field.name) != nullptr;
     if (std::ranges::count(matching.added_fields, field.name) > 0) {
       field.personal = true;
       matching.warnings.push_back(fmt::format("the column {} looks personal, so public exports leave it out", name));
-    } else if (!chosen[column] && field.automatic == Automatic::no && (!is_shipped || lists_people(source))) {
+    } else if (!chosen[column] && field.automatic == Automatic::no &&
+               (!is_shipped || inner.has_mobile_number || !inner.labelled.empty() || lists_people(source))) {
       matching.warnings.push_back(fmt::format(
           "the column {} looks personal, but goes into {}, which public exports include", name, field.name));
     }

@@ -61,36 +61,60 @@ bool holds_phone_numbers(const SourceColumn& column) {
           (column.samples.empty() || std::ranges::any_of(column.samples, has_a_number)));
 }
 
-}  // namespace
+// 管理者 is as often a town or a firm.
+bool is_kept_by_person(const SourceColumn& column) {
+  const auto is_body = [](const std::string& text) { return header_words().body_endings.ends(label_key(text)); };
+  return is_name_of_role(column, header_words().keepers) && !std::ranges::all_of(column.samples, is_body);
+}
 
-bool lists_people(const SourceInfo& source) {
+// The labelled values within its texts, as if each had a column.
+std::vector<SourceColumn> inner_columns_of(const SourceColumn& column) {
+  std::vector<SourceColumn> inner;
+  for (const auto& [label, values] : column.inner.labelled) inner.push_back({.name = label, .samples = values});
+  return inner;
+}
+
+bool looks_personal(const SourceColumn& column, bool of_people) {
+  const HeaderWords& words = header_words();
+  const std::string heading = heading_of(column);
+  const bool is_name = is_headed(column, words.person_names) || is_name_of_role(column, words.subjects) ||
+                       is_name_of_role(column, words.contacts) || is_kept_by_person(column) ||
+                       (of_people && is_headed(column, words.possible_person_names));
+  const bool is_address =
+      words.address_parts.within(heading) &&
+      (of_people || words.subjects.within(heading) || words.contacts.within(heading) || words.keepers.within(heading));
+  return is_name || is_address || column.inner.has_mobile_number || holds_phone_numbers(column) ||
+         mostly(column, is_mail_address) || (of_people && words.private_fact_parts.within(heading)) ||
+         (words.personal_parts.within(heading) && !heading.ends_with("url") && column.type != FieldType::checkbox &&
+          column.type != FieldType::choice);
+}
+
+bool are_of_people(const std::vector<SourceColumn>& columns) {
   const HeaderWords& words = header_words();
   const auto has = [&](const WordList& list) {
-    return std::ranges::any_of(source.columns, [&](const auto& each) { return is_headed(each, list); });
+    return std::ranges::any_of(columns, [&](const auto& each) { return is_headed(each, list); });
   };
-  if (std::ranges::any_of(source.columns, [&](const auto& each) { return is_name_of_role(each, words.subjects); }))
+  if (std::ranges::any_of(columns, [&](const auto& each) { return is_name_of_role(each, words.subjects); }))
     return true;
   if (has(words.place_names)) return false;
   const auto is_headed_name = [](const SourceColumn& column) { return heading_of(column) == "名前"; };
   return has(words.person_names) || (has(words.possible_person_names) && has(words.person_facts)) ||
-         (std::ranges::any_of(source.columns, is_headed_name) &&
-          std::ranges::any_of(source.columns, holds_phone_numbers));
+         (std::ranges::any_of(columns, is_headed_name) && std::ranges::any_of(columns, holds_phone_numbers));
 }
 
+}  // namespace
+
+bool lists_people(const SourceInfo& source) { return are_of_people(source.columns); }
+
 std::vector<bool> columns_that_look_personal(const SourceInfo& source) {
-  const HeaderWords& words = header_words();
   const bool of_people = lists_people(source);
   std::vector<bool> personal;
   for (const SourceColumn& column : source.columns) {
-    const std::string heading = heading_of(column);
-    const bool is_name = is_headed(column, words.person_names) || is_name_of_role(column, words.subjects) ||
-                         is_name_of_role(column, words.contacts) ||
-                         (of_people && is_headed(column, words.possible_person_names));
-    const bool is_address = words.address_parts.within(heading) &&
-                            (of_people || words.subjects.within(heading) || words.contacts.within(heading));
-    personal.push_back(is_name || is_address || holds_phone_numbers(column) || mostly(column, is_mail_address) ||
-                       (words.personal_parts.within(heading) && !heading.ends_with("url") &&
-                        column.type != FieldType::checkbox && column.type != FieldType::choice));
+    const std::vector<SourceColumn> inner = inner_columns_of(column);
+    const bool inner_of_people = of_people || are_of_people(inner);
+    personal.push_back(looks_personal(column, of_people) || std::ranges::any_of(inner, [&](const auto& each) {
+                         return looks_personal(each, inner_of_people);
+                       }));
   }
   return personal;
 }

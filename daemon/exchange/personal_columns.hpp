@@ -4,8 +4,8 @@
 
 namespace xics {
 
-// For each column, whether its header or its first values suggest a phone number, a person's name or a person's
-// address. A wrong yes only keeps a column out of public exports, so doubt counts as yes.
+// For each column, whether its header or its values suggest a phone number, or a person's name, address or
+// health. A wrong yes only keeps a column out of public exports, so doubt counts as yes.
 std::vector<bool> columns_that_look_personal(const SourceInfo& source);
 
 // Whether its rows are people, and not places that have a person in charge.

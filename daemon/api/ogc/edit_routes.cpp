@@ -62,7 +62,14 @@ class Write {
     Json properties = Json::object();
     for (const auto& item : given->items()) {
       const Field* field = layer_.field(item.key());
-      const bool is_ours = field == nullptr && (item.key() == "id" || field_of_words(layer_, item.key()) != nullptr);
+      const Field* worded = field == nullptr ? field_of_words(layer_, item.key()) : nullptr;
+      if (worded != nullptr && request_.method != "PUT" &&
+          (!item.value().is_null() || (request_.method == "PATCH" && !given->contains(worded->name))))
+        throw Error{Errc::invalid,
+                    fmt::format("{} cannot be written. To replace its words, write a value or null to {}", item.key(),
+                                worded->name),
+                    item.key()};
+      const bool is_ours = worded != nullptr || (field == nullptr && item.key() == "id");
       if (is_ours && (request_.method == "PUT" || item.value().is_null())) continue;
       const bool converts = field != nullptr && field->automatic == Automatic::no && item.value().is_primitive() &&
                             field->type != FieldType::choice;

@@ -16,6 +16,8 @@ struct Record {
   std::string wkb{};
   // Not empty when it cannot be used.
   std::string fault{};
+  // The indexes of the cells that are merged with those above, and so repeat their values.
+  std::vector<std::size_t> merged{};
 };
 // Returns false to stop.
 using RecordVisitor = std::function<bool(Record&)>;

@@ -5,6 +5,7 @@
 
 #include "daemon/formats/common/column_choices.hpp"
 #include "daemon/formats/common/helper.hpp"
+#include "daemon/formats/common/text/inner_values.hpp"
 #include "storage/base/file.hpp"
 #include "storage/catalogue/layer.hpp"
 #include "storage/model/attachment.hpp"
@@ -25,6 +26,8 @@ struct SourceColumn {
   std::vector<std::string> samples{};
   // False for one that has no part in telling rows apart by their content.
   bool identifies = true;
+  // Of all its values.
+  InnerValues inner{};
 };
 constexpr std::size_t column_samples = 12;
 

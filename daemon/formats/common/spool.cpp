@@ -39,6 +39,8 @@ void scan_spooled_records(ByteReader items, const RecordVisitor& visit) {
     record.fault = in.text();
     record.cells.resize(in.count());
     for (Value& cell : record.cells) cell = spooled_value(in);
+    record.merged.resize(in.done() ? 0 : in.count());
+    for (std::size_t& index : record.merged) index = static_cast<std::size_t>(in.number());
     if (!visit(record)) return;
   }
 }
@@ -80,6 +82,8 @@ void SpoolWriter::add(const Record& record) {
     if (cell.number() != nullptr) item_.fixed(*cell.number());
     if (cell.text() != nullptr) item_.text(*cell.text());
   }
+  if (!record.merged.empty()) item_.number(record.merged.size());
+  for (const std::size_t index : record.merged) item_.number(index);
   put_item(record_item);
 }
 

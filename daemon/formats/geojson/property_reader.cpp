@@ -79,6 +79,7 @@ void PropertyReader::survey_value(Property& property, const RawFeature::Property
   if (is_unset(value)) return;
   if (property.samples.size() < column_samples)
     property.samples.push_back(value.value().canonical().substr(0, limits::name_bytes));
+  if (value.kind == Value::Kind::text) property.inner.add(value.text);
   property.all_ids = property.all_ids && Uuid::parse(value.text);
   property.all_times =
       property.all_times && (dialect_ == Dialect::sip4d ? parse_time(value.text, 0) : parse_rfc3339(value.text));
@@ -130,6 +131,7 @@ SourceColumn PropertyReader::column_of(const Property& property) {
   const bool is_our_alias = !declared.connid.empty() && declared.name == sip4d::column_name_for(declared.connid);
   SourceColumn column{is_our_alias ? declared.connid : declared.name, declared.label, declared.connid};
   column.samples = property.samples;
+  column.inner = property.inner;
   const auto type = declared_type(declared);
   column.type = type && property.fits_declared ? *type : type_for_kinds(property.kinds);
   if (column.type == FieldType::choice)
@@ -147,7 +149,11 @@ void PropertyReader::finish_survey(SourceInfo& info) {
     if (same == info.columns.end())
       info.columns.push_back(column);
     else if (same->type != column.type)
-      *same = {.name = column.name, .label = column.label, .connid = column.connid, .samples = same->samples};
+      *same = {.name = column.name,
+               .label = column.label,
+               .connid = column.connid,
+               .samples = same->samples,
+               .inner = same->inner};
   };
   for (Property& property : properties_) property.use = use_of(property);
   for (Property& property : properties_) {

@@ -34,6 +34,7 @@ class PropertyReader {
     std::size_t column = 0;
     std::optional<std::size_t> stamp_property{};
     std::vector<std::string> samples{};
+    InnerValues inner{};
   };
   std::size_t index_of(std::string_view name, std::size_t position);
   void survey_value(Property& property, const RawFeature::Property& value) const;

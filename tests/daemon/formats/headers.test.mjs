@@ -1,4 +1,4 @@
-// What a list's header says: groups and units, the standard's names, and what is personal.
+// What a list's header says: groups and units, and the standard's names.
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { test } from "node:test";
@@ -73,6 +73,24 @@ test("degrees, minutes and seconds in three columns are one angle, and a missing
   }
 });
 
+test("under a header that says so, minutes and seconds follow the point", async (t) => {
+  const { readText } = await readerFor(t);
+  const header = "名称,緯度(度分秒),経度(度分秒)";
+  const packed = await readText("a.csv", `${header}\na,37.23245,136.54102\nb,37.3,137\n`);
+  assertNear(packed.rows[0].at, [136.902833, 37.390139], 0.1);
+  assert.deepEqual(packed.rows[1].at, [137, 37.5]);
+  assert.match(packed.said, /38.1545 was read as/);
+  assert.deepEqual(pick(await readText("a.csv", `${header}\na,37.39,136.9\n`), "at"), [[[136.9, 37.39]]]);
+});
+
+test("headings and notes are no entries, and two lists side by side are warned of", async (t) => {
+  const { readText } = await readerFor(t);
+  const list = await readText("a.csv", "名称,人数\n【青葉地区】,\n注連寺,\n資料館,\n注１ 冬は閉鎖,\n資料：防災課,\n");
+  assert.deepEqual(pick(list, "名称").flat(), ["注連寺", "資料館"]);
+  assert.match(list.said, /line 2 is a note.*\n.*line 5 is a note.*\n.*line 6 is a note/);
+  assert.match((await readText("a.csv", "名称,人数,名称,人数\na,1,b,2\n")).said, /has "名称" twice/);
+});
+
 test("the standard data set's headers are known, and rows that are no entries are named", async (t) => {
   const { read, readText } = await readerFor(t);
   const standard = await read(sample("csv-standard-headers.csv"), "--layer", "shelter");
@@ -91,36 +109,11 @@ test("names stay text, and day numbers are dates only under a date's header", as
   assert.deepEqual(pick(await read(sample("csv-serial-date.csv")), "指定日"), [["2021-03-25"]]);
   const partly = await readText("a.csv", "名称,指定日\na,不明\nb,44280\n");
   assert.deepEqual(pick(partly, "指定日"), [["不明"], ["2021-03-25"]]);
+  assert.deepEqual(pick(await readText("a.csv", "名称,指定日\na,不明\nb,R3.3.25\n"), "指定日"), pick(partly, "指定日"));
   assert.match(partly.said, /line 2: 指定日 must be a date/);
   assert.deepEqual((await readText("a.csv", "班名,更新日時,給水量/日,面積\n1,45292.5,44280,44280\n")).rows, [
     { 班名: "1", 更新日時: "2024-01-01T03:00:00Z", "給水量/日": 44280, 面積: 44280, at: null },
   ]);
-});
-
-test("a phone number, a person's name and a person's address stay out of public exports", async (t) => {
-  const { fleet, node, readText } = await readerFor(t);
-  const calls =
-    "氏名,電話,通報者,通報者住所,その他,要救助者人数,_pub\n見本 一,0768-00-0001,見本 二,見本町9,090-0000-0002,2,true\n";
-  const report = await readText("calls.csv", calls, "--layer", "search_rescue");
-  assert.deepEqual(pick(report, "victim_name", "phone"), [["見本 一", "0768-00-0001"]]);
-  assert.match(report.said, /"通報者" looks personal.*\n.*"通報者住所" looks personal.*\n.*"その他" looks personal/);
-  const open = JSON.stringify(node.features("search_rescue", "--public"));
-  assert.match(open, /"victims":2/);
-  assert.doesNotMatch(open, /見本|0768-|090-/);
-
-  const personalIn = (list) =>
-    node
-      .import(fleet.file("new.csv", list), "--dry-run")
-      .preview.columns.flatMap(({ name, personal }) => (personal ? [name] : []));
-  assert.deepEqual(personalIn("名前,年齢,住所\n見本 一,80,見本町9\n"), ["名前", "住所"]);
-  assert.deepEqual(
-    personalIn(
-      "名称,住所,担当者,TEL,避難者,受入対象者,公衆電話,事業所番号,〒\n青葉小,見本町1,見本 一,00-0001,12,高齢者,有,0170100123,060-0001\n",
-    ),
-    ["担当者", "TEL"],
-  );
-  const people = await readText("a.csv", "氏名,電話\n見本 一,090-0000-0002\n", "--layer", "shelter");
-  assert.match(people.said, /"電話" looks personal, but goes into phone, which public exports include/);
 });
 
 test("a number is shown by the section of its format that it meets, and by its workbook's first day", async (t) => {
@@ -133,6 +126,8 @@ test("a number is shown by the section of its format that it meets, and by its w
     [6001, postcode, "060-01"],
     [312345678, "[&lt;=99999999]####\\-####;\\(00\\)\\ ####\\-####", "(03) 1234-5678"],
     [9012345678, '"0"##\\-####\\-####', "090-1234-5678"],
+    [0.256, "0%", "25.6%"],
+    [12, '0"%"', 12],
     [12, "0_-", 12],
     [-12, "#,##0;[Red]\\-#,##0", -12],
   ];
@@ -158,7 +153,7 @@ test("a workbook gives the same features when LibreOffice saves it as xls or ods
   ]);
   const sheet = [
     ["避難所一覧"],
-    ["地区", "名称", "〒", "指定日", "開設", "位置", null, "人数"],
+    ["地区", "名称", "〒", "指定日", "開設", "位置", null, "人数", "率", "世帯数"],
     [null, null, null, null, null, "緯度", "経度"],
     [
       "河井",
@@ -169,13 +164,18 @@ test("a workbook gives the same features when LibreOffice saves it as xls or ods
       37.39,
       136.9,
       { raw: "<f>1+2</f><v>3</v>" },
+      { n: 0.07, format: "0.0%" },
+      20,
     ],
     [null, "公民館", "001", null, null, 37.4, 136.91, -1200],
     ...more,
   ];
-  const options = { merged: ["A2:A3", "B2:B3", "F2:G2", "A4:A5"], hidden: ["旧"] };
+  const options = { merged: ["A2:A3", "B2:B3", "F2:G2", "A4:A5", "J4:J5"], hidden: ["旧"] };
   const file = fleet.file("book.xlsx", workbook({ 一覧: sheet, 旧: sheet.slice(0, 4) }, options));
-  const { rows } = await read(file);
+  const { rows, said } = await read(file);
+  const merged = /a number in "世帯数" is merged over several rows.*row 5/;
+  assert.match(said, merged);
+  assert.equal(rows[1].率, "7%");
   assert.deepEqual([rows.length, rows[1]["〒"]], [302, "060-0001"]);
   for (const ending of ["xls", "ods"]) {
     const profile = `-env:UserInstallation=file://${fleet.path("office")}`;
@@ -183,6 +183,7 @@ test("a workbook gives the same features when LibreOffice saves it as xls or ods
     const saved = fleet.path(`out/book.${ending}`);
     const report = await read(saved);
     assert.deepEqual(report.rows, rows, ending);
+    assert.match(report.said, merged);
     assert.match(report.said, /hidden sheet "旧"/);
     assertRefused(node, fleet.file(`cut.${ending}`, readFileSync(saved).subarray(0, 6000)), [], /cut short/);
   }

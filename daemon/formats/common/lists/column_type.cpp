@@ -60,10 +60,7 @@ void ColumnTypeSurvey::add(const Value& value) {
   if (type_ == FieldType::text && !names_a_date_) return;
   auto found = type_of_cell(value);
   const bool is_number = found == FieldType::integer || found == FieldType::number;
-  if (const auto as_day = names_a_date_ && is_number ? type_as_day_number(value) : std::nullopt) {
-    found = as_day;
-    has_day_numbers_ = true;
-  }
+  if (const auto as_day = names_a_date_ && is_number ? type_as_day_number(value) : std::nullopt) found = as_day;
   if (found) dates_ahead_ += found == FieldType::date || found == FieldType::datetime ? 1 : -1;
   has_times_ = has_times_ || found == FieldType::datetime;
   if (!found || found == type_) return;
@@ -76,7 +73,7 @@ void ColumnTypeSurvey::add(const Value& value) {
 
 FieldType ColumnTypeSurvey::type() const {
   // As text, 44280 would stay a number that no one can read, for the sake of one 不明.
-  if (has_day_numbers_ && dates_ahead_ >= 0) return has_times_ ? FieldType::datetime : FieldType::date;
+  if (names_a_date_ && type_ && dates_ahead_ >= 0) return has_times_ ? FieldType::datetime : FieldType::date;
   return type_.value_or(FieldType::text);
 }
 

@@ -16,7 +16,6 @@ class ColumnTypeSurvey {
   // Nothing until a value has been seen.
   std::optional<FieldType> type_;
   bool names_a_date_;
-  bool has_day_numbers_ = false;
   bool has_times_ = false;
   // Dates, less the other values.
   std::int64_t dates_ahead_ = 0;

@@ -84,6 +84,14 @@ bool describes_columns(const Header& header, const Record& record, std::string_v
   return RowTraits{record}.filled > 1 && std::ranges::all_of(record.cells, describes);
 }
 
+// Or the heading of a part of the list, as 【河井地区】.
+bool is_note(std::string_view text) {
+  const std::string key = label_key(text);
+  const auto begins = [&](const std::string& word) { return key.starts_with(word); };
+  return std::ranges::any_of(header_words().note_beginnings.words, begins) || text.starts_with("# ") || key == "以上" ||
+         (key.starts_with("【") && key.ends_with("】")) || (key.starts_with('<') && key.ends_with('>'));
+}
+
 }  // namespace
 
 std::optional<Header> find_header(const Sheet& sheet, std::uint64_t row) {
@@ -126,10 +134,7 @@ std::string_view why_not_an_entry(const Header& header, const Record& record) {
   const std::string_view text = trimmed(*first->text());
   if (header.names.size() < 2) return {};
   if (std::all_of(first, record.cells.end(), is_unit_or_rule)) return "has only units or dashes";
-  if (std::all_of(first + 1, record.cells.end(), is_blank) &&
-      (text.starts_with("※") || text.starts_with("（注") || text.starts_with("(注") || text.starts_with("注：") ||
-       text.starts_with("出典") || text.starts_with("# ") || text == "以上"))
-    return "is a note";
+  if (std::all_of(first + 1, record.cells.end(), is_blank) && is_note(text)) return "is a note";
   if (std::ranges::any_of(header.rows, [&](const Record& row) { return repeats(row, record, start, text); }))
     return "repeats the header";
   if (describes_columns(header, record, text)) return "describes the columns";

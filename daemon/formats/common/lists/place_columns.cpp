@@ -49,6 +49,14 @@ bool names_finer_part(std::string_view header, PlaceRole angle) {
   return false;
 }
 
+// "38 15 45.7" for 38.15457. A spreadsheet has dropped the zeros at its end.
+std::optional<std::string> parted_at_point(const std::string& text) {
+  const std::size_t point = text.find('.');
+  if (point > 3 || !parse_double(text)) return std::nullopt;
+  const std::string rest = text.substr(point + 1) + "00000";
+  return fmt::format("{} {} {}.{}", text.substr(0, point), rest.substr(0, 2), rest.substr(2, 2), rest.substr(4));
+}
+
 }  // namespace
 
 std::string_view choice_for(PlaceRole role) { return place_choices.at(static_cast<std::size_t>(role)); }
@@ -86,6 +94,22 @@ PlaceColumns::PlaceColumns(const Header& header, const ColumnChoices& choices, c
     });
   });
   if (columns_.contains(wkt)) judge_shapes(header, choices, crs);
+  have_minutes_after_point_ = finds_minutes_after_point(header);
+}
+
+// Some lists keep that header over plain degrees, which then soon show 60 minutes or more.
+bool PlaceColumns::finds_minutes_after_point(const Header& header) const {
+  std::size_t possible = 0;
+  std::size_t impossible = 0;
+  for (const PlaceRole role : {PlaceRole::latitude, PlaceRole::longitude}) {
+    const auto column = columns_.find(role);
+    if (column == columns_.end() ||
+        !header_words().sexagesimal_parts.within(label_key(header.labels[column->second] + names_[column->second])))
+      return false;
+    for (const Record& record : header.samples)
+      if (const auto parts = parted_at_point(text_of(record, role))) ++(parse_angle(*parts) ? possible : impossible);
+  }
+  return possible > 9 * impossible;
 }
 
 void PlaceColumns::find_minutes_and_seconds(const ColumnChoices& choices) {
@@ -185,7 +209,8 @@ std::optional<Position> PlaceColumns::two_numbers(const Record& record, PlaceRol
     const bool may_be_metres = !crs.is_in_degrees() || (are_x_and_y() && crs.definition.empty());
     if (const auto metres = may_be_metres ? parse_written_number(text) : std::nullopt)
       return metres->number() != nullptr ? *metres->number() : static_cast<double>(*metres->integer());
-    if (const auto angle = crs.is_in_degrees() ? parse_angle(text) : std::nullopt) return *angle;
+    const auto parts = have_minutes_after_point_ ? parted_at_point(text) : std::nullopt;
+    if (const auto angle = crs.is_in_degrees() ? parse_angle(parts.value_or(text)) : std::nullopt) return *angle;
     fail(Errc::invalid, "{} must be {}, not {}", name, crs.is_in_degrees() ? "degrees" : "metres", shown(text));
   };
   return Position{number(east), number(north)};

@@ -24,6 +24,8 @@ class PlaceColumns {
   [[nodiscard]] PlaceRole role_of(std::size_t column) const;
   // X and Y could be anything, so degrees are not assumed.
   [[nodiscard]] bool are_x_and_y() const { return columns_.contains(PlaceRole::x); }
+  // Under a header such as 緯度(度分秒), 38.1545 is 38°15′45″.
+  [[nodiscard]] bool have_minutes_after_point() const { return have_minutes_after_point_; }
   // One for each kind, and none for a row with no place. Throws for a place that cannot be read.
   [[nodiscard]] std::vector<Shape> shapes_of(const Record& record, const Crs& crs) const;
   // The row's position as it was typed, north first.
@@ -33,6 +35,7 @@ class PlaceColumns {
 
  private:
   void find_minutes_and_seconds(const ColumnChoices& choices);
+  [[nodiscard]] bool finds_minutes_after_point(const Header& header) const;
   void judge_shapes(const Header& header, const ColumnChoices& choices, const Crs& crs);
   void find_by_name(const Header& header, const ColumnChoices& choices);
   [[nodiscard]] std::string text_of(const Record& record, PlaceRole role) const;
@@ -44,6 +47,7 @@ class PlaceColumns {
   std::map<std::size_t, PlaceRole> finer_columns_;
   std::vector<std::string> names_;
   Crs stated_crs_;
+  bool have_minutes_after_point_ = false;
 };
 
 }  // namespace xics

@@ -2,12 +2,15 @@
 
 #include <algorithm>
 #include <deque>
+#include <set>
 
 #include "daemon/formats/common/lists/column_type.hpp"
 #include "daemon/formats/common/lists/sheet_layout.hpp"
 #include "daemon/formats/common/places/coordinate_survey.hpp"
+#include "daemon/formats/common/text/vocabulary.hpp"
 #include "storage/base/limits.hpp"
 #include "storage/base/text.hpp"
+#include "storage/catalogue/written_value.hpp"
 
 namespace xics {
 namespace {
@@ -54,6 +57,7 @@ class TableSource final : public Source {
     SheetLayout layout;
     // From the sheet's columns to the source's.
     std::map<std::size_t, std::size_t> columns;
+    std::set<std::size_t> warned_as_merged;
   };
   struct ColumnType {
     std::optional<FieldType> declared;
@@ -63,6 +67,7 @@ class TableSource final : public Source {
   void survey_cell(Part& part, std::size_t index, const Value& value) {
     const std::size_t column = column_for(part, index);
     types_[column].survey.add(value);
+    if (value.text() != nullptr) info_.columns[column].inner.add(*value.text());
     if (std::vector<std::string>& samples = info_.columns[column].samples; samples.size() < column_samples)
       samples.push_back(value.canonical().substr(0, limits::name_bytes));
   }
@@ -98,6 +103,31 @@ class TableSource final : public Source {
     if (skipped_ == most_listed + 1) info_.warnings.emplace_back("more such rows were not imported");
   }
 
+  // It may be the count of both rows together, or the height of each.
+  void warn_of_merged_numbers(Part& part, const Record& record) {
+    for (const std::size_t index : record.merged) {
+      const std::string name = part.layout.name_of(index);
+      if (part.layout.holds_values(index) && !names_text(name) && parse_written_number(folded_cell(record, index)) &&
+          part.warned_as_merged.insert(index).second)
+        info_.warnings.push_back(fmt::format(
+            "a number in {} is merged over several rows, and was given to each, so a total counts it again (first: {})",
+            shown(name), part.layout.place_of(record.number)));
+    }
+  }
+
+  void warn_of_header(const SheetLayout& layout) {
+    if (layout.header.known == 0 && !header_is_chosen_)
+      info_.warnings.push_back(fmt::format(
+          "no header was recognised, so {} was taken for the columns' names. If it is a row, add a header above it",
+          layout.place_of(layout.header.rows[0].number)));
+    for (const std::string& name : layout.header.names)
+      if (const std::string first = name.ends_with("_2") ? name.substr(0, name.size() - 2) : "";
+          header_words().place_names.has(label_key(first)))
+        info_.warnings.push_back(fmt::format(
+            "the header has {} twice, and each row became one feature. If these are two lists, put one below the other",
+            shown(first)));
+  }
+
   void survey(Part& part) {
     const SheetLayout& layout = part.layout;
     for (const Record& title : layout.header.titles) account_for(layout, title, "is above the header");
@@ -114,6 +144,7 @@ class TableSource final : public Source {
           layout.read(record, row);
           info_.rows += 1 + (row.unread_place ? 0 : row.other_shapes.size());
           has_unread_places_ = has_unread_places_ || row.unread_place;
+          warn_of_merged_numbers(part, record);
           if (row.shape) coordinates.add(*row.shape);
           for (std::size_t index = 0; index < record.cells.size() && row.fault.empty(); ++index)
             if (!is_blank(record.cells[index]) && layout.holds_values(index))
@@ -123,10 +154,7 @@ class TableSource final : public Source {
     // Prose or program text can pass for a header, and importing nothing must not look like success.
     if (info_.rows == 0 && layout.sheet.kind == Sheet::Kind::text && layout.header.known == 0)
       ask_for("header_row", "as a list it has no rows, and no header that names a field; see --header-row");
-    if (layout.sheet.kind != Sheet::Kind::features && layout.header.known == 0 && !header_is_chosen_)
-      info_.warnings.push_back(fmt::format(
-          "no header was recognised, so {} was taken for the columns' names. If it is a row, add a header above it",
-          layout.place_of(layout.header.rows[0].number)));
+    if (layout.sheet.kind != Sheet::Kind::features) warn_of_header(layout);
     coordinates.check(layout.crs, layout.places.are_x_and_y() || layout.sheet.kind == Sheet::Kind::features);
     describe_places(layout, coordinates);
   }
@@ -138,6 +166,9 @@ class TableSource final : public Source {
       info_.warnings.emplace_back(
           "no column gives a position, so new rows are unplaced unless the atlas has their address; see --column");
     if (coordinates.placed == 0) return;
+    if (layout.places.have_minutes_after_point())
+      info_.warnings.emplace_back(
+          "its header says degrees, minutes and seconds, so a number such as 38.1545 was read as 38°15′45″");
     if (!is_list && layout.crs.definition.empty())
       info_.warnings.emplace_back("it does not name its coordinate system, so WGS 84 degrees were assumed; see --crs");
     const std::string crs = layout.crs.needs_no_conversion() ? "" : layout.crs.definition;

@@ -25,8 +25,11 @@ void WorksheetRows::put(std::size_t column, Value value) {
 void WorksheetRows::end_row() {
   if (record.cells.empty() && record.fault.empty()) return;
   std::erase_if(carried_, [&](const auto& each) { return each.second.second < record.number; });
-  for (const auto& [column, carried] : carried_)
-    if (column >= record.cells.size() || record.cells[column].is_null()) put(column, carried.first);
+  for (const auto& [column, carried] : carried_) {
+    if (column < record.cells.size() && !record.cells[column].is_null()) continue;
+    put(column, carried.first);
+    record.merged.push_back(column);
+  }
   out_.add(record);
 }
 
@@ -36,5 +39,7 @@ Value spreadsheet_number(double number) {
   if (std::trunc(number) == number && std::abs(number) < 1e15) return static_cast<std::int64_t>(number);
   return number;
 }
+
+Value spreadsheet_percentage(double fraction) { return fmt::format("{:.15g}%", fraction * 100); }
 
 }  // namespace xics

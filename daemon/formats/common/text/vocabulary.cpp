@@ -42,7 +42,12 @@ HeaderWords read_header_words() {
                     list("possible_person_names"),
                     list("person_facts"),
                     list("place_names"),
-                    list("address_parts")};
+                    list("address_parts"),
+                    list("keepers"),
+                    list("body_endings"),
+                    list("private_fact_parts"),
+                    list("note_beginnings"),
+                    list("sexagesimal_parts")};
   for (const Json& each : json.at("synonyms"))
     words.synonyms.push_back(
         {word_list(each.at("fields")).words, word_list(each.at("headers")), each.value("personal", false)});

@@ -32,7 +32,7 @@ struct HeaderWords {
   std::vector<Synonyms> synonyms;
   WordList standard, code_parts, name_endings, date_endings, other_day_endings, units, types;
   WordList phone_parts, personal_parts, subjects, contacts, person_names, possible_person_names, person_facts;
-  WordList place_names, address_parts;
+  WordList place_names, address_parts, keepers, body_endings, private_fact_parts, note_beginnings, sexagesimal_parts;
 };
 const HeaderWords& header_words();
 

@@ -117,7 +117,9 @@ test("words in a column of numbers survive a whole feature, and give way to a nu
   const [item, stored] = [`${shelters}/${whole.id}`, `${released}/${whole.id}`];
   assert.equal(await statusOf("PUT", item, changed(whole, { evacuees: 4 })), 204);
   assert.deepEqual(await lastChanges(stored), { evacuees: 4 });
-  await send("PATCH", item, { properties: { capacity: 28 } });
+  for (const capacity_words of [null, "約40"])
+    assert.match((await send("PATCH", item, { properties: { capacity_words } })).json.detail, /or null to capacity$/);
+  await send("PATCH", item, { properties: { capacity: 28, capacity_words: null } });
   const { capacity, capacity_words } = (await send("GET", item)).json.properties;
   assert.deepEqual([capacity, capacity_words], [28, undefined]);
 });
