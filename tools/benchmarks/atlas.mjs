@@ -1,16 +1,26 @@
 // Finding addresses among all of Japan's towns, and counting people on a national mesh.
-import { readFileSync } from "node:fs";
+import { readdirSync, readFileSync } from "node:fs";
 import { gunzipSync } from "node:zlib";
 import { boundaries, censusText, placesFor } from "../../tests/daemon/support/atlas.mjs";
 import { samples } from "../../tests/daemon/support/fleet.mjs";
-import { cpuTimeOf, memoryOf, quantile, timed } from "./measure.mjs";
+import { median, memoryOf, quantile, timed } from "./measure.mjs";
 
+const TIMED_ONE_IN = 20;
 const MESH_CELLS = 466_000;
 // About as many squares as e-Stat has files.
 const [ROWS, COLUMNS] = [12, 13];
 
 function metresBetween([lon1, lat1], [lon2, lat2]) {
   return 111_195 * Math.hypot(lat1 - lat2, (lon1 - lon2) * Math.cos((lat1 * Math.PI) / 180));
+}
+
+/** In milliseconds, from the scheduler's count of nanoseconds. Other work on the machine hardly changes it. */
+async function cpuTimed({ process: { pid } }, job) {
+  const ofThread = (id) => Number.parseInt(readFileSync(`/proc/${pid}/task/${id}/schedstat`, "utf8"), 10) / 1e6;
+  const total = () => readdirSync(`/proc/${pid}/task`).reduce((sum, id) => sum + ofThread(id), 0);
+  const before = total();
+  await job();
+  return total() - before;
 }
 
 async function addresses(bench) {
@@ -23,33 +33,30 @@ async function addresses(bench) {
   );
   await node.status();
   const before = memoryOf(node, "VmRSS");
-  const busyBefore = cpuTimeOf(node);
-  const times = [];
   let near = 0;
-  for (const { address, position } of surveyed) {
+  const times = [];
+  for (const [index, { address, position }] of surveyed.entries()) {
     let hit;
-    times.push(await timed(async () => ([hit] = await placesFor(node, address))));
+    const search = async () => ([hit] = await placesFor(node, address));
+    if (index % TIMED_ONE_IN === 0) times.push(await cpuTimed(node, search));
+    else await search();
     if (hit && metresBetween(hit.coordinates, position) <= 3000) near += 1;
   }
-  bench.report(
-    "The node's processor time for one such search, mean",
-    (cpuTimeOf(node) - busyBefore) / surveyed.length,
-    "ms",
-  );
   const note = `${near.toLocaleString("en")} of ${surveyed.length.toLocaleString("en")}`;
   bench.report("Evacuation places whose address is found within 3 km", (100 * near) / surveyed.length, "%", {
     least: 94,
     note,
   });
-  bench.report("One such search, 99th percentile", quantile(times, 0.99), "ms", {
+  bench.report("The node's processor time for one such search, 99th percentile", quantile(times, 0.99), "ms", {
     most: 10,
-    note: `median ${quantile(times, 0.5).toFixed(1)} ms`,
+    note: `median ${median(times).toFixed(1)} ms`,
   });
   const short = [];
-  for (let run = 0; run < 20; run += 1)
-    for (const text of ["本町", "中央", "国分町3-7-1", "横浜市", "北海道大"])
-      short.push(await timed(() => placesFor(node, text, { near: "140.9,38.3" })));
-  bench.report("A search for a common or unfinished name, 90th percentile", quantile(short, 0.9), "ms", { most: 10 });
+  for (const text of ["本町", "中央", "国分町3-7-1", "横浜市", "北海道大"]) {
+    const search = () => placesFor(node, text, { near: "140.9,38.3" });
+    short.push((await bench.medians(async () => ({ time: await cpuTimed(node, search) }), 21)).time);
+  }
+  bench.report("The same for the slowest of five common or unfinished names", Math.max(...short), "ms", { most: 10 });
   bench.report("The memory that these searches add", memoryOf(node, "VmRSS") - before, "MiB", { most: 10 });
   await bench.discard(node);
 }

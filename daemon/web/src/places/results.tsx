@@ -60,9 +60,9 @@ export interface ResultsProps {
 }
 
 function Address({ place, onPlace, onFeature }: { place: Place } & Omit<ResultsProps, "text">) {
+  const metres = getDistance(mapCentre(), place.coordinates);
   const facts = [t(`precision.${place.precision}`)];
-  if (viewport.value)
-    facts.push(t("search.away", { distance: formatLength(getDistance(mapCentre(), place.coordinates)) }));
+  if (viewport.value) facts.push(t("search.away", { distance: formatLength(Number(metres.toPrecision(2))) }));
   return (
     <>
       <Button class="entry" icon="point" onClick={() => onPlace(place.coordinates, place)}>
