@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 #include <sys/stat.h>
 
+#include <utility>
 #include <vector>
 
 #include "storage/base/text.hpp"
@@ -48,12 +49,24 @@ std::vector<DigitRun> with_western_years(const std::vector<DigitRun>& runs, cons
   return all;
 }
 
+// 午後2時 is 14時. Both 午前12時 and 午後12時 are commonly written for noon.
+std::vector<DigitRun> with_hours_of_day(std::vector<DigitRun> runs) {
+  for (std::size_t at = 1; at < runs.size(); ++at) {
+    const auto hour = runs[at].digits.size() <= 2 ? parse_integer(runs[at].digits) : std::nullopt;
+    if (hour && *hour < 12 && runs[at - 1].rest.ends_with("午後")) runs[at].digits = std::to_string(*hour + 12);
+  }
+  return runs;
+}
+
 }  // namespace
 
 std::optional<Stamp> date_in_name(std::string_view name, Stamp zone_offset, Stamp now) {
   // The 0 gives the first number something to follow.
-  const std::vector<DigitRun> runs =
-      with_western_years(digit_runs("0 " + width_folded(name)), format_date(now + zone_offset + day_ms));
+  const std::vector<DigitRun> runs = with_western_years(with_hours_of_day(digit_runs("0 " + width_folded(name))),
+                                                        format_date(now + zone_offset + day_ms));
+  // Another date in the name is the disaster's, which is earlier, or a deadline, which has not come.
+  const auto rank = [&](Stamp time) { return std::pair{time <= now + day_ms, time}; };
+  std::optional<Stamp> best;
   for (auto run = runs.begin(); run != runs.end(); ++run) {
     std::string digits = run->digits;
     if (!digits.starts_with("20") || digits.size() < 4) continue;
@@ -69,10 +82,11 @@ std::optional<Stamp> date_in_name(std::string_view name, Stamp zone_offset, Stam
     digits.resize(14, '0');
     const auto part = [&](std::size_t at) { return digits.substr(at, 2); };
     if (const auto time = parse_time(
-            fmt::format("20{}-{}-{}T{}:{}:{}", part(2), part(4), part(6), part(8), part(10), part(12)), zone_offset))
-      return time;
+            fmt::format("20{}-{}-{}T{}:{}:{}", part(2), part(4), part(6), part(8), part(10), part(12)), zone_offset);
+        time && (!best || rank(*time) > rank(*best)))
+      best = time;
   }
-  return std::nullopt;
+  return best;
 }
 
 std::optional<Stamp> time_saved(const Path& file) {

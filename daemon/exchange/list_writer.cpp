@@ -6,6 +6,7 @@
 #include "daemon/exchange/file_date.hpp"
 #include "storage/base/error.hpp"
 #include "storage/base/text.hpp"
+#include "storage/lists/dating.hpp"
 #include "storage/lists/places.hpp"
 
 namespace xics {
@@ -36,6 +37,19 @@ std::optional<ForeignFeature::Cell> closing_cell_of(const Layer& layer) {
     for (const char* closed : {"閉鎖", "解除", "規制解除"})
       if (field.has_choice(closed)) return ForeignFeature::Cell{field.name, closed};
   return std::nullopt;
+}
+
+bool lacks(const ListImport& list, Uuid row) { return list.absent && std::ranges::binary_search(*list.absent, row); }
+
+std::string name_of_list(const ListImport& list) { return list.name.empty() ? "the last one" : shown(list.name); }
+
+// A blank is the list's word too, but for a position, which it may simply not know.
+std::size_t drop_cells_of(const ListImport& newer, ForeignFeature& row, const Feature& feature) {
+  return std::erase_if(row.cells, [&](const ForeignFeature::Cell& each) {
+    const Value& held = feature.value(each.name);
+    return std::ranges::binary_search(newer.cells, each.name) && !held.same_as(each.value) &&
+           (each.name != cell::geometry || !held.is_null());
+  });
 }
 
 std::string left_rows_warning(const ImportReport& report) {
@@ -71,6 +85,8 @@ ListWriter::ListWriter(Node& node, const File& file, const SourceInfo& info, con
             .cells = cells_of(info, matching)},
       closing_{closing_cell_of(layer_)},
       warnings_{survey.warnings} {
+  if (request.left != LeftRows::keep && info.rows == 0)
+    fail(Errc::invalid, "it has no rows, so nothing tells whose list it is, and nothing was closed or removed");
   if (request.left != LeftRows::keep && !file_.keyed)
     ask_for("key", "--left needs a list whose rows are told apart by --key");
   if (request.left == LeftRows::close && !closing_)
@@ -80,7 +96,8 @@ ListWriter::ListWriter(Node& node, const File& file, const SourceInfo& info, con
   file_.resets = &resets_.emplace(snapshot, key.mode);
   if (survey.named_by == By::content || survey.has_stamps) return;
 
-  series_.emplace(list_imports(snapshot, key), survey.series);
+  const std::vector<ListImport> imports = list_imports(snapshot, key);
+  series_.emplace(imports, survey.series);
   if (survey.named_by == By::id && !info.date && survey.has_known_rows && request.source.empty()) {
     returned_.emplace(snapshot, key, info.format);
     // Another system's list has the columns that it had before.
@@ -97,13 +114,17 @@ ListWriter::ListWriter(Node& node, const File& file, const SourceInfo& info, con
   file_.series = &*series_;
   file_.older = standing_ == Series::Standing::older;
   const ListImport* newest = series_->newest();
+  if (file_.keyed) {
+    overlaps_.emplace(imports, list_, standing_ == Series::Standing::repeat ? newest : nullptr, request.newest);
+    if (!overlaps_->written().empty()) file_.overlapping = &overlaps_->written();
+  }
   if (!file_.older && !request.newest && newest != nullptr && list_.dating == ListImport::Dating::stated &&
-      newest->dating == list_.dating && list_.time < newest->time)
+      is_dated_before(list_, *newest))
     warnings_.push_back(
         fmt::format("this list is older than {}, and replaces it, since the map has been reset", shown(newest->name)));
   if (file_.older)
     warnings_.push_back(fmt::format("this list is older than {}, whose values stay. If it is the newest, give --newest",
-                                    series_->newest()->name.empty() ? "the last one" : shown(series_->newest()->name)));
+                                    name_of_list(*newest)));
 }
 
 void ListWriter::date(const SourceInfo& info) {
@@ -142,12 +163,31 @@ Uuid ListWriter::id_of(const ForeignFeature& row) const {
   return known != survey_.known_as.end() ? known->second : row.id;
 }
 
+// Takes out of the row what newer lists speak of. Returns false if one of them has removed it.
+bool ListWriter::yield_to_newer_lists(Reader& reader, ForeignFeature& row) {
+  const auto newer = overlaps_ ? overlaps_->newer_lists(reader, row.id) : std::vector<const ListImport*>{};
+  // A file with a date of its own adds to the past, where its values hide nothing.
+  const bool is_superseded = file_.older && !file_.date && !lacks(*series_->newest(), row.id) &&
+                             !reader.revision_ids(list_.layer, row.id).common(series_->lineage()).empty();
+  const auto feature = is_superseded || !newer.empty() ? reader.find(list_.layer, row.id) : std::nullopt;
+  if (!feature) return true;
+  if (is_superseded) drop_cells_of(*series_->newest(), row, *feature);
+  std::size_t differing = 0;
+  for (const ListImport* list : newer) {
+    if (!lacks(*list, row.id)) differing += drop_cells_of(*list, row, *feature);
+    if (differing > 0 && outdated_by_.empty()) outdated_by_ = name_of_list(*list);
+  }
+  if (differing > 0) ++outdated_rows_;
+  return newer.empty() || !feature->deleted();
+}
+
 Imported ListWriter::merge(Transaction& transaction, ForeignFeature row) {
   row.id = id_of(row);
   if (series_ && series_->newest() != nullptr) listed_.push_back(row.id);
   note_if_still_closed(transaction, row);
   if (const auto outcome = returned_ ? returned_->merge(transaction, layer_, row, actor_) : std::nullopt)
     return *outcome;
+  if (!yield_to_newer_lists(transaction, row)) return Imported::unchanged;
   return merge_foreign(transaction, list_.layer, layer_, file_, std::move(row), &findings_);
 }
 
@@ -167,6 +207,8 @@ void ListWriter::find_left_rows(Reader& reader) {
   if (!file_.keyed) return;
   const PlaceJudge places{layer_};
   for (const Uuid id : absent) {
+    if (std::ranges::any_of(overlaps_->newer_lists(reader, id), [&](const auto* list) { return !lacks(*list, id); }))
+      continue;
     const auto feature = reader.find(list_.layer, id);
     const bool is_closed = feature && closing_ && feature->value(closing_->name).same_as(closing_->value);
     if (feature && !feature->deleted() && (!is_closed || request_.left == LeftRows::remove))
@@ -201,6 +243,10 @@ void ListWriter::record(Transaction& transaction) {
 
 void ListWriter::report_to(ImportReport& report, std::vector<std::string>& warnings) const {
   warnings.insert(warnings.end(), warnings_.begin(), warnings_.end());
+  if (outdated_rows_ > 0 && !file_.older)
+    warnings.push_back(
+        fmt::format("for {}, this list is older than {}, whose values stay. If it is the newest, give --newest",
+                    counted(outdated_rows_, "feature"), outdated_by_));
   if (!still_closed_.empty())
     warnings.push_back(fmt::format("{} came back to this list, and stayed closed (first: {})",
                                    counted(still_closed_.size(), "feature"), still_closed_[0]));

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "daemon/exchange/survey.hpp"
+#include "storage/lists/overlaps.hpp"
 #include "storage/lists/returned.hpp"
 
 namespace xics {
@@ -28,6 +29,7 @@ class ListWriter {
  private:
   void date(const SourceInfo& info);
   void note_if_still_closed(Reader& reader, const ForeignFeature& row);
+  bool yield_to_newer_lists(Reader& reader, ForeignFeature& row);
   void find_left_rows(Reader& reader);
 
   const Layer& layer_;
@@ -42,6 +44,10 @@ class ListWriter {
   std::optional<ResetRevisions> resets_;
   std::optional<Series> series_;
   Series::Standing standing_ = Series::Standing::newest;
+  std::optional<Overlaps> overlaps_;
+  // Rows that a newer list of another series has, and the name of the first such list.
+  std::uint64_t outdated_rows_ = 0;
+  std::string outdated_by_;
   std::optional<ReturnedExport> returned_;
   // The cell and value that close a feature, if the layer has such.
   std::optional<ForeignFeature::Cell> closing_;

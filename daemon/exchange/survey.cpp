@@ -4,6 +4,7 @@
 
 #include "daemon/exchange/identities.hpp"
 #include "storage/base/error.hpp"
+#include "storage/lists/returned.hpp"
 
 namespace xics {
 namespace {
@@ -58,6 +59,18 @@ bool is_held_whole(const std::vector<ListImport>& imports, const std::string& se
   return !written.empty() && held.lacking(written).empty();
 }
 
+// Positive if the row is more like its feature in the drill than the live one, and negative if less.
+int likeness_to_drill(Reader& reader, const LayerKey& live, const ForeignFeature& row) {
+  const auto differences = [&](Mode mode) {
+    const auto feature = reader.find({mode, live.id}, row.id);
+    return std::ranges::count_if(row.cells, [&](const ForeignFeature::Cell& each) {
+      return !feature || !feature->value(each.name).same_as(each.value);
+    });
+  };
+  const auto lead = differences(Mode::live) - differences(Mode::drill);
+  return lead > 0 ? 1 : lead < 0 ? -1 : 0;
+}
+
 }  // namespace
 
 Survey survey_file(Node& node, Source& source, RowConverter converter, const LayerKey& key, const Layer& layer,
@@ -71,6 +84,10 @@ Survey survey_file(Node& node, Source& source, RowConverter converter, const Lay
   const bool has_features = std::ranges::count(layers, key, &LayerSummary::layer) > 0;
   Identities identities{snapshot, key, layer, converter,
                         request.source.empty() ? sources_of(imports) : std::set<std::string>{}};
+  // A table does not say which mode it was exported from, and a keyed row has one id in both.
+  const bool may_be_drill = key.mode == Mode::live && !source.info().mode &&
+                            ReturnedExport{snapshot, {Mode::drill, key.id}, source.info().format}.was_exported_here();
+  std::int64_t drill_lead = 0;
   Survey survey;
   std::optional<Uuid> first;
   std::set<std::string> sources;
@@ -88,6 +105,8 @@ Survey survey_file(Node& node, Source& source, RowConverter converter, const Lay
             std::ranges::any_of(feature->cells, [](const auto& each) { return each.stamp.has_value(); });
       }
       const bool samples_ids = survey.named_by == By::id && !survey.has_stamps && samples.size() < most_samples;
+      const bool compares_modes = may_be_drill && naming.by == By::id;
+      if (compares_modes) drill_lead += likeness_to_drill(snapshot, key, *feature);
       std::optional<Uuid> known;
       if (naming.by == By::key && sources.size() < 2) sources.insert(naming.source);
       if (has_features && naming.by == By::key) known = identities.find(*feature);
@@ -97,13 +116,16 @@ Survey survey_file(Node& node, Source& source, RowConverter converter, const Lay
       const bool needs_more = survey.named_by == By::key
                                   ? has_features || (!naming.source.empty() && sources.size() < 2)
                                   : has_features && samples_ids;
-      if (!whole && !needs_more) throw Enough{};
+      if (!whole && !needs_more && !compares_modes) throw Enough{};
     });
   } catch (const Enough&) {
     // The rest would say nothing new.
   }
   identities.check_places(request.accept_moved);
   survey.warnings = identities.warnings();
+  if (drill_lead > 0 && !request.mode)
+    ask_for("mode", "it looks like an export of the drill; give --mode drill, or --mode live to make its values real");
+  if (drill_lead > 0) survey.warnings.emplace_back("it looks like an export of the drill, and goes into the live map");
   survey.has_known_rows = !samples.empty();
 
   const std::string issuer = sources.size() > 1 ? several_sources : sources.empty() ? "" : *sources.begin();

@@ -19,6 +19,8 @@ struct ForeignFile {
   // The earlier lists of its source, if it is a list. One that is `older` than their newest changes nothing they say.
   const Series* series = nullptr;
   bool older = false;
+  // What other series wrote that may have the same rows. See Overlaps.
+  const IdSet* overlapping = nullptr;
   // What these removed or put back, a list writes again.
   const ResetRevisions* resets = nullptr;
 };

@@ -4,6 +4,8 @@
 #include <set>
 #include <utility>
 
+#include "storage/lists/dating.hpp"
+
 namespace xics {
 namespace {
 
@@ -117,9 +119,7 @@ Series::Standing Series::place(ListImport& list, bool is_newest, const Holdings&
   list.resets = std::max(list.resets, latest->resets);
   Standing standing = Standing::newest;
   if (list.resets == latest->resets) {
-    if (!is_newest && list.dating != ListImport::Dating::imported && list.dating == latest->dating &&
-        list.time + (list.dating == ListImport::Dating::stated ? 0 : clock_tolerance) < latest->time)
-      standing = Standing::older;
+    if (!is_newest && is_dated_before(list, *latest)) standing = Standing::older;
     for (const ListImport& each : imports_) {
       if (each.content != list.content || each.resets != list.resets || stated_time(each) != stated_time(list))
         continue;
@@ -136,6 +136,9 @@ Series::Standing Series::place(ListImport& list, bool is_newest, const Holdings&
     list.rank = std::min(list.rank, latest->rank - 1);
     return standing;
   }
+  // Beyond a rank that a fast clock gave, lists that are imported apart must still be in the order of their times.
+  if (is_from_the_future(latest->rank, list))
+    list.rank = latest->rank + list.time - (is_from_the_future(latest->time, list) ? 0 : latest->time);
   list.rank = std::max(list.rank, latest->rank + 1);
   if (is_whole_in(held)) {
     list.after = latest->id;

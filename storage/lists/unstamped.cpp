@@ -33,6 +33,32 @@ UnstampedRow::Word UnstampedRow::any_word(std::string_view name) {
   return latest_word(transaction_.revisions_of(slot_), name, [](RevisionId) { return true; });
 }
 
+bool UnstampedRow::is_overlapping(RevisionId id) const {
+  return file_.overlapping != nullptr && file_.overlapping->contains(id);
+}
+
+bool UnstampedRow::is_listed(RevisionId id) const {
+  return file_.series != nullptr && (file_.series->has(id) || is_overlapping(id));
+}
+
+// For a value that is not the one shown. A person's value gives way only to what no list of the source said last.
+bool UnstampedRow::is_news(const CellWrite& write, const Cell& current) {
+  const std::vector<Revision>& revisions = transaction_.revisions_of(slot_);
+  const Word own = own_word(write.name);
+  const Word before = own ? own : any_word(write.name);
+  if (!before) return !write.value.canonical().empty();
+  const Word other = latest_word(revisions, write.name, [&](RevisionId id) { return is_overlapping(id); });
+  if (other && other.write->stamp >= before.write->stamp) {
+    const bool is_a_persons = std::ranges::any_of(revisions, [&](const Revision& each) {
+      const CellWrite* edit = each.origin == Origin::edit ? each.find(write.name) : nullptr;
+      return edit != nullptr && edit->version() == current.version();
+    });
+    if (other.write->version() == current.version() && !is_a_persons) return true;
+    if (other.write->value.same_as(write.value)) return false;
+  }
+  return !before.write->value.same_as(write.value);
+}
+
 const Revision* UnstampedRow::writer_of(const Cell& current) {
   for (const Revision& revision : transaction_.revisions_of(slot_))
     if (const CellWrite* write = revision.find(current.name);
@@ -55,8 +81,7 @@ void UnstampedRow::bring_back(const Layer& layer, ForeignFeature& row, ForeignFi
   const Cell& deletion = *slot_.feature().find(cell::deleted);
   const Revision* remover = writer_of(deletion);
   starts_anew_ = was_reset(deletion);
-  returns_ = starts_anew_ ||
-             (remover != nullptr && !file_.older && file_.series != nullptr && file_.series->has(remover->id()));
+  returns_ = starts_anew_ || (remover != nullptr && !file_.older && is_listed(remover->id()));
   if (!returns_) {
     if (findings != nullptr && remover != nullptr && remover->origin == Origin::edit && findings->deleted++ == 0)
       findings->first_deleted = row.id;
@@ -101,12 +126,11 @@ void UnstampedRow::prepare(const Layer& layer, ForeignFeature& row, ForeignFindi
 // A dated file is stamped with its date, but that cannot beat its source's earlier word if that was stamped later.
 bool UnstampedRow::must_outrank(const Revision& revision, const CellWrite& write) const {
   if (!file_.date) return true;
-  const bool is_listed = file_.series != nullptr && file_.series->has(revision.id());
-  if (revision.origin == Origin::undated_file) return is_listed && !file_.older;
+  const bool follows = is_listed(revision.id()) && !file_.older;
+  if (revision.origin == Origin::undated_file) return follows;
   if (revision.author != file_.source) return false;
   const auto now = revision.time > *file_.date ? transaction_.sound_time() : std::nullopt;
-  return now ? revision.time > *now + day_ms
-             : revision.time <= *file_.date && (write.stamp > revision.time || (is_listed && !file_.older));
+  return now ? revision.time > *now + day_ms : revision.time <= *file_.date && (write.stamp > revision.time || follows);
 }
 
 void UnstampedRow::replace_earlier_lists(CellWrite& write) {
@@ -122,7 +146,7 @@ void UnstampedRow::replace_earlier_lists(CellWrite& write) {
   if (!current.contested && std::ranges::count(write.replaces, current.version()) > 0) return;
   const Merge merge{transaction_.revisions_of(slot_)};
   for (const Merge::Head& head : merge.heads().at(write.name))
-    if (head.revision->origin != Origin::edit && file_.series->has(head.revision->id()) &&
+    if (head.revision->origin != Origin::edit && is_listed(head.revision->id()) &&
         must_outrank(*head.revision, *head.write))
       replace(head.names[0]);
 }
@@ -142,10 +166,7 @@ std::optional<CellWrite> UnstampedRow::write_of(ForeignFeature::Cell&& cell) {
     return replacing(current->name, std::move(write.value), file_.now,
                      standing_versions(transaction_, slot_, current->name));
 
-  const Word own = own_word(write.name);
-  const Word before = own ? own : any_word(write.name);
-  if (before ? before.write->value.same_as(write.value) : write.value.canonical().empty()) return std::nullopt;
-  if (file_.older && !file_.date) return std::nullopt;
+  if (!is_news(write, *current) || (file_.older && !file_.date)) return std::nullopt;
   // Without a date it wins, since it is being entered now. A person's value that it overrides stays listed as a
   // conflict.
   if (!file_.date) write.stamp = std::max(write.stamp, current->stamp + 1);

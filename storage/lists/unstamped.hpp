@@ -21,6 +21,9 @@ class UnstampedRow {
   using Word = Series::Word;
   Word own_word(std::string_view name);
   Word any_word(std::string_view name);
+  [[nodiscard]] bool is_overlapping(RevisionId id) const;
+  [[nodiscard]] bool is_listed(RevisionId id) const;
+  bool is_news(const CellWrite& write, const Cell& current);
   const Revision* writer_of(const Cell& current);
   bool was_reset(const Cell& current);
   void bring_back(const Layer& layer, ForeignFeature& row, ForeignFindings* findings);
