@@ -5,9 +5,10 @@
 
 namespace xics {
 
-// Whether `known` was dated by a clock that ran far ahead, going by `list` and the box that is importing it.
+// Whether `known` was dated by a clock that ran far ahead, going by `list` and the box that is importing it. A smaller
+// gap may be this box's own, after months without a clock battery.
 inline bool is_from_the_future(Stamp known, const ListImport& list) {
-  return known > list.imported + 30 * day_ms && list.time <= list.imported + day_ms;
+  return known > list.imported + 360 * day_ms && list.time <= list.imported + day_ms;
 }
 
 // Whether their own times show that `list`, which is being imported, was issued before `known`.

@@ -137,7 +137,7 @@ Series::Standing Series::place(ListImport& list, bool is_newest, const Holdings&
     return standing;
   }
   // Beyond a rank that a fast clock gave, lists that are imported apart must still be in the order of their times.
-  if (is_from_the_future(latest->rank, list))
+  if (list.dating != ListImport::Dating::imported && is_from_the_future(latest->rank, list))
     list.rank = latest->rank + list.time - (is_from_the_future(latest->time, list) ? 0 : latest->time);
   list.rank = std::max(list.rank, latest->rank + 1);
   if (is_whole_in(held)) {
