@@ -49,6 +49,7 @@ class IncidentClient {
   }
 
   Json open_cases() { return client_.call("GET", fmt::format("/api/{}/open-cases", mode_)); }
+  Json alerts() { return client_.call("GET", fmt::format("/api/{}/collections/alert/items?limit=10000", mode_)); }
   Stamp zone_offset() { return client_.zone_offset(); }
   [[nodiscard]] const std::string& mode() const { return mode_; }
   // For a command that a message suggests, which would otherwise act on the live map.
@@ -127,6 +128,18 @@ void tell_open_cases(const Json& cases) {
   }
 }
 
+void tell_alerts_in_force(const Json& alerts) {
+  for (const Json& each : alerts["features"]) {
+    if (each.contains("ended")) continue;
+    const Json& values = each["properties"];
+    const std::string message = shown(text_or_empty(values, "message"));
+    if (values.contains("distress") && values["distress"] == true)
+      tell("Closing ends a distress call that has had no all-clear: {}", message);
+    else
+      tell("Closing ends an alert: {}", message);
+  }
+}
+
 void ask_to_go_on() {
   if (::isatty(STDIN_FILENO) == 0)
     fail(Errc::invalid, "nothing was changed. Add --yes to close the incident and reset the map");
@@ -143,6 +156,7 @@ int close_command(const Arguments& arguments) {
   IncidentClient client{arguments};
   const Json incident = client.the_open_one();
   tell_open_cases(client.open_cases());
+  tell_alerts_in_force(client.alerts());
   Json body = Json::object();
   if (arguments.has("--reset")) {
     const auto to = parse_time(arguments.has("--to") ? arguments.text("--to") : text_or_empty(incident, "opened_at"),

@@ -13,7 +13,8 @@ namespace {
 // Beside the cell `_ack:NAME`, which is all that release 0.1.0 writes and reads. It holds "ACCOUNT\nNAME\nTIME".
 constexpr std::string_view answer_prefix = "_answer:";
 
-constexpr auto alert_facts = std::to_array<std::string_view>({"issued", "account", "cleared", "cleared_by"});
+constexpr auto alert_facts =
+    std::to_array<std::string_view>({"issued", "account", "cleared", "cleared_by", "cleared_account"});
 
 void add_accounts(const Feature& alert, Json& members) {
   std::map<std::pair<std::string, std::string>, Json> answers;
@@ -73,11 +74,13 @@ Feature acknowledge_alert(Transaction& transaction, const LayerKey& layer, Uuid 
   return slot.feature();
 }
 
-Feature clear_alert(Transaction& transaction, const LayerKey& layer, Uuid id, const Actor& actor) {
+Feature clear_alert(Transaction& transaction, const LayerKey& layer, Uuid id, const std::string& account,
+                    const Actor& actor) {
   Slot slot = transaction.open(layer, id);
   if (!slot.exists()) no_such_feature(layer, id, false);
   if (slot.feature().value("cleared").is_null())
-    write_cells(transaction, slot, actor, {{"cleared", format_time(actor.now)}, {"cleared_by", actor.author}},
+    write_cells(transaction, slot, actor,
+                {{"cleared", format_time(actor.now)}, {"cleared_by", actor.author}, {"cleared_account", account}},
                 Conflicts::none);
   return slot.feature();
 }
@@ -90,7 +93,10 @@ Feature AlertView::describe(Feature alert, Json& members) const {
   const Stamp issued = issue_time_of(revisions);
   members["issued"] = format_time(issued);
   if (const std::string cleared = alert.text("cleared"); !cleared.empty())
-    members["ended"] = {{"cause", "all_clear"}, {"time", cleared}, {"name", alert.text("cleared_by")}};
+    members["ended"] = {{"cause", "all_clear"},
+                        {"time", cleared},
+                        {"name", alert.text("cleared_by")},
+                        {"account", alert.text("cleared_account")}};
   else if (const Incident* incident = endings_.ending(alert, revisions))
     members["ended"] = {
         {"cause", "incident"}, {"time", format_time(incident->closed.value_or(issued))}, {"name", incident->name}};

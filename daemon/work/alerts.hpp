@@ -20,7 +20,8 @@ void keep_alert_facts(Reader& reader, Edit& edit);
 Feature acknowledge_alert(Transaction& transaction, const LayerKey& layer, Uuid id, const std::string& account,
                           const Actor& actor);
 // The first all-clear stands.
-Feature clear_alert(Transaction& transaction, const LayerKey& layer, Uuid id, const Actor& actor);
+Feature clear_alert(Transaction& transaction, const LayerKey& layer, Uuid id, const std::string& account,
+                    const Actor& actor);
 
 // What the API shows of an alert beyond its cells. The reader must outlive it.
 class AlertView {

@@ -108,6 +108,8 @@ Tally::Answer Tally::answer(Reader& reader, Mode mode, std::optional<Stamp> at) 
   std::uint64_t count = 0;
   double sum = 0;
   std::vector<std::string> listed;
+  // Every whole number of a shipped layer is a count. A file's -1 for "unknown" must not cancel somebody else.
+  const bool is_count = field_ && field_->type == FieldType::integer && !reader.catalogue().get(layer_).preset.empty();
   reader.scan({mode, layer_}, {.at = at}, [&](Feature&& feature) {
     if (!matches(feature)) return true;
     ++count;
@@ -115,7 +117,7 @@ Tally::Answer Tally::answer(Reader& reader, Mode mode, std::optional<Stamp> at) 
     const Value& stored = feature.value(field_->name);
     const Value& value = is_unset(stored) ? value_if_unset(layer_, field_->name) : stored;
     if (verb_ == "sum" && !is_unset(value) && !as_number(value)) ++answer.words;
-    if (is_unset(value) || (verb_ == "sum" && !as_number(value)))
+    if (is_unset(value) || (verb_ == "sum" && (!as_number(value) || (is_count && *as_number(value) < 0))))
       ++answer.unset;
     else if (verb_ == "sum")
       sum += *as_number(value);

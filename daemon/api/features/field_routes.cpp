@@ -36,7 +36,10 @@ Response post_acknowledgement(Node& node, Request& request) {
 }
 
 Response post_all_clear(Node& node, Request& request) {
-  return answer_report(node, request, alert_layer, request.user.name, &clear_alert);
+  return answer_report(node, request, alert_layer, request.user.name,
+                       [&](Transaction& transaction, const LayerKey& layer, Uuid id, const Actor& actor) {
+                         return clear_alert(transaction, layer, id, unit_of(request.user), actor);
+                       });
 }
 
 // A message is for a unit, so only that unit can say that it has been read.

@@ -46,13 +46,26 @@ scenario(
     await desk.tap("解除する");
     await desk.sees("発令中のアラートはありません");
     for (const tablet of [first, second]) {
-      await tablet.sees(`解除: ${WITHDRAW}（佐藤）`);
+      await tablet.sees(`解除: ${WITHDRAW}（admin · 佐藤）`);
       assert.equal(await siren(tablet).or(banner(tablet)).count(), 0);
     }
     await first.tap("解除の知らせを消す");
     await first.page.locator(".alert-banner").waitFor({ state: "detached" });
   },
 );
+
+scenario("sending an alert to one's own unit is no answer from it", async (world) => {
+  const post = await world.box();
+  const leader = await (await world.tablet(post)).signIn("editor", "佐藤");
+  await writeAlert(leader);
+  await leader.tap("editor");
+  await leader.tap("editor に送る");
+  await leader.sees("応答なし 1", banner(leader));
+  assert.equal(await siren(leader).count(), 0);
+  const member = await (await world.tablet(post)).signIn("editor", "佐藤");
+  await acknowledge(member);
+  await banner(leader).getByText("応答なし").waitFor({ state: "detached" });
+});
 
 scenario("a late arrival hears what is in force for its unit, with the time of issue, and no more", async (world) => {
   const post = await world.box();

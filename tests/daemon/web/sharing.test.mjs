@@ -169,7 +169,7 @@ scenario("an alert sounds and blocks until it is acknowledged by name, even duri
   await field.dialog.waitFor({ state: "detached" });
   await eventually(
     async () => (await items(post, "alert"))[0].acknowledged.map(({ name }) => name).sort(),
-    ["指揮所", "第1小隊"],
+    ["第1小隊"],
   );
   assert.equal(await desk.dialog.count(), 0);
 });

@@ -1,7 +1,7 @@
 // The screens say what is so, in the user's words.
 import assert from "node:assert/strict";
-import { scenarios } from "./support/browser.mjs";
-import { holds, leaveRange } from "./support/copy.mjs";
+import { postAndUnit, scenarios } from "./support/browser.mjs";
+import { holds, importInto, leaveRange, shelters } from "./support/copy.mjs";
 import { add, addCase, eventually, HERE } from "./support/nodes.mjs";
 
 const scenario = scenarios();
@@ -37,6 +37,88 @@ scenario(
     await desk.sees("3 件あり、要救助者が少なくとも 5 人残っています。うち 1 件は人数が不明です", desk.dialog);
   },
 );
+
+scenario("closing names the distress call and the alerts that it would end", async ({ box, tablet }) => {
+  const post = await box();
+  await post.call("POST", "/api/live/incidents", { name: "地震" });
+  await add(post, "alert", { message: "動けない", distress: true, to: "editor" });
+  await add(post, "alert", { message: "余震", to: "editor" });
+  await post.call("POST", `${await add(post, "alert", { message: "津波" })}/all-clear`);
+  const desk = await (await tablet(post)).signIn("admin", "指揮所", { page: "incident", section: "close" });
+  const warning = /救助要請が 1 件あります（動けない）.*アラート 1 件も終了します（余震）/;
+  await desk.sees(warning);
+  await desk.tap("地図はそのままで終了");
+  await desk.sees(warning, desk.dialog);
+});
+
+scenario("a count of people cannot be typed below zero, on the card or in the form", async ({ box, tablet }) => {
+  const post = await box();
+  const path = await addCase(post, { address: "港町", victims: 3 });
+  const field = await (await tablet(post)).signIn("editor", "第1小隊");
+  await field.openCard("港町");
+  for (const opener of ["要救助者人数 3", "編集"]) {
+    await field.tap(opener);
+    await field.field("要救助者人数").fill("-2");
+    await field.tap("保存");
+    await field.sees("「要救助者人数」は 0 以上で");
+    if (opener !== "編集") await field.tap("閉じる", field.dialog);
+  }
+  assert.equal((await post.get(path)).properties.victims, 3);
+});
+
+scenario("a namesake's case is announced, one's own edit is not, and a list is counted whole", async (world) => {
+  const { post, unit } = await postAndUnit(world);
+  const desk = await (await world.tablet(unit)).signIn("admin", "佐藤");
+  await addCase(post, { address: "港町" });
+  const other = await (await world.tablet(post)).signIn("editor", "佐藤");
+  await other.openCard("港町");
+  await other.tap("活動中", other.card);
+  await desk.sees("佐藤が捜索・救出を更新");
+  importInto(world.fleet, post, "shelter", shelters(1_200));
+  await desk.tap("お知らせ");
+  await desk.sees(/避難所が 1,?200 件更新されました/, desk.dialog);
+  await other.tap("お知らせ");
+  await other.sees("避難所が", other.dialog);
+  assert.equal(await other.dialog.getByText("佐藤が").count(), 0);
+});
+
+scenario("paper names the incident, and out of range says so and keeps a public sheet public", async (world) => {
+  const post = await world.box();
+  await post.call("POST", "/api/live/incidents", { name: "地震" });
+  await addCase(post, { address: "港町" });
+  await addCase(post, { address: "東町", victim_name: "非公開の氏名", _pub: true });
+  const wifi = await world.link(post.url);
+  const field = await (await world.tablet(wifi)).signIn("editor", "第1小隊");
+  await holds(field, /2 件中 2 件.*すべて/);
+  await field.hasWholeApp();
+  await leaveRange(field, wifi);
+  await field.tap("印刷");
+  const paper = field.page.locator(".paper");
+  const rows = () => paper.locator("tbody tr").count();
+  for (const text of ["地震", "この端末の控えから印刷", "港町", "非公開の氏名"]) await field.sees(text, paper);
+  assert.ok(await field.button("印刷する").isEnabled());
+  await field.page.getByText("非公開のもの・個人情報も含める").tap();
+  await eventually(rows, 1);
+  assert.doesNotMatch(await paper.textContent(), /港町|非公開の氏名/);
+});
+
+scenario("a photo in an unsaved form is not called waiting, and no account is another's twin", async (world) => {
+  const post = await world.box();
+  const desk = await (await world.tablet(post)).signIn("admin", "指揮所");
+  await desk.tap("捜索・救出を登録");
+  await desk.page
+    .locator("form input[type=file]")
+    .first()
+    .setInputFiles(await desk.photo(64, 48));
+  await desk.sees("未保存", desk.page.locator(".thumbnail"));
+
+  const other = await (await world.tablet(post)).signIn("admin", "指揮所", { page: "admin", section: "accounts" });
+  await other.tap("アカウントを追加");
+  await other.field("部隊のアカウント").fill("Ｅｄｉｔｏｒ");
+  await other.field("パスワード").fill("another-1");
+  await other.tap("保存");
+  await other.sees("同じ名前のアカウントがあります");
+});
 
 scenario("out of range too, a case with no status is found and sorted as unassigned", async (world) => {
   const post = await world.box();

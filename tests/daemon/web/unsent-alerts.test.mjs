@@ -97,7 +97,8 @@ scenario("on fading Wi-Fi an alert shows over everything as not sent, until the 
   assert.equal(await saysSent.count(), 0);
   wifi.unanswered = null;
   await saysSent.waitFor();
-  assert.equal(await notice.or(field.dialog).count(), 0);
+  await notice.waitFor({ state: "detached" });
+  assert.equal(await field.dialog.count(), 0);
   const [{ issued }, ...copies] = await items(unit, "alert");
   assert.deepEqual(copies, []);
   assert.ok(Date.parse(issued) <= writtenBy, "it is dated by when it was written");

@@ -124,7 +124,7 @@ test("an editor's all-clear ends an alert on every box, and two made apart are n
   assert.equal((await clear(post, "town")).status, 403);
   assert.equal((await post.request("POST", `${alerts}/${randomUUID()}/all-clear`)).status, 404);
   const { ended } = (await clear(post, "fire")).json;
-  assert.deepEqual([ended.cause, ended.name], ["all_clear", "fire"]);
+  assert.deepEqual([ended.cause, ended.name, ended.account], ["all_clear", "fire", "fire"]);
   assert.deepEqual((await clear(post, "police")).json.ended, ended);
   await clear(unit, "police");
   await meet();

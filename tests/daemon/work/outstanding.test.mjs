@@ -53,6 +53,19 @@ test("closing an incident names the open cases, and says where the number trappe
   assert.doesNotMatch(err, /岬/);
 });
 
+test("a count below zero cancels nobody, and closing names the alerts that it ends", async (t) => {
+  const fleet = fleetFor(t);
+  const post = await fleet.start("post");
+  await post.post("/api/live/incidents", { name: "地震" });
+  post.import(fleet.file("cases.csv", "住所,要救助者人数\n浜,2\n岬,-2\n"), "--layer", "search_rescue");
+  for (const properties of [{ message: "動けない", distress: true }, { message: "余震" }])
+    await post.post("/api/live/collections/alert/items", { type: "Feature", geometry: null, properties });
+  const { err } = post.cli(["incident", "close"]);
+  assert.match(err, /People trapped: 2, with no number in 1 case/);
+  assert.match(err, /ends a distress call that has had no all-clear: "動けない"/);
+  assert.match(err, /ends an alert: "余震"/);
+});
+
 test("people in a shelter that is neither open nor closed are counted, and the shelter is queried", async (t) => {
   const fleet = fleetFor(t);
   const post = await fleet.start("post");

@@ -15,6 +15,9 @@ interface Account {
 
 const ROLES: Role[] = ["viewer", "editor", "admin"];
 
+/** Names that differ only in width or case cannot be told apart on a screen or the radio. */
+const spoken = (name: string) => name.normalize("NFKC").toLowerCase();
+
 /** `account.name` is empty for a new one. */
 function AccountDialog({ account, taken, onClose }: { account: Account; taken: string[]; onClose: () => void }) {
   const [edited, setEdited] = useState({ ...account, password: "" });
@@ -25,7 +28,7 @@ function AccountDialog({ account, taken, onClose }: { account: Account; taken: s
   // With no administrator left, nobody in the field could put it right.
   const isOwn = account.name === session.value?.account;
   const save = async () => {
-    if (!account.name && taken.includes(name)) throw new Error(t("accounts.taken"));
+    if (!account.name && taken.map(spoken).includes(spoken(name))) throw new Error(t("accounts.taken"));
     await request("PUT", url, {
       body: { role, publish: publish && role !== "viewer", password: password || undefined },
     });

@@ -44,10 +44,8 @@ export function placeOf({ source, coordinates, accuracy, time }: Fix): { geometr
 export async function raise(properties: Properties, geometry: Geometry | null): Promise<Edit> {
   const alert = { mode: mode.value, id: newUuid() };
   // First, or the box's list could sound it on the device that sent it.
-  setStage(alert, "acknowledged");
-  const edit = await enqueue(alert.mode, { layer: ALERTS, id: alert.id }, { kind: "create", properties, geometry });
-  await acknowledge(alert);
-  return edit;
+  setStage(alert, "raised");
+  return enqueue(alert.mode, { layer: ALERTS, id: alert.id }, { kind: "create", properties, geometry });
 }
 
 export async function giveAllClear(alert: Ref & { message: string }): Promise<void> {

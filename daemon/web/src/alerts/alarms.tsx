@@ -6,12 +6,13 @@ import { boxNow } from "../core/clock";
 import { formatTime } from "../core/format";
 import { t } from "../core/i18n";
 import { ALERTS, DEVICES, isRecordLayer, layerOf, layerTitle } from "../core/layers";
-import { onChange } from "../core/live";
+import { onChange, status } from "../core/live";
 import { go, mode, refText } from "../core/route";
 import { myName, session } from "../core/session";
 import { stored } from "../core/stored";
 import type { ChangeEvent } from "../core/types";
 import { MapSymbol } from "../map/symbol";
+import { justEdited } from "../offline/outbox";
 import { Button, Check } from "../ui/controls";
 import { Dialog } from "../ui/dialog";
 import { toast } from "../ui/toast";
@@ -20,6 +21,8 @@ import { boardOpen } from "./board";
 import { forgetAlerts } from "./data";
 
 const KEPT = 100;
+// An import or a reset comes from another box in many parts, each with its own count.
+const SAME_BATCH_MS = 10_000;
 
 type Alarm = ChangeEvent & { time: number; serial: number };
 
@@ -41,18 +44,31 @@ function open({ layer, count, features: [first] }: Alarm): void {
   );
 }
 
+/** The name is not enough, for another unit may have a namesake. Imports and resets do not pass through the outbox. */
+function isOwn({ count, features }: ChangeEvent): boolean {
+  const madeHere = (id: string, node: string) => justEdited(id) || (count > 1 && node === status.peek()?.name);
+  return features.length > 0 && features.every(({ id, author, node }) => author === myName.value && madeHere(id, node));
+}
+
+function earlierPart({ mode: inMode, layer, count, features }: ChangeEvent): Alarm | undefined {
+  const last = alarms.value.find((alarm) => alarm.mode === inMode && alarm.layer === layer);
+  if (!last || (last.count === 1 && count === 1) || boxNow() - last.time > SAME_BATCH_MS) return undefined;
+  return last.features[0]?.author === features[0]?.author ? last : undefined;
+}
+
 export function startAlarms(): void {
   startSayingSent();
   effect(() => {
     if (!session.value) forgetAlerts();
   });
   onChange((event) => {
-    const isOwn = event.features.length > 0 && event.features.every(({ author }) => author === myName.value);
-    if (isOwn || event.mode !== mode.value || event.layer === ALERTS || event.layer === DEVICES) return;
+    if (isOwn(event) || event.mode !== mode.value || event.layer === ALERTS || event.layer === DEVICES) return;
     if (isRecordLayer(event.layer)) return;
-    const alarm = { ...event, time: boxNow(), serial: (alarms.value[0]?.serial ?? 0) + 1 };
-    alarms.value = [alarm, ...alarms.value].slice(0, KEPT);
-    unreadAlarms.value = Math.min(KEPT, unreadAlarms.value + 1);
+    const earlier = earlierPart(event);
+    const count = event.count + (earlier?.count ?? 0);
+    const alarm = { ...event, count, time: boxNow(), serial: (alarms.value[0]?.serial ?? 0) + 1 };
+    alarms.value = [alarm, ...alarms.value.filter((each) => each !== earlier)].slice(0, KEPT);
+    if (!earlier || unreadAlarms.value === 0) unreadAlarms.value = Math.min(KEPT, unreadAlarms.value + 1);
     // Someone filling in a form has no use for a button that leads away from it.
     if (announce.value && !draft.value) toast(describe(alarm), { label: t("alarm.show"), run: () => open(alarm) });
   });

@@ -25,6 +25,11 @@ function close(): void {
   boardOpen.value = false;
 }
 
+/** With the unit, or a namesake's all-clear would read as the caller's own. */
+function endedBy({ ended }: Alert): string {
+  return [ended?.account, ended?.name].filter(Boolean).join(" · ");
+}
+
 function Answers({ alert }: { alert: Alert }) {
   if (alert.unsent) return <em class="tag danger">{t("alert.notSentYet")}</em>;
   const silent = silentUnits(alert);
@@ -55,7 +60,7 @@ function Entry({ alert }: { alert: Alert }) {
   };
   return (
     <article class="box stack tight" aria-label={message}>
-      {ended && <b>{t(`alert.endedBy.${ended.cause}`, { time: formatTime(ended.time), name: ended.name })}</b>}
+      {ended && <b>{t(`alert.endedBy.${ended.cause}`, { time: formatTime(ended.time), name: endedBy(alert) })}</b>}
       <AlertText alert={alert} onLeave={close} />
       {elsewhere && <Note tone="caution">{t(ended ? "alert.allClearNotHere" : "alert.notHere")}</Note>}
       <Answers alert={alert} />
@@ -94,7 +99,7 @@ function AllClear({ alert }: { alert: Alert }) {
     <div class="banner alert-banner over">
       <Icon name="check" />
       <DrillBadge of={alert.mode} />
-      <span>{t("alert.allClear", { message: alert.message, name: alert.ended?.name ?? "" })}</span>
+      <span>{t("alert.allClear", { message: alert.message, name: endedBy(alert) })}</span>
       <Button icon="close" kind="plain" label={t("alert.dismissAllClear")} onClick={() => setStage(alert, "over")} />
     </div>
   );

@@ -20,7 +20,7 @@ export type Level = (typeof LEVELS)[number];
 
 interface Held extends Feature {
   issued?: string;
-  ended?: { cause: "all_clear" | "incident"; time: string; name: string };
+  ended?: { cause: "all_clear" | "incident"; time: string; name: string; account?: string };
   /** The tablet heard this from another box. The present one lacks the alert or, if it has ended, its all-clear. */
   elsewhere?: boolean;
 }
@@ -126,8 +126,9 @@ export function isFromMe({ properties }: Alert): boolean {
   return properties.account === myUnit.value;
 }
 
-/** The units that it is for, and from which no answer has come. */
-export function silentUnits({ to, acknowledged = [] }: Alert): string[] {
-  const units = to.length > 0 ? to : knownUnits.value.map(({ name }) => name);
+/** The units that it is for, and from which no answer has come. The sender's may have no other device, so it counts only if named. */
+export function silentUnits({ to, properties, acknowledged = [] }: Alert): string[] {
+  const others = knownUnits.value.map(({ name }) => name).filter((name) => name !== properties.account);
+  const units = to.length > 0 ? to : others;
   return units.filter((unit) => !acknowledged.some(({ account }) => account === unit));
 }

@@ -4,8 +4,8 @@ import { myName, myUnit } from "../core/session";
 import { shared } from "../core/stored";
 import type { Mode } from "../core/types";
 
-/** `over` is once its all-clear has been seen. */
-type Stage = "sounded" | "acknowledged" | "over";
+/** `raised` is on the device that sent it, which is no answer. `over` is once its all-clear has been seen. */
+type Stage = "raised" | "sounded" | "acknowledged" | "over";
 type Ref = { mode: Mode; id: string };
 
 const MOST_REMEMBERED = 2_000;

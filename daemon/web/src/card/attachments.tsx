@@ -60,14 +60,14 @@ export function FilePicker({ action, onFiles }: { action: Action; onFiles: (file
   );
 }
 
-/** A file that is still on the tablet. */
-export function LocalFile({ file, name }: { file: Blob; name: string }) {
+/** A file that is still on the tablet. Until it is `saved`, nothing will send it. */
+export function LocalFile({ file, name, saved }: { file: Blob; name: string; saved?: boolean }) {
   const url = useMemo(() => URL.createObjectURL(file), [name, file.size]);
   useEffect(() => () => URL.revokeObjectURL(url), [url]);
   return (
     <div class="thumbnail">
       {file.type.startsWith("image/") ? <img src={url} alt={name} /> : <Icon name="file" />}
-      <small class="waiting">{t("where.waiting")}</small>
+      <small class="waiting">{t(saved ? "where.waiting" : "where.unsaved")}</small>
     </div>
   );
 }
@@ -155,7 +155,7 @@ export function Attachments({ of, feature, editable }: { of: FeatureRef; feature
         {editsOf(inMode, of.layer).map(
           (edit) =>
             edit.id === of.id &&
-            edit.kind === "attach" && <LocalFile key={edit.key} file={edit.file} name={edit.name} />,
+            edit.kind === "attach" && <LocalFile key={edit.key} file={edit.file} name={edit.name} saved />,
         )}
       </div>
       {editable && <FilePicker action={action} onFiles={(chosen) => attach(inMode, of, chosen)} />}

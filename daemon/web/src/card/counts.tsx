@@ -10,7 +10,7 @@ import { submit } from "../offline/outbox";
 import { Button, Failure, Form } from "../ui/controls";
 import { Dialog } from "../ui/dialog";
 import { intentToSet } from "./cells";
-import { readValue } from "./entry";
+import { numberFault, readValue } from "./entry";
 import { FieldInput } from "./field-input";
 import { sayKept } from "./form";
 
@@ -31,7 +31,8 @@ function CountDialog({ of, feature, field, onClose }: Props & { field: Field; on
   const label = fieldLabel(layer, field.name);
   const set = (value: Value) =>
     action.run(async () => {
-      if (Number.isNaN(value)) throw new Error(t("form.notInteger", { field: label }));
+      const fault = numberFault(layer, field, value);
+      if (fault) throw new Error(fault);
       if (value !== before) {
         await submit(mode.value, of, intentToSet(feature, { [field.name]: value }));
         sayKept();

@@ -1,7 +1,7 @@
 // From what was typed into a form to the cells that are written.
 import { parseNumber } from "../core/format";
 import { t } from "../core/i18n";
-import { fieldLabel, isNumeric } from "../core/layers";
+import { fieldLabel, isNumeric, isQuantity } from "../core/layers";
 import type { Field, Layer, Properties, Value } from "../core/types";
 import type { Draft } from "./draft";
 
@@ -12,6 +12,14 @@ export function readValue(field: Field, entered: Value): Value {
   if (!isNumeric(field)) return entered;
   const number = parseNumber(entered);
   return field.type === "integer" && !Number.isSafeInteger(number) ? Number.NaN : number;
+}
+
+/** What is wrong with a number that was typed. In a fleet's own layer a whole number may be a floor or a temperature. */
+export function numberFault(layer: Layer, field: Field, value: Value): string | undefined {
+  const label = { field: fieldLabel(layer, field.name) };
+  if (Number.isNaN(value)) return t(field.type === "integer" ? "form.notInteger" : "form.notNumber", label);
+  const isCount = layer.preset && field.type === "integer" && isQuantity(field);
+  return isCount && typeof value === "number" && value < 0 ? t("form.negative", label) : undefined;
 }
 
 /** The fields that differ from what the user saw, and what is wrong, by field. */
@@ -26,8 +34,8 @@ export function readEntries(
     const typed = entered[field.name];
     const value = typed === undefined ? before : readValue(field, typed);
     const label = { field: fieldLabel(layer, field.name) };
-    if (Number.isNaN(value))
-      faults[field.name] = t(field.type === "integer" ? "form.notInteger" : "form.notNumber", label);
+    const fault = value !== before && numberFault(layer, field, value);
+    if (fault) faults[field.name] = fault;
     // An imported feature may lack a required value, and can still be edited.
     else if (value === null && field.required && (!seen || before !== null))
       faults[field.name] = t("form.missing", label);

@@ -1,11 +1,12 @@
 // Closing an incident, with a preview of the reset.
 import { useState } from "preact/hooks";
+import { inForce } from "../alerts/data";
 import { FILE_TIMEOUT_MS, request, withQuery } from "../core/api";
 import { formatTime, fromLocalInput, toLocalInput } from "../core/format";
 import { useAction, useLoad } from "../core/hooks";
 import { t } from "../core/i18n";
 import { layerOf, layerTitle } from "../core/layers";
-import { adjust, refText } from "../core/route";
+import { adjust, mode, refText } from "../core/route";
 import { Button, Check, Choices, Failure, Input, Note } from "../ui/controls";
 import { confirmed } from "../ui/dialog";
 import { ACTIONS, type Incident, incidentUrl, type Reversion } from "./data";
@@ -14,6 +15,8 @@ import { ReversionText } from "./reversion";
 
 type LayerPreview = Record<Reversion["action"], number> & { id: string; features: Reversion[] };
 type Preview = { to: string; plan: string; layers: LayerPreview[]; unjudged: { count: number } };
+
+const ALERTS_NAMED = 3;
 
 function LayerChanges({
   layer,
@@ -55,6 +58,17 @@ function LayerChanges({
   );
 }
 
+/** Closing silences these on every device, and tells nobody. Empty when none is in force. */
+function endingAlertsText(): string {
+  const ending = inForce.value.filter((alert) => alert.mode === mode.value && !alert.unsent && !alert.elsewhere);
+  const sentences = [true, false].flatMap((distress) => {
+    const all = ending.filter((alert) => alert.distress === distress).map(({ message }) => message);
+    const messages = (all.length > ALERTS_NAMED ? [...all.slice(0, ALERTS_NAMED), "…"] : all).join(" / ");
+    return all.length > 0 ? t(distress ? "open.calls" : "open.alerts", { n: all.length, messages }) : [];
+  });
+  return sentences.join(" ");
+}
+
 export function Closing({ incident }: { incident: Incident }) {
   const [reset, setReset] = useState<"no" | "opening" | "time">("no");
   const [typed, setTyped] = useState(toLocalInput(incident.opened_at));
@@ -71,13 +85,15 @@ export function Closing({ incident }: { incident: Incident }) {
       : undefined,
   );
   const shown = preview.stale ? undefined : preview.data;
+  const ending = endingAlertsText();
   const close = async () => {
     const question = shown
       ? t("reset.question", { name: incident.name, time: formatTime(shown.to, true) })
       : t("incident.closeQuestion", { name: incident.name });
     // Asked for afresh, since a case may have come in while the list was read.
     const unfinished = openCasesText(await readOpenCases());
-    if (!(await confirmed(`${unfinished} ${question}`.trim(), t("incident.close")))) return;
+    const text = [endingAlertsText(), unfinished, question].filter(Boolean).join(" ");
+    if (!(await confirmed(text, t("incident.close")))) return;
     const body = shown ? { reset: true, to: shown.to, plan: shown.plan, except } : {};
     await request("POST", incidentUrl(incident, "close"), { body, timeoutMs: FILE_TIMEOUT_MS });
     adjust({ section: "" });
@@ -85,6 +101,11 @@ export function Closing({ incident }: { incident: Incident }) {
   return (
     <>
       <h2>{incident.name}</h2>
+      {ending && (
+        <Note tone="danger" icon="siren">
+          <b>{ending}</b>
+        </Note>
+      )}
       <OpenCases />
       <Choices
         label={t("reset.title")}

@@ -39,7 +39,7 @@ function CaseRow({ open }: { open: Case }) {
     typeof value === "string" && value && `${fieldLabel(layer, field)} ${value}`;
   const facts = [
     statusLabel(layer, statusOf(layer, feature)),
-    typeof victims === "number"
+    typeof victims === "number" && victims >= 0
       ? t("open.trapped", { n: victims })
       : inWords("victims", victims) || t("open.trappedUnknown"),
     typeof missing === "number" && missing > 0 && t("open.missing", { n: missing }),

@@ -1,3 +1,4 @@
+import { CaseNumber } from "../card/case-numbers";
 import { t } from "../core/i18n";
 import { featureTitle, fieldLabel, fieldOf, formatValue, layerOf } from "../core/layers";
 import type { Value } from "../core/types";
@@ -16,6 +17,7 @@ export function ReversionText({ reversion }: { reversion: Reversion }) {
     <span>
       <b>{featureTitle(layer, { ...reversion, geometry: null })}</b>
       <small>
+        <CaseNumber of={reversion} />
         <em class={reversion.action === "remove" ? "tag danger" : "tag"}>{t(`reset.${reversion.action}`)}</em>
         {Object.entries(reversion.changes).map(describe).join(" / ")}
       </small>

@@ -42,6 +42,15 @@ async function reload(): Promise<void> {
 const SENT_EDITS_KEPT = 20;
 let sent: { edit: Edit; at: number }[] = [];
 
+// The box tells of an edit at about the time that it answers it.
+const ECHO_MS = 10_000;
+
+/** Whether news of a change to this feature is likely to be of this tablet's own edit. */
+export function justEdited(id: string): boolean {
+  const lately = sent.filter(({ at }) => performance.now() - at < ECHO_MS).map(({ edit }) => edit);
+  return [...outbox.peek(), ...lately].some((edit) => edit.id === id);
+}
+
 const sentListeners: ((edit: Edit) => void)[] = [];
 
 /** Calls back for each edit that the box has answered that it holds. */

@@ -20,6 +20,7 @@ import { part } from "../core/route";
 import { listedLayer, menu, menuTitle, tab } from "../core/screens";
 import { myName } from "../core/session";
 import type { Feature } from "../core/types";
+import { openIncidents } from "../incident/data";
 import { filterParts } from "../list/filter";
 import { columnsOf } from "../list/table";
 import { Totals } from "../list/totals";
@@ -36,8 +37,10 @@ import { PrintMap } from "./print-map";
 const MAX_ROWS = 2_000;
 const MAX_COLUMNS = 14;
 
+/** Out of range the sheet knows nothing later than the box's last word. */
 function asOf(): string {
-  return t("print.asOf", { time: formatTime(part.at.value || tick.value, true) });
+  const known = (!reachable.value && status.value?.time) || tick.value;
+  return t("print.asOf", { time: formatTime(part.at.value || known, true) });
 }
 
 function PrintList({ publicOnly, shown }: { publicOnly: boolean; shown: Viewport }) {
@@ -101,6 +104,8 @@ export function PrintPage() {
   const [onPaper, setOnPaper] = useState<Viewport>(null);
   const publicOnly = !options.unpublished;
   const filters = filterParts().map(({ text }) => text);
+  // A sheet of the past may be of another incident.
+  const incidents = part.at.value ? [] : openIncidents.value.map(({ name }) => name);
   const bar = (
     <div class="print-options">
       {(["map", "list", "unpublished"] as const).map((option) => (
@@ -108,34 +113,30 @@ export function PrintPage() {
           {t(`print.${option}`)}
         </Check>
       ))}
-      <Button kind="primary" icon="print" disabled={!reachable.value} onClick={() => print()}>
+      <Button kind="primary" icon="print" onClick={() => print()}>
         {t("print.print")}
       </Button>
     </div>
   );
   return (
     <Page title={t("print.title")} bar={bar}>
-      {/* The tablet's copy is unfiltered, and would put unpublished features on a public sheet. */}
-      {!reachable.value ? (
-        <Note tone="caution">{t("error.unreachable")}</Note>
-      ) : (
-        <article class="paper" key={`${publicOnly} ${part.c.value}`}>
-          <header>
-            <DrillBadge />
-            <h2>{menu.value.layers === "all" ? inLanguage(tab.value?.title) : menuTitle(menu.value)}</h2>
-            <b class="tag">{t(publicOnly ? "print.public" : "print.internal")}</b>
-            <p>
-              <b>{asOf()}</b>
-              <small>{[status.value?.name, !publicOnly && myName.value].filter(Boolean).join(" · ")}</small>
-            </p>
-          </header>
-          {filters.length > 0 && (
-            <p>{t("print.filter", { layer: layerTitle(layerOf(listedLayer.value)), filter: filters.join(" / ") })}</p>
-          )}
-          {options.map && <PrintMap publicOnly={publicOnly} viewport={onPaper} onViewport={setOnPaper} />}
-          {options.list && <PrintList publicOnly={publicOnly} shown={options.map ? onPaper : followedViewport.value} />}
-        </article>
-      )}
+      <article class="paper" key={`${publicOnly} ${part.c.value}`}>
+        <header>
+          <DrillBadge />
+          <h2>{menu.value.layers === "all" ? inLanguage(tab.value?.title) : menuTitle(menu.value)}</h2>
+          <b class="tag">{t(publicOnly ? "print.public" : "print.internal")}</b>
+          <p>
+            <b>{asOf()}</b>
+            <small>{[...incidents, status.value?.name, !publicOnly && myName.value].filter(Boolean).join(" · ")}</small>
+          </p>
+        </header>
+        {!reachable.value && <Note tone="caution">{t("print.outOfRange")}</Note>}
+        {filters.length > 0 && (
+          <p>{t("print.filter", { layer: layerTitle(layerOf(listedLayer.value)), filter: filters.join(" / ") })}</p>
+        )}
+        {options.map && <PrintMap publicOnly={publicOnly} viewport={onPaper} onViewport={setOnPaper} />}
+        {options.list && <PrintList publicOnly={publicOnly} shown={options.map ? onPaper : followedViewport.value} />}
+      </article>
     </Page>
   );
 }
