@@ -150,11 +150,12 @@ scenario(
   async ({ fleet }) => {
     const [post, unit] = [await fleet.start("post", ...HTTPS), await fleet.start("unit", ...HTTPS)];
     await post.call("PUT", "/api/time", { time: new Date(Date.now() + 500 * DAY).toISOString() });
-    const opens = async (page, node) =>
-      page.goto(`https://xics.internal:${portOf(await httpsAddress(node))}/healthz`).then(
-        () => true,
-        () => false,
-      );
+    const opens = async (page, node) => {
+      const url = `https://xics.internal:${portOf(await httpsAddress(node))}/healthz`;
+      // The warning's page comes after the failure, and would interrupt the next try.
+      const [, answer] = await Promise.all([page.waitForEvent("load"), page.goto(url).catch(() => null)]);
+      return answer !== null;
+    };
     const trusting = await launchTrusting(await fleetCertificate(post), fleet.folder);
     try {
       const page = await trusting.newPage();
@@ -215,8 +216,8 @@ scenario("a box's authority can vouch for private names only, and a lost one is 
   assert.match(verdictOn("DNS:box.local"), /: OK/);
 });
 
-scenario("the join page needs no sign-in, and its QR codes read as the box's addresses", async ({ fleet, tablet }) => {
-  const post = await fleet.start("post", ...HTTPS);
+scenario("the join page needs no sign-in, and its QR codes read as the box's addresses", async ({ box, tablet }) => {
+  const post = await box("post", ...HTTPS);
   const visitor = await tablet(post);
   await visitor.visit();
   await visitor.tap("端末を追加する");

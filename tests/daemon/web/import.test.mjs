@@ -30,7 +30,7 @@ scenario("a town hall's list is dropped, seen on the map, corrected and confirme
     "番号,避難所名,場所,開設状況,収容人数,担当,緯度,経度",
     '001,<b>髙田小学校</b>,河井町１－２,開設,"1,200",総務,37.39,136.9',
     "002,公民館,門前町,未開設,８０,総務,,",
-    "003,体育館,町野町,開設,多数,総務,37.43,137.08",
+    "003,体育館,町野町,開設,多数,総務,37.3901,136.9001",
   ];
   await drop(admin, { "一覧.csv": encoded(list.join("\r\n"), "CP932") });
   await admin.page.getByRole("img", { name: "取り込む位置の地図" }).waitFor();
@@ -49,7 +49,7 @@ scenario("a town hall's list is dropped, seen on the map, corrected and confirme
     rowsOf(post, "shelter").map((row) => [row.name, row.address, row.capacity, row.担当, row.at]),
     [
       ["<b>髙田小学校</b>", "河井町１－２", 1200, undefined, [136.9, 37.39]],
-      ["体育館", "町野町", "多数", undefined, [137.08, 37.43]],
+      ["体育館", "町野町", "多数", undefined, [136.9001, 37.3901]],
       ["公民館", "門前町", 80, undefined, null],
     ],
   );
@@ -134,7 +134,8 @@ scenario("a loose shapefile asks for its zone, and a GeoTIFF lies over the map",
   await admin.sees("画像「浸水」をこのボックスの地図に重ねました");
   await admin.visit();
   await eventually(() => admin.colourAt(0, 0), "#c80064");
-  assert.notEqual(await admin.colourAt(0, -220), "#c80064");
+  const { width } = await admin.page.locator(".map-pane").boundingBox();
+  assert.notEqual(await admin.colourAt(4 - width / 2, 0), "#c80064");
 });
 
 scenario("another town's list is named, and rows that have left it are closed", async ({ box, tablet, fleet }) => {
