@@ -15,14 +15,19 @@ namespace {
 constexpr const char* mending_author = "repair";
 
 // A deleted feature has no row to say when it was deleted. The earliest possible stamp loses to any later undeletion.
-std::vector<Revision> drafts_keeping_deleted(const std::vector<Revision>& revisions) {
+// A deletion that was contested had not seen every edit, and may be older than any but the first.
+std::vector<Revision> drafts_keeping_deleted(const std::vector<Revision>& revisions, bool was_contested) {
   const Merge merge{revisions};
   const Feature feature = merge.feature();
   if (feature.cells.empty() || feature.deleted()) return {};
   Revision draft{.time = feature.updated() + 1, .author = mending_author};
-  for (const auto& [name, heads] : merge.heads())
-    if (name != cell::deleted)
-      for (const Merge::Head& head : heads) draft.seen.push_back(head.names[0]);
+  if (was_contested) {
+    for (const Revision& revision : revisions) draft.time = std::min(draft.time, revision.time + 1);
+  } else {
+    for (const auto& [name, heads] : merge.heads())
+      if (name != cell::deleted)
+        for (const Merge::Head& head : heads) draft.seen.push_back(head.names[0]);
+  }
   const Cell* undeletion = feature.find(cell::deleted);
   draft.cells.push_back({std::string{cell::deleted}, format_time(draft.time),
                          std::max(draft.time, undeletion != nullptr ? undeletion->stamp + 1 : draft.time), false,
@@ -121,7 +126,10 @@ void Transaction::mend(const LayerKey& layer, Uuid id) {
 
   std::vector<Revision> drafts;
   if (row) drafts = drafts_from_row(*row, revisions, !chain.lost.empty(), catalogue_->find(layer.id));
-  if (entry.fid == 0 && !chain.lost.empty()) drafts = drafts_keeping_deleted(revisions);
+  if (entry.fid == 0 && !chain.lost.empty())
+    drafts = drafts_keeping_deleted(
+        revisions,
+        database.query("SELECT 1 FROM xics_conflicts WHERE layer = ? AND uuid = ?", table.key(), blob_view(id)).step());
   for (Revision& draft : drafts) record_again(slot, table, std::move(draft));
 
   const Merge merge{revisions};

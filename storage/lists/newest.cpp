@@ -29,9 +29,14 @@ std::vector<Series::Word> overruled_copies(const Series& series, const Merge::He
   };
   std::vector<Series::Word> copies;
   for (const Revision& revision : revisions)
-    if (const CellWrite* write = revision.find(name);
-        write != nullptr && write->value.same_as(head.write->value) && is_replaced(write->version()))
+    if (const CellWrite* write = revision.find(name); write != nullptr && write->value.same_as(head.write->value))
       copies.push_back({&revision, write});
+  // What the person replaced may have been a restatement, which has the time of the write that it repeats.
+  std::set<Stamp> replaced_times;
+  for (const Series::Word& copy : copies)
+    if (is_replaced(copy.write->version())) replaced_times.insert(copy.revision->made(*copy.write));
+  std::erase_if(copies,
+                [&](const Series::Word& copy) { return !replaced_times.contains(copy.revision->made(*copy.write)); });
   return copies;
 }
 

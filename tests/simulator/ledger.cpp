@@ -20,6 +20,20 @@ void expect(bool holds, TestBox& box, Uuid id, std::string_view what) {
 
 }  // namespace
 
+std::string writes_of(TestBox& box, const LayerKey& layer, Uuid id, std::string_view field) {
+  std::string lines;
+  for (const Revision& revision : box.store().read().revisions(layer, id)) {
+    const CellWrite* write = revision.find(field);
+    if (write == nullptr) continue;
+    lines +=
+        fmt::format("\n  {} by {}, origin {}{}{}, at {}, stamped {}, replacing", write->value.canonical(),
+                    revision.writer->node_name, static_cast<int>(revision.origin), revision.vouched ? ", vouched" : "",
+                    revision.doubted ? ", doubted" : "", revision.time - quake, write->stamp - quake);
+    for (const Version version : write->replaces) lines += fmt::format(" {}", version.stamp - quake);
+  }
+  return lines + '\n';
+}
+
 Value Ledger::fresh_text() {
   // Now and then one too long for a single message on a slow link.
   const std::size_t padding = world_.random.percent(3) ? 12'000 : 0;
@@ -123,7 +137,8 @@ void Ledger::check_cell(TestBox& box, const Subject& subject, const std::string&
     return std::pair{a->stamp, a->value.canonical()} < std::pair{b->stamp, b->value.canonical()};
   });
   const Feature feature = box.feature(subject.layer, subject.id);
-  expect(feature.value(cell) == winner->value, box, subject.id, cell + " does not show the last write");
+  expect(feature.value(cell) == winner->value, box, subject.id,
+         cell + " does not show the last write" + writes_of(box, subject.layer, subject.id, cell));
   if (feature.deleted() || cell == cell::deleted) return;
 
   std::set<std::string> expected;
@@ -149,7 +164,9 @@ void Ledger::check_deletion(TestBox& box, const Subject& subject, const std::vec
              other->seen.contains(write->revision);
     });
     if (!seen && write->cell != cell::deleted)
-      expect(!box.conflicts(subject.layer, subject.id).empty(), box, subject.id, "a deletion silently hides an edit");
+      expect(!box.conflicts(subject.layer, subject.id).empty(), box, subject.id,
+             "a deletion silently hides an edit" + writes_of(box, subject.layer, subject.id, write->cell) +
+                 writes_of(box, subject.layer, subject.id, cell::deleted));
   }
 }
 

@@ -54,4 +54,7 @@ class Ledger {
 // Throws if the box holds a revision without one that it replaced.
 void check_nothing_is_missing_beneath(TestBox& box);
 
+// A line for each write of the cell, to go with a finding.
+std::string writes_of(TestBox& box, const LayerKey& layer, Uuid id, std::string_view field);
+
 }  // namespace xics::test

@@ -122,6 +122,21 @@ TEST_CASE_FIXTURE(Rotting, "a feature stays deleted when its deletion is lost") 
   CHECK(box.conflicts(rescues, id).empty());
 }
 
+TEST_CASE_FIXTURE(Rotting, "an edit that a lost deletion had not seen stays listed against it") {
+  box.send_to(peer);
+  box.now += minute_ms;
+  box.remove(rescues, id);
+  const Value deleted_at = box.feature(rescues, id).value(cell::deleted);
+  peer.now = box.now + minute_ms;
+  peer.patch(rescues, id, {{"note", "声あり"}});
+  box.meet(peer);
+  REQUIRE(flip_bits_in_revision(box, revision(3), random, 2));
+  heal(box.store());
+  box.meet(peer);
+  CHECK(box.feature(rescues, id).value(cell::deleted) == deleted_at);
+  CHECK(peer.conflicts(rescues, id).size() == 1);
+}
+
 TEST_CASE_FIXTURE(Rotting, "a feature with nothing sound left is dropped, and comes back from a peer") {
   execute("UPDATE xics_revisions SET body = x'0000'; DELETE FROM live_search_rescue");
   heal(box.store());

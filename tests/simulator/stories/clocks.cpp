@@ -1,3 +1,5 @@
+#include <algorithm>
+
 #include "tests/simulator/stories/desk.hpp"
 #include "tests/simulator/stories/stories.hpp"
 
@@ -14,7 +16,7 @@ class ClocksStory final : public Story {
     if (random_.percent(80)) return edit(node);
     if (is_ahead(node)) return correct(node);
     // A node keeps one step for all its edits from the future, so it must be done with the last.
-    if (!node.box.store().sound_time()) return;
+    if (!node.box.store().sound_time() || would_jump_twice(node)) return;
     // By a span of its own, since two clocks that agree confirm each other.
     node.skew += (random_.percent(70) ? 3650 : 365) * day_ms + ++jumps_ * day_ms;
     world_.review_clock(node);
@@ -37,12 +39,12 @@ class ClocksStory final : public Story {
       latest[{edit.id, edit.field}] = edit.text;
       const std::string shown = node.box.feature(parks, edit.id, edit.time + minute_ms).text(edit.field);
       require(shown == edit.text, node, "the past is not what happened: {} for {}{}", shown, edit.text,
-              writes_of(node, parks, edit.id, edit.field));
+              writes_of(node.box, parks, edit.id, edit.field));
     }
     for (const auto& [subject, text] : latest) {
       const std::string shown = node.box.feature(parks, subject.first).text(subject.second);
       require(shown == text, node, "an earlier edit hides a later one: {} for {}{}", shown, text,
-              writes_of(node, parks, subject.first, subject.second));
+              writes_of(node.box, parks, subject.first, subject.second));
     }
   }
 
@@ -55,6 +57,13 @@ class ClocksStory final : public Story {
   };
 
   bool is_ahead(SimNode& node) { return world_.at(node).now > world_.true_time() + minute_ms; }
+
+  // A box that is ahead already may also take the time of a hub that is further ahead.
+  bool would_jump_twice(SimNode& jumping) {
+    return std::ranges::any_of(world_.nodes, [&](SimNode& other) {
+      return (jumping.settings.hub || other.settings.hub) && (!other.is_on() || is_ahead(other));
+    });
+  }
 
   // By hand, or as NTP would.
   void correct(SimNode& node) {

@@ -34,20 +34,6 @@ bool is_listed_as_loser(SimNode& node, const LayerKey& layer, Uuid id, const Val
   });
 }
 
-std::string writes_of(SimNode& node, const LayerKey& layer, Uuid id, std::string_view field) {
-  std::string lines;
-  for (const Revision& revision : node.box.store().read().revisions(layer, id)) {
-    const CellWrite* write = revision.find(field);
-    if (write == nullptr) continue;
-    lines +=
-        fmt::format("\n  {} by {}, origin {}{}{}, at {}, stamped {}, replacing", write->value.canonical(),
-                    revision.writer->node_name, static_cast<int>(revision.origin), revision.vouched ? ", vouched" : "",
-                    revision.doubted ? ", doubted" : "", revision.time - quake, write->stamp - quake);
-    for (const Version version : write->replaces) lines += fmt::format(" {}", version.stamp - quake);
-  }
-  return lines + '\n';
-}
-
 bool has_warning(const ImportReport& report, std::string_view words) {
   return std::ranges::any_of(report.warnings, [&](const std::string& each) { return mentions(each, words); });
 }

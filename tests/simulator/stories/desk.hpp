@@ -1,6 +1,7 @@
 #pragma once
 
 #include "daemon/exchange/import.hpp"
+#include "tests/simulator/ledger.hpp"
 #include "tests/simulator/world.hpp"
 
 // What a person does at a whole box, and sees there.
@@ -11,8 +12,6 @@ std::string export_text(SimNode& node, const LayerKey& layer, const std::string&
 // Those on the map.
 std::map<Uuid, Feature> features_on(SimNode& node, const LayerKey& layer);
 bool is_listed_as_loser(SimNode& node, const LayerKey& layer, Uuid id, const Value& value);
-// A line for each write of the cell, to go with a finding.
-std::string writes_of(SimNode& node, const LayerKey& layer, Uuid id, std::string_view field);
 bool has_warning(const ImportReport& report, std::string_view words);
 
 // The revisions that the job writes.

@@ -84,14 +84,17 @@ class ExportsStory final : public Story {
     if (correction != nullptr) {
       const Value overruled = expected.at(correction->id).value(correction->field);
       expected.at(correction->id).set({correction->field, correction->to});
-      require(overruled == correction->from || is_listed_as_loser(node, parks, correction->id, overruled), node,
-              "a correction silently replaced an edit made since its export");
+      // Or like a later one of its own, in which the person had seen that edit.
+      require(file.exporter != &node || overruled == correction->from ||
+                  is_listed_as_loser(node, parks, correction->id, overruled),
+              node, "a correction silently replaced an edit made since its export{}",
+              writes_of(node.box, parks, correction->id, correction->field));
     }
     for (const auto& [id, feature] : features_on(node, parks))
       for (const char* field : fields)
         require(expected.contains(id) && feature.value(field) == expected.at(id).value(field), node,
                 "an export that came back changed what the person did not: {}{}{}", file.name,
-                writes_of(node, parks, id, field), file.text.substr(0, 1000));
+                writes_of(node.box, parks, id, field), file.text.substr(0, 1000));
     require(report.created == 0 && report.updated == (correction != nullptr ? 1U : 0U), node,
             "an import miscounts: {} created and {} updated", report.created, report.updated);
   }

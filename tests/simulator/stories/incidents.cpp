@@ -48,7 +48,7 @@ class IncidentsStory final : public Story {
       require(!drill_notes_.contains(feature.text("note")) || listed.contains(id) ||
                   !node.box.conflicts(drill_parks, id).empty(),
               node, "what a drill entered stays without a word: {}{}", feature.text("note"),
-              writes_of(node, drill_parks, id, "note"));
+              writes_of(node.box, drill_parks, id, "note"));
     require(features_on(node, drill_shelters).size() == 2, node, "a list does not come back after a reset");
   }
 

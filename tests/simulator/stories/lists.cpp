@@ -108,12 +108,19 @@ class ListsStory final : public Story {
         node, text, {.name = edition.name, .layer = listed_shelters.id, .key = "番号", .modified = edition.saved});
     const auto after = shelters_on(node);
     std::uint64_t changed = 0;
+    // The list wrote these, and a unit's count was at once put back on top.
+    std::uint64_t restated = 0;
     for (const auto& [row, evacuees] : edition.rows) {
       const std::string name = town.shelter(row);
       require(after.contains(name), node, "an imported row is not on the map: {}", name);
-      if (before.contains(name) && before.at(name).value("evacuees") != after.at(name).value("evacuees")) ++changed;
+      if (!before.contains(name)) continue;
+      const Cell& was = *before.at(name).find("evacuees");
+      const Cell& is = *after.at(name).find("evacuees");
+      if (was.value != is.value) ++changed;
+      if (was.value == is.value && was.stamp != is.stamp) ++restated;
     }
-    require(report.created == after.size() - before.size() && report.updated == changed &&
+    require(report.created == after.size() - before.size() && report.updated >= changed &&
+                report.updated <= changed + restated &&
                 report.created + report.updated + report.unchanged == edition.rows.size(),
             node, "an import miscounts: {} created and {} updated, for {} and {}", report.created, report.updated,
             after.size() - before.size(), changed);
@@ -140,7 +147,7 @@ class ListsStory final : public Story {
 
   void check_shelter(SimNode& node, const Feature& shelter, std::int64_t listed) {
     const std::int64_t shown = *shelter.value("evacuees").integer();
-    const std::string writes = writes_of(node, listed_shelters, shelter.id, "evacuees");
+    const std::string writes = writes_of(node.box, listed_shelters, shelter.id, "evacuees");
     const UnitCount* latest = nullptr;
     bool shows_a_unit = false;
     for (const UnitCount& count : counts_) {
