@@ -111,7 +111,6 @@ class ContentReader {
       return is_day ? stored_.substr(0, 10) : std::string{stored_, 0, 19}.replace(10, 1, " ");
     }
     const auto number = type_ != "string" && !is_shown_as_code(shown_) ? parse_double(stored_) : std::nullopt;
-    if (number && type_ == "percentage") return spreadsheet_percentage(*number);
     return number ? spreadsheet_number(*number) : Value{shown_};
   }
 

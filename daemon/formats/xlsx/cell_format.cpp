@@ -66,7 +66,6 @@ CellFormat::CellFormat(std::int64_t id, std::string_view code) {
     // 27 to 36 and 50 to 58 are Japanese Excel's, with eras and 年月日.
     if ((id >= 14 && id <= 22) || (id >= 27 && id <= 36) || (id >= 50 && id <= 58)) only.kind = Kind::date;
     if ((id >= 18 && id <= 21) || id == 32 || id == 33 || (id >= 45 && id <= 47)) only.kind = Kind::time;
-    if (id == 9 || id == 10) only.kind = Kind::percentage;
     only.shows_time = id == 22;
   }
   while (!code.empty()) {
@@ -94,8 +93,6 @@ CellFormat::Section CellFormat::section_of(std::string_view code) {
     section.kind = Kind::date;
   } else if (section.shows_time) {
     section.kind = Kind::time;
-  } else if (has("%")) {
-    section.kind = Kind::percentage;
   } else if (is_code_pattern(marks)) {
     section.kind = Kind::digits;
     section.pattern = marks;
@@ -111,7 +108,6 @@ Value CellFormat::shown_value(double number, bool counts_from_1904) const {
   constexpr double last_day = 2'958'465;
   const auto section = std::ranges::find_if(sections_, [&](const Section& each) { return each.takes(number); });
   const Kind kind = section != sections_.end() ? section->kind : Kind::number;
-  if (kind == Kind::percentage) return spreadsheet_percentage(number);
   if (kind == Kind::digits && number >= 0 && std::trunc(number) == number && number < 1e15)
     return code_shown(section->pattern, number);
   if ((kind != Kind::date && kind != Kind::time) || number < 0 || number > last_day) return spreadsheet_number(number);

@@ -4,8 +4,7 @@
 
 namespace xics::xlsx {
 
-// What a worksheet's number format makes of a number. Only where it changes the meaning: a date, a time, a code or a
-// percentage.
+// What a worksheet's number format makes of a number. Only where it changes the meaning: a date, a time, or a code.
 class CellFormat {
  public:
   // `code` is empty for one of Excel's built-in formats.
@@ -14,7 +13,7 @@ class CellFormat {
   [[nodiscard]] Value shown_value(double number, bool counts_from_1904) const;
 
  private:
-  enum class Kind { number, date, time, digits, percentage };
+  enum class Kind { number, date, time, digits };
   // A format has up to four, and the first whose condition a number meets is used: [<=999]000;000-0000.
   struct Section {
     std::string test{};

@@ -126,7 +126,7 @@ test("a number is shown by the section of its format that it meets, and by its w
     [6001, postcode, "060-01"],
     [312345678, "[&lt;=99999999]####\\-####;\\(00\\)\\ ####\\-####", "(03) 1234-5678"],
     [9012345678, '"0"##\\-####\\-####', "090-1234-5678"],
-    [0.256, "0%", "25.6%"],
+    [0.256, "0%", 0.256],
     [12, '0"%"', 12],
     [12, "0_-", 12],
     [-12, "#,##0;[Red]\\-#,##0", -12],
@@ -175,7 +175,7 @@ test("a workbook gives the same features when LibreOffice saves it as xls or ods
   const { rows, said } = await read(file);
   const merged = /a number in "世帯数" is merged over several rows.*row 5/;
   assert.match(said, merged);
-  assert.equal(rows[1].率, "7%");
+  assert.equal(rows[1].率, 0.07);
   assert.deepEqual([rows.length, rows[1]["〒"]], [302, "060-0001"]);
   for (const ending of ["xls", "ods"]) {
     const profile = `-env:UserInstallation=file://${fleet.path("office")}`;

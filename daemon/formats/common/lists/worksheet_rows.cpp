@@ -40,6 +40,4 @@ Value spreadsheet_number(double number) {
   return number;
 }
 
-Value spreadsheet_percentage(double fraction) { return fmt::format("{:.15g}%", fraction * 100); }
-
 }  // namespace xics

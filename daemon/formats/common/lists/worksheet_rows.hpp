@@ -28,7 +28,5 @@ class WorksheetRows {
 
 // To the fifteen digits that a spreadsheet shows, and whole if it then is.
 Value spreadsheet_number(double number);
-// "25.6%", as in the sheet's CSV. Stored as 1, a cell that shows 100% would be misread.
-Value spreadsheet_percentage(double fraction);
 
 }  // namespace xics
