@@ -23,6 +23,8 @@ Routes api_routes() {
   for (const Routes& group :
        {ogc::collection_routes(), ogc::openapi_routes(), ogc::schema_routes(), ogc::item_routes(), ogc::edit_routes()})
     all.insert(all.end(), group.begin(), group.end());
+  const Routes presets = preset_routes();
+  all.insert(all.end(), presets.begin(), presets.end());
   return all;
 }
 

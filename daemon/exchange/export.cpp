@@ -8,6 +8,7 @@
 #include "daemon/node/log.hpp"
 #include "storage/base/error.hpp"
 #include "storage/base/text.hpp"
+#include "storage/db/sight.hpp"
 #include "storage/lists/returned.hpp"
 
 namespace xics {
@@ -23,7 +24,7 @@ void check_writes_models(const std::string& name) {
 
 // All three must outlive it.
 Selection selection_for(Node& node, Reader& reader, const ExportRequest& request) {
-  Layer layer = reader.catalogue().get(request.layer.id);
+  Layer layer = Veil{reader.catalogue(), request.layer}.covered(reader.catalogue().get(request.layer.id));
   if (request.for_public) layer = without_personal_fields(layer);
   sip4d::Sender sender = sender_of(node, reader, request.layer.mode, request.at);
   sender.open_to_public = request.for_public;

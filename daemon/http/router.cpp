@@ -8,6 +8,7 @@
 #include "daemon/node/log.hpp"
 #include "storage/base/limits.hpp"
 #include "storage/base/text.hpp"
+#include "storage/db/sight.hpp"
 
 namespace xics {
 namespace {
@@ -89,6 +90,23 @@ Response refusal_for(const Request& request, const std::exception& thrown) {
   return response;
 }
 
+// An administrator's own routes, such as bundles, work on the whole store. Every other works for its account.
+std::optional<Sight> sight_on(const Route& route, const User& user) {
+  if (route.role == Role::admin) return std::nullopt;
+  if (user.role == Role::anyone) return Sight{"", {Rights::Layers{std::in_place}, {}, false}};
+  return Sight{user.account.empty() ? user.name : user.account, user.rights};
+}
+
+// The store would refuse too, but only once a handler has reached it, and after an upload.
+void check_named_layer(Node& node, const Route& route, const Request& request) {
+  const auto named = request.parameters.find("layer");
+  const std::shared_ptr<const Catalogue> catalogue = node.store.catalogue();
+  if (named == request.parameters.end() || catalogue->find(named->second) == nullptr) return;
+  const LayerKey layer{Mode::live, named->second};
+  if (route.role == Role::editor) check_may_write(*catalogue, layer);
+  check_may_read(*catalogue, layer);
+}
+
 Admission admit_or_throw(const Routes& routes, Node& node, Request& request) {
   request.routes = &routes;
   if (auto answer = preflight_answer(node.settings, request)) return {nullptr, std::move(*answer)};
@@ -105,6 +123,9 @@ Admission admit_or_throw(const Routes& routes, Node& node, Request& request) {
     if (request.user.role < route.role)
       fail(Errc::forbidden, "this needs the role {}, and the account {} has {}", name_of(route.role),
            request.user.account, name_of(request.user.role));
+    const std::optional<Sight> sight = sight_on(route, request.user);
+    const ActingFor acting{sight ? &*sight : nullptr};
+    check_named_layer(node, route, request);
     if (route.admit_upload != nullptr) return {&route, {}, route.admit_upload(node, request)};
     return {&route, {}, route.role >= Role::editor ? limits::feature_bytes : limits::small_request_bytes};
   }
@@ -158,7 +179,15 @@ Response respond(Node& node, const Route& route, Request& request) {
       request.upload = request.spooled = std::make_shared<TempFile>(node.folder.temp_folder());
       request.upload->write(request.body);
     }
-    return with_cors(node.settings, request, packed_for_app(request, route.handle(node, request)));
+    const std::optional<Sight> sight = sight_on(route, request.user);
+    const ActingFor acting{sight ? &*sight : nullptr};
+    Response response = route.handle(node, request);
+    if (response.start_feed && sight)
+      response.start_feed = [start = std::move(response.start_feed), own = *sight](const std::shared_ptr<Feed>& feed) {
+        const ActingFor still_acting{&own};
+        start(feed);
+      };
+    return with_cors(node.settings, request, packed_for_app(request, std::move(response)));
   } catch (const std::exception& error) {
     return with_cors(node.settings, request, refusal_for(request, error));
   }

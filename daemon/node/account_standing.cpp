@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "daemon/node/account_rights.hpp"
 #include "storage/model/merge.hpp"
 
 namespace xics {
@@ -15,9 +16,13 @@ std::string text_in(const CellWrite& write) {
   return Feature{{}, {{write.name, write.value, write.stamp}}}.text(write.name);
 }
 
-User user_with(const Feature& account, Role role, bool publish, std::string password_hash) {
-  return {account.text("name"), account.text("name"), role, role == Role::admin || (role == Role::editor && publish),
-          std::move(password_hash)};
+User user_with(const Feature& account, Role role, bool publish, std::string password_hash, Rights rights) {
+  return {account.text("name"),
+          account.text("name"),
+          role,
+          role == Role::admin || (role == Role::editor && publish),
+          std::move(password_hash),
+          role == Role::admin ? Rights{} : std::move(rights)};
 }
 
 // Of a write of the role or of the right to publish.
@@ -37,8 +42,8 @@ class AccountHistory {
     for (const Merge::Head& password : passwords) {
       const VersionSet lineage = with_ancestors("password", {password.write->version()});
       const int role = least_rights("role", lineage).value_or(static_cast<int>(Role::viewer));
-      standing.users.push_back(
-          user_with(account, static_cast<Role>(role), least_rights("publish", lineage) == 1, text_in(*password.write)));
+      standing.users.push_back(user_with(account, static_cast<Role>(role), least_rights("publish", lineage) == 1,
+                                         text_in(*password.write), rights_standing_in(revisions_)));
     }
     std::stable_sort(standing.users.begin(), standing.users.end(), [](const User& a, const User& b) {
       return std::pair{a.role, a.publish} < std::pair{b.role, b.publish};
@@ -155,7 +160,7 @@ class AccountHistory {
 
 User user_shown_by(const Feature& account) {
   return user_with(account, stored_role(account.text("role")), account.value("publish").same_as(true),
-                   account.text("password"));
+                   account.text("password"), rights_shown_by(account));
 }
 
 AccountStanding standing_of(std::span<const Revision> revisions) { return AccountHistory{revisions}.standing(); }

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "daemon/node/account_rights.hpp"
 #include "daemon/node/account_standing.hpp"
 #include "storage/base/error.hpp"
 #include "storage/base/limits.hpp"
@@ -68,7 +69,7 @@ bool Accounts::put(const Actor& actor, const std::string& account, const Change&
   check_name(account, "an account's name");
   if (account.find(':') != std::string::npos)
     fail(Errc::invalid, "an account's name cannot have a colon, which HTTP Basic reserves");
-  Values values;
+  Values values = change.rights;
   if (change.role) values.emplace_back("role", name_of(*change.role));
   if (change.publish) values.emplace_back("publish", *change.publish);
   if (change.password) {
@@ -85,6 +86,7 @@ bool Accounts::put(const Actor& actor, const std::string& account, const Change&
         fail(Errc::invalid, "there is no account {}, and a new one needs a role and a password", shown(account));
       values.emplace_back("name", account);
       if (!change.publish) values.emplace_back("publish", false);
+      lift_other_limits(values, slot.feature());
       if (slot.exists()) values.emplace_back(cell::deleted, Value{});
     } else if (was_written_apart(slot.feature())) {
       settle_dispute(values, slot.feature(), change, standing_of(transaction.revisions_of(slot)).users);
@@ -109,8 +111,11 @@ void Accounts::remove(const Actor& actor, const std::string& account) {
 
 std::vector<User> Accounts::list() {
   std::vector<User> users;
-  store_.read().scan(fleet_layer::accounts(), {}, [&](Feature&& feature) {
+  Snapshot snapshot = store_.read();
+  snapshot.scan(fleet_layer::accounts(), {}, [&](Feature&& feature) {
     users.push_back(user_shown_by(feature));
+    if (was_written_apart(feature) && users.back().role != Role::admin)
+      users.back().rights = rights_standing_in(snapshot.revisions(fleet_layer::accounts(), feature.id));
     return true;
   });
   std::sort(users.begin(), users.end(), [](const User& a, const User& b) { return a.account < b.account; });

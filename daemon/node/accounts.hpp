@@ -5,6 +5,7 @@
 
 #include "storage/db/store.hpp"
 #include "storage/edit/cells.hpp"
+#include "storage/model/rights.hpp"
 #include "sync/secure/keys.hpp"
 
 namespace xics {
@@ -25,6 +26,8 @@ struct User {
   bool publish = false;
   // Of the password that they signed in with. An account may have several.
   std::string password_hash{};
+  // An administrator has all.
+  Rights rights{};
 
   static User administrator() { return {"", "admin", Role::admin, true}; }
 };
@@ -46,6 +49,8 @@ class Accounts {
     std::optional<Role> role{};
     std::optional<std::string> password{};
     std::optional<bool> publish{};
+    // From rights_cells_from. They share a revision with the rest, so no box ever has the account without them.
+    Values rights{};
   };
   // Makes the account if there is none, and returns whether it did.
   bool put(const Actor& actor, const std::string& account, const Change& change);

@@ -3,6 +3,7 @@
 #include <nlohmann/json.hpp>
 
 #include "daemon/maps/tab_maps.hpp"
+#include "daemon/node/presets.hpp"
 #include "storage/base/error.hpp"
 #include "storage/incidents/alert_span.hpp"
 #include "storage/references/references.hpp"
@@ -64,6 +65,7 @@ void Events::publish_commit(Store& store, const Changes& changes) {
     if (layer == fleet_layer::accounts()) drop_those_not_allowed();
     if (layer == fleet_layer::definitions()) publish("layers", "{}");
     if (layer == references_layer() || layer == tab_maps_layer()) publish("references", "{}");
+    if (layer == presets_layer()) publish("presets", "{}");
     if (layer.mode == Mode::fleet) continue;
     Json features = Json::array();
     for (const Changes::Touched& each : changed.features)

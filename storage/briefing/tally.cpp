@@ -6,6 +6,7 @@
 #include "storage/base/error.hpp"
 #include "storage/base/text.hpp"
 #include "storage/catalogue/implied_status.hpp"
+#include "storage/db/sight.hpp"
 #include "storage/view/filter.hpp"
 
 namespace xics {
@@ -58,6 +59,7 @@ Tally::Tally(const Catalogue& catalogue, std::string_view text) {
   if (subject.empty() != (verb_ == "count"))
     fail(Errc::invalid, "{} is followed by {}", verb_, verb_ == "count" ? "a layer alone" : "LAYER.FIELD");
   if (!subject.empty()) field_ = field_called(layer, subject);
+  if (field_) check_may_ask_about(*field_);
   if (verb_ == "sum" && field_->type != FieldType::integer && field_->type != FieldType::number)
     fail(Errc::invalid, "{} is not a number, so it has no sum", shown(field_->name));
   while (!text.empty()) conditions_.push_back(condition_from(layer, take_until(text, " and ")));
@@ -70,6 +72,7 @@ Tally::Condition Tally::condition_from(const Layer& layer, std::string_view text
   const std::size_t start =
       std::string_view{"!<>"}.find(text[equals - 1]) == std::string_view::npos ? equals : equals - 1;
   const Field& field = field_called(layer, text.substr(0, start));
+  check_may_ask_about(field);
   Condition condition{field.name, std::string{text.substr(start, equals + 1 - start)}, {}};
   for (const std::string_view value : split(text.substr(equals + 1), '|')) {
     const std::string key = label_key(value);

@@ -3,6 +3,7 @@
 #include "storage/base/error.hpp"
 #include "storage/db/connection.hpp"
 #include "storage/db/reader.hpp"
+#include "storage/db/sight.hpp"
 
 namespace xics {
 namespace {
@@ -108,9 +109,17 @@ Feature in_place_of_row(Connection& connection, LayerTable& table, const Stateme
   return {};
 }
 
+// Asking for a hidden value would tell whether it is there.
+Veil veil_for(const Catalogue& catalogue, const LayerKey& layer, const Query& query) {
+  Veil veil{catalogue, layer};
+  for (const auto& condition : query.equal) veil.check(condition.first);
+  return veil;
+}
+
 }  // namespace
 
 void Reader::scan(const LayerKey& layer, const Query& query, const std::function<bool(Feature&&)>& visit) {
+  const Veil veil = veil_for(*catalogue_, layer, query);
   LayerTable* table = connection_.find_table(layer);
   if (table == nullptr) return;
   Database& database = connection_.database();
@@ -124,6 +133,8 @@ void Reader::scan(const LayerKey& layer, const Query& query, const std::function
         feature = in_place_of_row(connection_, *table, row);
         if (feature->cells.empty() || !satisfies(*feature, query)) continue;
       }
+      if (veil.hides(*feature)) continue;
+      veil.cover(*feature);
       if (!visit(std::move(*feature))) return;
     }
     return;
@@ -131,14 +142,17 @@ void Reader::scan(const LayerKey& layer, const Query& query, const std::function
   connection_.scan_entries(*table, query.after, [&](const Connection::Entry& entry) {
     if (!query.at && query.show == (entry.fid == 0 ? Query::Show::present : Query::Show::deleted)) return true;
     Feature feature = connection_.feature(*table, entry, query.at);
+    if (veil.hides_features() && veil.hides(query.at ? connection_.feature(*table, entry) : feature)) return true;
+    veil.cover(feature);
     return feature.cells.empty() || !satisfies(feature, query) || visit(std::move(feature));
   });
 }
 
 std::uint64_t Reader::count(const LayerKey& layer, const Query& query) {
+  const Veil veil = veil_for(*catalogue_, layer, query);
   LayerTable* table = connection_.find_table(layer);
   if (table == nullptr) return 0;
-  if (!answerable_in_sql(*table, query)) {
+  if (veil.hides_features() || !answerable_in_sql(*table, query)) {
     std::uint64_t total = 0;
     scan(layer, query, [&](Feature&&) { return ++total > 0; });
     return total;

@@ -5,6 +5,8 @@
 
 #include "storage/base/error.hpp"
 #include "storage/db/connection.hpp"
+#include "storage/db/sight.hpp"
+#include "storage/model/merge.hpp"
 
 namespace xics {
 namespace {
@@ -27,6 +29,7 @@ std::vector<LayerSummary> Reader::layers() {
     all.push_back({{static_cast<Mode>(row.integer(0)), row.text(1)},
                    static_cast<std::uint64_t>(row.integer(2)),
                    row.is_null(3) ? Box{} : Box{row.number(3), row.number(4), row.number(5), row.number(6)}});
+  std::erase_if(all, [&](const LayerSummary& each) { return !may_read(*catalogue_, each.layer); });
   return all;
 }
 
@@ -37,16 +40,20 @@ LayerSummary Reader::summary(const LayerKey& layer) {
 }
 
 std::optional<Feature> Reader::find(const LayerKey& layer, Uuid id, std::optional<Stamp> at) {
+  const Veil veil{*catalogue_, layer};
   LayerTable* table = connection_.find_table(layer);
   if (table == nullptr) return std::nullopt;
   Feature feature = connection_.feature(*table, connection_.entry(*table, id), at);
+  if (veil.hides_features() && (at ? !find(layer, id) : veil.hides(feature))) return std::nullopt;
+  veil.cover(feature);
   if (feature.cells.empty()) return std::nullopt;
   return feature;
 }
 
 std::vector<Revision> Reader::revisions(const LayerKey& layer, Uuid id, const std::function<Pick(RevisionId)>& pick) {
+  const Veil veil{*catalogue_, layer};
   const LayerTable* table = connection_.find_table(layer);
-  if (table == nullptr) return {};
+  if (table == nullptr || (veil.hides_features() && !find(layer, id))) return {};
   std::vector<Revision> found;
   connection_.walk_revisions(*table, connection_.entry(*table, id), [&](const StoredRevision& stored) {
     const Pick choice = pick ? pick(connection_.id_of_revision(stored.key)) : Pick::take;
@@ -54,6 +61,9 @@ std::vector<Revision> Reader::revisions(const LayerKey& layer, Uuid id, const st
     return choice != Pick::stop;
   });
   std::reverse(found.begin(), found.end());
+  if (!veil.hides_cells()) return found;
+  for (Revision& revision : found) veil.cover(revision);
+  std::erase_if(found, [](const Revision& revision) { return revision.cells.empty(); });
   return found;
 }
 
@@ -68,7 +78,8 @@ IdSet Reader::revision_ids(const LayerKey& layer, Uuid id) {
 
 void Reader::scan_revisions(WriterId writer, const Ranges& seqs, const std::function<bool(Revision&&, bool)>& visit) {
   const Connection::StoredWriter* stored = connection_.find_writer(writer);
-  if (stored == nullptr) return;
+  if (stored == nullptr || !may_read(*catalogue_, stored->writer->layer)) return;
+  const Veil veil{*catalogue_, stored->writer->layer};
   for (const Ranges::Range range : seqs) {
     Statement row = connection_.database().query(
         "SELECT key, r.uuid, previous, body, r.checksum, previous = 0 AND last_revision = key FROM xics_revisions r "
@@ -78,7 +89,11 @@ void Reader::scan_revisions(WriterId writer, const Ranges& seqs, const std::func
       const std::optional<StoredRevision> found = connection_.revision_in(row);
       if (!found || found->corrected) connection_.report_damaged_revision(*stored->table, row);
       if (!found || found->key != row.integer(0)) continue;
-      if (!visit(connection_.decode_revision(*found), !found->corrected && row.integer(5) != 0)) return;
+      Revision revision = connection_.decode_revision(*found);
+      veil.cover(revision);
+      // An index must still hear that the feature has changed, in order to drop it.
+      if (veil.hides_features() && !find(stored->writer->layer, revision.feature)) revision.cells.clear();
+      if (!visit(std::move(revision), !found->corrected && row.integer(5) != 0)) return;
     }
   }
 }
@@ -94,10 +109,18 @@ std::vector<std::pair<LayerKey, Uuid>> Reader::features_in_conflict(Mode mode) {
       "SELECT id, uuid FROM xics_conflicts JOIN xics_layers ON key = layer WHERE mode = ? ORDER BY id, uuid",
       static_cast<std::int64_t>(mode));
   while (row.step()) found.emplace_back(LayerKey{mode, row.text(0)}, uuid_in(row, 1));
+  std::erase_if(found, [&](const std::pair<LayerKey, Uuid>& each) {
+    if (!may_read(*catalogue_, each.first)) return true;
+    if (const Veil veil{*catalogue_, each.first}; !veil.hides_cells() && !veil.hides_features()) return false;
+    const std::vector<Revision> shown = revisions(each.first, each.second);
+    return Merge{shown}.conflicts().empty();
+  });
   return found;
 }
 
 std::uint64_t Reader::count_features_in_conflict() {
+  if (const Sight* sight = ActingFor::reader(); sight != nullptr && sight->rights != Rights{})
+    return features_in_conflict(Mode::live).size() + features_in_conflict(Mode::drill).size();
   return static_cast<std::uint64_t>(connection_.database().integer(
       "SELECT count(*) FROM xics_conflicts JOIN xics_layers ON key = layer WHERE mode <> ?",
       static_cast<std::int64_t>(Mode::fleet)));

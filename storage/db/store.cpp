@@ -6,6 +6,7 @@
 #include "storage/base/progress.hpp"
 #include "storage/db/connection.hpp"
 #include "storage/db/schema.hpp"
+#include "storage/db/sight.hpp"
 
 namespace xics {
 
@@ -21,6 +22,7 @@ std::unique_ptr<Connection> open_for_writing(const Path& file, DamageLog& damage
 struct Store::Waiter {
   const Job& job;
   Size size;
+  const Sight* sight = ActingFor::writer();
   bool done = false;
   std::exception_ptr failure{};
   std::condition_variable wake{};
@@ -136,6 +138,7 @@ void Store::write(const Job& job, Size size) {
 }
 
 void Store::commit_group(const std::vector<Waiter*>& group) {
+  const ActingFor the_node{nullptr};
   Database& database = writer_->database();
   auto commit = std::make_shared<Commit>(Commit{{}, holdings()});
   auto definitions = catalogue();
@@ -146,6 +149,7 @@ void Store::commit_group(const std::vector<Waiter*>& group) {
     if (shared) database.run("SAVEPOINT job");
     try {
       Transaction transaction{*writer_, definitions, commit->holdings, options_.writer, blobs_};
+      const ActingFor acting{waiter->sight, ActingFor::Binds::writes};
       waiter->job(transaction);
       auto [changes, learnt] = transaction.finish();
       definitions = std::move(learnt);

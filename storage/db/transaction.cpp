@@ -6,6 +6,7 @@
 #include "storage/base/limits.hpp"
 #include "storage/base/text.hpp"
 #include "storage/db/connection.hpp"
+#include "storage/db/sight.hpp"
 #include "storage/files/blob_store.hpp"
 #include "storage/model/merge.hpp"
 
@@ -136,6 +137,7 @@ void Transaction::judge_time(Revision& draft) {
 }
 
 void Transaction::record(Slot& slot, Revision draft) {
+  check_may_record(*catalogue_, slot.layer_, slot.feature_, draft);
   if (!is_sendable(slot.feature_, draft))
     fail(Errc::too_large, "the feature would have {} of values; the limit is {}",
          byte_size(text_sizes(slot.feature_, draft).afterwards), byte_size(limits::feature_text_bytes));

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "storage/base/error.hpp"
+#include "storage/db/sight.hpp"
 #include "storage/incidents/marks.hpp"
 #include "storage/incidents/past.hpp"
 #include "storage/model/merge.hpp"
@@ -145,6 +146,9 @@ void LateEdits::note_resets(Mode mode, NodeId self, const Actor& actor) {
 }
 
 std::vector<LateEdits::Undecided> LateEdits::undecided(Mode mode) {
+  // The searches are kept for everyone.
+  const Sight* asker = ActingFor::reader();
+  const ActingFor the_node{nullptr};
   const std::scoped_lock lock{mutex_};
   const Holdings held = store_.holdings();
   Snapshot snapshot = store_.read();
@@ -167,7 +171,14 @@ std::vector<LateEdits::Undecided> LateEdits::undecided(Mode mode) {
   }
   std::vector<Undecided> all;
   all.reserve(by_feature.size());
-  for (auto& [subject, each] : by_feature) all.push_back(std::move(each));
+  for (auto& [subject, each] : by_feature) {
+    if (asker != nullptr && !asker->reads(snapshot.catalogue(), subject.first.id)) continue;
+    const Veil veil{snapshot.catalogue(), subject.first, asker};
+    veil.cover(each.reversion.current);
+    // Nobody can decide on a change of which they see only a part.
+    if (std::ranges::none_of(each.reversion.values, [&](const auto& value) { return veil.hides(value.first); }))
+      all.push_back(std::move(each));
+  }
   return all;
 }
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "storage/catalogue/implied_status.hpp"
+#include "storage/db/sight.hpp"
 
 namespace xics {
 
@@ -19,8 +20,11 @@ void StatusTally::add(StatusCounts& counts, std::uint32_t row) const {
 std::shared_ptr<Views::Kept> Views::kept_for(const LayerIndex::Scope& scope, Purpose purpose) {
   constexpr std::chrono::minutes kept_unused{30};
   const auto now = std::chrono::steady_clock::now();
+  // Those who see less have an index of their own, or a search would find what they may not read.
+  const std::shared_ptr<const Catalogue> catalogue = store_.catalogue();
+  const LayerKey as_seen{scope.layer.mode, scope.layer.id + Veil{*catalogue, scope.layer}.key()};
   const std::scoped_lock lock{mutex_};
-  std::shared_ptr<Kept>& kept = kept_[{scope.layer, scope.at.has_value(), scope.deleted, purpose}];
+  std::shared_ptr<Kept>& kept = kept_[{as_seen, scope.at.has_value(), scope.deleted, purpose}];
   if (!kept) kept = std::make_shared<Kept>();
   kept->used = now;
   std::erase_if(kept_, [&](const auto& entry) { return now - entry.second->used > kept_unused; });

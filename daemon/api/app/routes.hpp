@@ -7,6 +7,7 @@ namespace xics {
 
 Routes basemap_routes();
 Routes page_routes();
+Routes preset_routes();
 Routes probe_routes();
 Routes reference_routes();
 

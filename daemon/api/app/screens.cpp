@@ -52,15 +52,36 @@ void check_form(const Json& form) {
          R"("defaults" must be values by field)");
 }
 
+void check_names(const Json& owner, std::string_view key) {
+  const Json* names = member(owner, key);
+  expect(names == nullptr || (names->is_array() && all_text(*names)), fmt::format(R"("{}" must list names)", key));
+}
+
+void check_menu_settings(const Json& menu) {
+  check_words(menu, "help", false);
+  check_names(menu, "fields");
+  check_names(menu, "locked");
+  for (const std::string_view key : {"page", "section", "view"}) text_member(menu, key);
+  const Json* where = member(menu, "where");
+  const auto is_condition = [](const Json& each) { return each.is_array() && each.size() == 3; };
+  expect(where == nullptr || (where->is_array() && std::all_of(where->begin(), where->end(), is_condition)),
+         R"("where" must list [FIELD, TEST, VALUE])");
+}
+
+}  // namespace
+
 void check_preset(const std::string& /*name*/, const Json& preset) {
   check_words(preset, "title", true);
   required_text(preset, "primary");
+  check_names(preset, "accounts");
+  check_names(preset, "disasters");
   for (const Json& tab : listed(preset, "tabs")) {
     check_words(tab, "title", true);
     for (const Json& menu : listed(tab, "menus")) {
       required_text(menu, "id");
       check_words(menu, "title", false);
       check_words(menu, "group", false);
+      check_menu_settings(menu);
       expect(text_or_empty(menu, "layers") == "all" || all_text(listed(menu, "layers")),
              R"("layers" must list layer ids)");
     }
@@ -68,8 +89,6 @@ void check_preset(const std::string& /*name*/, const Json& preset) {
   if (const Json* forms = member(preset, "forms"))
     for (const Json& form : *forms) check_form(form);
 }
-
-}  // namespace
 
 Json custom_screens(const Path& data_folder) {
   Json answer{{"locales", Json::object()}, {"presets", Json::object()}, {"problems", Json::array()}};

@@ -9,4 +9,7 @@ namespace xics {
 // `problems` and left out, so that one slip in an editor cannot take the map from every tablet.
 Json custom_screens(const Path& data_folder);
 
+// Throws Errc::invalid for one that the app could not use.
+void check_preset(const std::string& name, const Json& preset);
+
 }  // namespace xics

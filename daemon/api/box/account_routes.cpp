@@ -2,13 +2,16 @@
 
 #include "daemon/api/box/routes.hpp"
 #include "daemon/node/account_pass.hpp"
+#include "daemon/node/account_rights.hpp"
 #include "storage/base/text.hpp"
 
 namespace xics {
 namespace {
 
 Json session_json(const User& user) {
-  return {{"account", user.account}, {"name", user.name}, {"role", name_of(user.role)}, {"publish", user.publish}};
+  Json json{{"account", user.account}, {"name", user.name}, {"role", name_of(user.role)}, {"publish", user.publish}};
+  json.update(rights_json(user.rights));
+  return json;
 }
 
 void set_session_cookie(Response& response, const Request& request, std::string_view token, Stamp lifetime) {
@@ -43,8 +46,10 @@ Response sign_out(Node& /*node*/, Request& request) {
 
 Response list_accounts(Node& node, Request& /*request*/) {
   Json accounts = Json::array();
-  for (const User& user : node.accounts.list())
+  for (const User& user : node.accounts.list()) {
     accounts.push_back({{"name", user.account}, {"role", name_of(user.role)}, {"publish", user.publish}});
+    accounts.back().update(rights_json(user.rights));
+  }
   return json_response({{"accounts", std::move(accounts)}});
 }
 
@@ -52,6 +57,7 @@ Response put_account(Node& node, Request& request) {
   const Json body = request.json();
   Accounts::Change change{std::nullopt, text_member(body, "password"), flag_member(body, "publish")};
   if (const auto role = text_member(body, "role")) change.role = role_named(*role);
+  change.rights = rights_cells_from(body, *node.store.catalogue());
   const std::string& name = request.parameters.at("name");
   return json_response({{"name", name}}, node.accounts.put(node.actor(request.user), name, change) ? 201 : 200);
 }

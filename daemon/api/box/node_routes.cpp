@@ -1,6 +1,7 @@
 #include <nlohmann/json.hpp>
 
 #include "daemon/api/box/routes.hpp"
+#include "daemon/api/box/sighted_feed.hpp"
 #include "daemon/node/status.hpp"
 #include "storage/base/text.hpp"
 #include "sync/secure/revocations.hpp"
@@ -15,9 +16,11 @@ Response get_status(Node& node, Request& /*request*/) { return json_response(sta
 Response get_events(Node& node, Request& request) {
   Response response = text_response({}, "text/event-stream");
   response.start_feed = [&node, request](const std::shared_ptr<Feed>& feed) {
-    node.events.subscribe(feed, [&node, request] {
+    node.events.subscribe(sighted_feed(feed, node.store, *ActingFor::reader()), [&node, request] {
       try {
-        return authenticate(node, request).role >= Role::viewer;
+        // A tablet that connects again also asks for its rights again.
+        const User user = authenticate(node, request);
+        return user.role >= Role::viewer && user.rights == request.user.rights;
       } catch (const Error&) {
         return false;
       }

@@ -9,6 +9,7 @@
 #include "daemon/work/ownership.hpp"
 #include "storage/base/limits.hpp"
 #include "storage/base/text.hpp"
+#include "storage/db/sight.hpp"
 #include "storage/edit/entry.hpp"
 
 namespace xics {
@@ -128,6 +129,8 @@ Response delete_attachment(Node& node, Request& request) {
   node.store.write([&](Transaction& transaction) {
     Slot slot = open_present(transaction, layer, feature_in(request));
     check_owner(transaction, request.user, layer, feature_in(request));
+    if (Veil{transaction.catalogue(), layer, ActingFor::writer()}.hides(attachment_cell_in(request)))
+      attachment_in(Feature{}, request);
     if (request.headers.contains("x-carried") && slot.feature().find(attachment_cell_in(request)) == nullptr)
       fail(Errc::not_here_yet, "the attachment that is to be removed has not arrived on this box yet");
     attachment_in(slot.feature(), request);

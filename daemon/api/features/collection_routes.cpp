@@ -5,6 +5,7 @@
 #include "storage/base/build_info.hpp"
 #include "storage/base/text.hpp"
 #include "storage/catalogue/layer_json.hpp"
+#include "storage/db/sight.hpp"
 #include "storage/edit/definitions.hpp"
 
 namespace xics {
@@ -88,6 +89,15 @@ Json collection_json(const Request& request, const Layer& layer, const LayerSumm
   return json;
 }
 
+Json definition_json(const Catalogue& catalogue, const Layer& layer) {
+  const LayerKey key{Mode::live, layer.id};
+  const Veil veil{catalogue, key};
+  Json json = to_json(veil.covered(layer));
+  if (!may_write(catalogue, key)) json["read_only"] = true;
+  if (veil.hides(cell::attachment_prefix)) json["withheld"] = true;
+  return json;
+}
+
 Response list_collections(Node& node, Request& request) {
   Snapshot snapshot = node.store.read();
   std::map<LayerKey, LayerSummary> used;
@@ -95,6 +105,7 @@ Response list_collections(Node& node, Request& request) {
   Json collections = Json::array();
   for (const Layer* layer : snapshot.catalogue().all()) {
     const LayerKey key{mode_in(request), layer->id};
+    if (!may_read(snapshot.catalogue(), key)) continue;
     collections.push_back(collection_json(request, *layer, used.try_emplace(key, LayerSummary{key}).first->second));
   }
   return json_response({{"links", Json::array({link_json("self", mode_url(request) + "/collections")})},
@@ -106,19 +117,21 @@ Response get_collection(Node& node, Request& request) {
   Snapshot snapshot = node.store.read();
   const Layer& layer = snapshot.catalogue().get(key.id);
   Json json = collection_json(request, layer, snapshot.summary(key));
-  json["fields"] = to_json(layer)["fields"];
+  json["fields"] = definition_json(snapshot.catalogue(), layer)["fields"];
   return json_response(json);
 }
 
 Response list_definitions(Node& node, Request& /*request*/) {
   const auto catalogue = node.store.catalogue();
   Json layers = Json::array();
-  for (const Layer* layer : catalogue->all()) layers.push_back(to_json(*layer));
+  for (const Layer* layer : catalogue->all())
+    if (may_read(*catalogue, {Mode::live, layer->id})) layers.push_back(definition_json(*catalogue, *layer));
   return json_response({{"layers", std::move(layers)}});
 }
 
 Response get_definition(Node& node, Request& request) {
-  return json_response(to_json(node.store.catalogue()->get(request.parameters.at("layer"))));
+  const auto catalogue = node.store.catalogue();
+  return json_response(definition_json(*catalogue, catalogue->get(request.parameters.at("layer"))));
 }
 
 Response post_definition(Node& node, Request& request) {

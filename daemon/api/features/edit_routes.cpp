@@ -8,6 +8,7 @@
 #include "daemon/work/alerts.hpp"
 #include "daemon/work/ownership.hpp"
 #include "storage/base/text.hpp"
+#include "storage/db/sight.hpp"
 #include "storage/edit/entry.hpp"
 #include "storage/model/value_json.hpp"
 #include "sync/geojson/reader.hpp"
@@ -78,15 +79,30 @@ Edit edit_with_values(Node& node, const Request& request, const Json& body, Uuid
   return edit;
 }
 
+// Before the values are compared with those stored, which would tell whether a guess was right.
+void keep_to_rights(const Catalogue& catalogue, Edit& edit) {
+  check_may_write(catalogue, edit.layer);
+  const Veil veil{catalogue, edit.layer};
+  const auto is_withheld = [&](const auto& entry) {
+    return veil.hides(entry.first) && catalogue.get(edit.layer.id).field(entry.first) != nullptr;
+  };
+  for (const auto& entry : edit.values)
+    if (is_withheld(entry) && !entry.second.is_null()) veil.check(entry.first);
+  std::erase_if(edit.values, is_withheld);
+}
+
 template <typename Apply>
 Response answer_edit(Node& node, const User& user, Edit edit, Apply apply, int status = 200) {
   const LayerKey layer = edit.layer;
+  keep_to_rights(*node.store.catalogue(), edit);
   Feature feature;
   node.store.write([&](Transaction& transaction) {
     check_owner(transaction, user, layer, edit.feature);
     if (!edit.values.empty()) sign_record(transaction, user, edit);
     if (layer.id == alert_layer) drop_alert_facts(edit);
     feature = apply(transaction, std::move(edit));
+    if (layer.id == record_layer::message && feature.value("private").same_as(true) && feature.text("to").empty())
+      throw Error{Errc::invalid, "a private message needs the units that it is for", "to"};
   });
   if (status == 204) return {status};
   Snapshot snapshot = node.store.read();
@@ -98,6 +114,11 @@ Response answer_edit(Node& node, const User& user, Edit edit, Apply apply, int s
 Response put_feature(Node& node, Request& request) {
   const auto replace = [](Transaction& transaction, Edit edit) {
     if (edit.layer.id == alert_layer) keep_alert_facts(transaction, edit);
+    // What its sender cannot see is left as it is.
+    const Veil veil{transaction.catalogue(), edit.layer, ActingFor::writer()};
+    const Feature stored = transaction.find(edit.layer, edit.feature).value_or(Feature{});
+    for (const Cell& each : stored.cells)
+      if (cell::is_field(each.name) && veil.hides(each.name)) edit.values.emplace_back(each.name, each.value);
     return replace_feature(transaction, std::move(edit));
   };
   return answer_edit(node, request.user, edit_with_values(node, request, request.json(), feature_in(request)), replace);

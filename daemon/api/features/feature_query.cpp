@@ -4,6 +4,7 @@
 
 #include "storage/base/text.hpp"
 #include "storage/catalogue/field_value.hpp"
+#include "storage/db/sight.hpp"
 
 namespace xics {
 namespace {
@@ -64,6 +65,7 @@ Query query_from(const Request& request, const Layer& layer, std::initializer_li
       throw Error{Errc::invalid, fmt::format("{} is neither a parameter nor a field of {}", shown(name), layer.id),
                   name};
     } else if (text.empty()) {
+      check_may_ask_about(*field);
       tests.emplace_back(
           [field_name = name](const Feature& feature) { return feature.value(field_name).canonical().empty(); });
     } else {

@@ -4,6 +4,8 @@
 
 #include "daemon/node/status.hpp"
 #include "storage/base/error.hpp"
+#include "storage/db/sight.hpp"
+#include "storage/edit/entry.hpp"
 #include "storage/model/merge.hpp"
 #include "storage/model/value_json.hpp"
 
@@ -43,7 +45,9 @@ FeatureView::FeatureView(Reader& reader, const LayerKey& layer, Detail detail, c
       layer_{layer},
       detail_{detail},
       sync_{sync},
-      writer_{detail == Detail::copy ? GeoJsonWriter{Layer{}} : GeoJsonWriter{reader.catalogue().get(layer.id)}} {
+      writer_{detail == Detail::copy
+                  ? GeoJsonWriter{Layer{}}
+                  : GeoJsonWriter{Veil{reader.catalogue(), layer}.covered(reader.catalogue().get(layer.id))}} {
   if (layer.id == alert_layer) alerts_.emplace(reader, layer);
 }
 
@@ -72,6 +76,14 @@ void FeatureView::add_replication(Json& more, const Feature& feature) const {
 }
 
 void FeatureView::append(std::string& out, const Feature& feature) const {
+  // A feature that a write returned has not come through a Reader.
+  const Veil veil{reader_.catalogue(), layer_};
+  if (veil.hides(feature)) no_such_feature(layer_, feature.id, false);
+  if (veil.hides_cells()) {
+    Feature covered = feature;
+    veil.cover(covered);
+    if (covered.cells.size() < feature.cells.size()) return append(out, covered);
+  }
   std::string members = fmt::format(R"(,"updated":"{}")", format_stamp(feature.updated()));
   Json more;
   if (feature.deleted()) more["deleted"] = to_json(feature.value(cell::deleted));

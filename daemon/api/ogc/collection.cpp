@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "storage/base/text.hpp"
+#include "storage/db/sight.hpp"
 
 namespace xics::ogc {
 namespace {
@@ -28,6 +29,7 @@ Query Collection::query() const {
 }
 
 Collection collection_of(const Catalogue& catalogue, const LayerKey& key, std::optional<Kind> kind) {
+  check_may_read(catalogue, key);
   std::string id = kind ? fmt::format("{}_{}", key.id, name_of_kind(*kind)) : key.id;
   while (kind && catalogue.find(id) != nullptr) id += '_';
   return {std::move(id), key, &catalogue.get(key.id), kind};

@@ -3,6 +3,7 @@
 #include "daemon/api/features/paths.hpp"
 #include "daemon/api/ogc/routes.hpp"
 #include "daemon/api/ogc/survey.hpp"
+#include "storage/db/sight.hpp"
 
 namespace xics::ogc {
 namespace {
@@ -57,6 +58,7 @@ Response list_collections(Node& node, Request& request) {
   Json collections = Json::array();
   for (const Layer* layer : catalogue.all()) {
     const LayerKey key{mode_in(request), layer->id};
+    if (!may_read(catalogue, key)) continue;
     const std::map<Kind, Box> kinds = kinds_in(snapshot, key);
     if (kinds.size() - kinds.count(Kind::unplaced) < 2)
       collections.push_back(collection_json(request, collection_of(catalogue, key, {}), snapshot.summary(key).extent));

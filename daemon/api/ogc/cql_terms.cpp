@@ -5,6 +5,7 @@
 
 #include "daemon/api/ogc/collection.hpp"
 #include "storage/base/text.hpp"
+#include "storage/db/sight.hpp"
 #include "storage/view/filter.hpp"
 
 namespace xics::cql {
@@ -116,6 +117,7 @@ Term time_literal(Type type, const std::string& text, Stamp zone_offset) {
 }
 
 Term property(const Layer& layer, const std::string& name) {
+  if (const Field* field = layer.field(name)) check_may_ask_about(*field);
   if (const Field* field = layer.field(name))
     return {type_of(*field),
             [field](const Feature& feature) {

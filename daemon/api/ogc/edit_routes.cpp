@@ -8,6 +8,7 @@
 #include "daemon/api/ogc/seen.hpp"
 #include "storage/base/text.hpp"
 #include "storage/catalogue/field_value.hpp"
+#include "storage/db/sight.hpp"
 #include "storage/model/merge.hpp"
 #include "storage/model/value_json.hpp"
 
@@ -169,13 +170,14 @@ Response delete_item(Node& node, Request& request) { return Write{node, request}
 // QGIS asks about a made-up id when a collection is empty, so the feature need not exist.
 Response allowed_methods(Node& node, Request& request) {
   take_no_parameters(request);
-  collection_in(*node.store.catalogue(), request);
+  const std::shared_ptr<const Catalogue> catalogue = node.store.catalogue();
+  const Role role = may_write(*catalogue, collection_in(*catalogue, request).key) ? request.user.role : Role::viewer;
   const std::string_view pattern = request.parameters.contains("id") ? item_pattern : items_pattern;
   std::vector<std::string> methods{"HEAD"};
   for (const Route& route : *request.routes)
-    if (route.pattern == pattern && route.role <= request.user.role) methods.emplace_back(route.method);
+    if (route.pattern == pattern && route.role <= role) methods.emplace_back(route.method);
   Response response{200, {{"Allow", joined(methods, ", ")}}};
-  if (pattern == item_pattern && request.user.role >= Role::editor)
+  if (pattern == item_pattern && role >= Role::editor)
     response.headers["Accept-Patch"] = "application/merge-patch+json";
   return response;
 }

@@ -4,6 +4,7 @@
 
 #include "storage/base/text.hpp"
 #include "storage/catalogue/field_value.hpp"
+#include "storage/db/sight.hpp"
 #include "storage/model/value_json.hpp"
 #include "storage/view/search.hpp"
 #include "sync/geojson/reader.hpp"
@@ -97,6 +98,7 @@ std::optional<Area> area_from(Node& node, const Request& request, Mode mode) {
 const Field& field_named(const Layer& layer, const std::string& name, std::string_view parameter) {
   const Field* field = layer.field(name);
   if (field == nullptr) refuse_view(parameter, fmt::format("names {}, which is no field of {}", shown(name), layer.id));
+  check_may_ask_about(*field);
   return *field;
 }
 

@@ -3,11 +3,12 @@ import { request } from "../core/api";
 import { useAction, useGet } from "../core/hooks";
 import { t } from "../core/i18n";
 import { session } from "../core/session";
-import type { Role } from "../core/types";
+import type { Rights, Role } from "../core/types";
 import { Button, Check, Choices, Failure, Form, Icon, Input } from "../ui/controls";
 import { confirmed, Dialog } from "../ui/dialog";
+import { AccountRights, ALL_RIGHTS, limitsInWords } from "./account-rights";
 
-interface Account {
+interface Account extends Rights {
   name: string;
   role: Role;
   publish: boolean;
@@ -22,7 +23,7 @@ const spoken = (name: string) => name.normalize("NFKC").toLowerCase();
 function AccountDialog({ account, taken, onClose }: { account: Account; taken: string[]; onClose: () => void }) {
   const [edited, setEdited] = useState({ ...account, password: "" });
   const action = useAction();
-  const { role, publish, password } = edited;
+  const { role, publish, password, layers, reads, personal } = edited;
   const name = edited.name.trim();
   const url = `/api/accounts/${encodeURIComponent(name)}`;
   // With no administrator left, nobody in the field could put it right.
@@ -30,7 +31,7 @@ function AccountDialog({ account, taken, onClose }: { account: Account; taken: s
   const save = async () => {
     if (!account.name && taken.map(spoken).includes(spoken(name))) throw new Error(t("accounts.taken"));
     await request("PUT", url, {
-      body: { role, publish: publish && role !== "viewer", password: password || undefined },
+      body: { role, publish: publish && role !== "viewer", password: password || undefined, layers, reads, personal },
     });
     onClose();
   };
@@ -71,6 +72,7 @@ function AccountDialog({ account, taken, onClose }: { account: Account; taken: s
             {t("accounts.mayPublish")}
           </Check>
         )}
+        <AccountRights role={role} rights={edited} onChange={(rights) => setEdited({ ...edited, ...rights })} />
         <Failure error={action.error} />
         <div class="row fill">
           {account.name && !isOwn && (
@@ -100,7 +102,11 @@ export function Accounts() {
           <span>
             <b>{account.name}</b>
             <small>
-              {[t(`role.${account.role}`), (account.publish || account.role === "admin") && t("accounts.mayPublish")]
+              {[
+                t(`role.${account.role}`),
+                (account.publish || account.role === "admin") && t("accounts.mayPublish"),
+                ...limitsInWords(account),
+              ]
                 .filter(Boolean)
                 .join(" · ")}
             </small>
@@ -108,7 +114,11 @@ export function Accounts() {
           <Icon name="edit" />
         </Button>
       ))}
-      <Button kind="primary" icon="add" onClick={() => edit({ name: "", role: "editor", publish: false })}>
+      <Button
+        kind="primary"
+        icon="add"
+        onClick={() => edit({ name: "", role: "editor", publish: false, ...ALL_RIGHTS })}
+      >
         {t("accounts.add")}
       </Button>
       {editing && (

@@ -11,12 +11,14 @@ import { ExportForm } from "./export";
 import { Layers } from "./layers";
 import { Maps } from "./maps";
 import { Peers } from "./peers";
+import { Screens } from "./screens/screens";
 import { Setup } from "./setup";
 import { Time } from "./time";
 
 const SECTIONS = {
   accounts: Accounts,
   layers: Layers,
+  screens: Screens,
   peers: Peers,
   time: Time,
   import: ImportScreen,

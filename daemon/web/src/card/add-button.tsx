@@ -2,7 +2,7 @@ import { useAction } from "../core/hooks";
 import { t } from "../core/i18n";
 import { ALERTS, DEVICES, layerOf, layerTitle } from "../core/layers";
 import { adjust, mode } from "../core/route";
-import { editable, listedLayer, preset } from "../core/screens";
+import { listedLayer, mayChange, preset } from "../core/screens";
 import type { Properties } from "../core/types";
 import { emptySketch, type ShapeKind } from "../map/sketch";
 import { tool } from "../map/state";
@@ -27,7 +27,7 @@ export function startFeature(layer: string, shape: ShapeKind | "none", defaults:
 export function AddButton() {
   const layer = layerOf(listedLayer.value);
   const shrinking = useAction();
-  if (!editable.value || layer.fields.length === 0 || layer.id === DEVICES || layer.id === ALERTS) return null;
+  if (!mayChange(layer.id) || layer.fields.length === 0 || layer.id === DEVICES || layer.id === ALERTS) return null;
   const start = () => {
     const form = preset.value.forms?.[layer.id];
     startFeature(layer.id, form?.geometry ?? layer.geometry ?? "point", form?.defaults);

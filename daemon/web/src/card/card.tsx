@@ -6,8 +6,9 @@ import { useAction } from "../core/hooks";
 import { explain, t } from "../core/i18n";
 import { featureTitle, fieldLabel, formatValue, layerOf, layerTitle, statusField, statusOf } from "../core/layers";
 import { status } from "../core/live";
+import { entryFields, shownFields } from "../core/menu-fields";
 import { go, mode, part, refText } from "../core/route";
-import { editable, isPhone, view } from "../core/screens";
+import { isPhone, mayChange, view } from "../core/screens";
 import { mayPublish } from "../core/session";
 import type { Changes, Feature, FeatureRef, Layer } from "../core/types";
 import { DEFAULT_BUFFER_M } from "../list/against";
@@ -36,7 +37,7 @@ import { StatusQuery } from "./status-query";
 import { WhereaboutsChip } from "./whereabouts";
 
 function Facts({ layer, feature }: { layer: Layer; feature: Feature }) {
-  const rows = layer.fields
+  const rows = shownFields(layer)
     .filter(({ auto }) => auto !== "lonlat" && auto !== "mgrs")
     .map((field) => [fieldLabel(layer, field.name), formatValue(field, feature.properties[field.name])]);
   const { geometry, updated, acknowledged } = feature;
@@ -72,7 +73,7 @@ function Details({ of, feature }: { of: FeatureRef; feature: Feature }) {
   const inMode = mode.value;
   const layer = layerOf(of.layer);
   const action = useAction();
-  const open = editable.value && !feature.deleted;
+  const open = mayChange(of.layer) && !feature.deleted;
   const field = statusField(layer);
   const published = feature.properties[PUBLISHED] === true;
   const exactness = feature.properties[GUESS_FIELD];
@@ -100,7 +101,7 @@ function Details({ of, feature }: { of: FeatureRef; feature: Feature }) {
           {t("card.deletedAt", { time: formatTime(feature.deleted) })}
         </Note>
       )}
-      {feature.deleted && editable.value && (
+      {feature.deleted && mayChange(of.layer) && (
         <Button kind="primary" icon="undo" disabled={action.busy} onClick={() => set({ [DELETION]: null })}>
           {t("card.restore")}
         </Button>
@@ -120,7 +121,7 @@ function Details({ of, feature }: { of: FeatureRef; feature: Feature }) {
           {t(published ? "card.published" : "card.unpublished")}
         </span>
       </div>
-      {open && field?.name === "status" && (
+      {open && field?.name === "status" && entryFields(layer).includes(field) && (
         <Choices
           label={t("card.setStatus")}
           disabled={action.busy}
@@ -140,6 +141,7 @@ function Details({ of, feature }: { of: FeatureRef; feature: Feature }) {
           version={feature.updated}
         />
       )}
+      {layer.withheld && <p class="hint">{t("rights.withheld")}</p>}
       <Attachments of={of} feature={feature} editable={open} />
       <fieldset class="row fill" disabled={action.busy}>
         {feature.geometry && view.value === "list" && (
@@ -209,7 +211,7 @@ export function Card({ of }: { of: FeatureRef }) {
           <Button icon={history ? "back" : "clock"} onClick={() => showHistory(!history)}>
             {t(history ? "common.back" : "card.history")}
           </Button>
-          {editable.value && !feature.deleted && (
+          {mayChange(of.layer) && !feature.deleted && (
             <Button kind="primary" icon="edit" onClick={edit}>
               {t("card.edit")}
             </Button>

@@ -4,7 +4,7 @@ import { useAction, useGet, useLoad } from "../core/hooks";
 import { t } from "../core/i18n";
 import { featureTitle, fieldLabel, isGeometry, layerOf, layerTitle, statusOf } from "../core/layers";
 import { go, mode, refText } from "../core/route";
-import { editable } from "../core/screens";
+import { mayChange } from "../core/screens";
 import type { Candidate, Conflict, Feature, FeatureRef } from "../core/types";
 import { LateEdits } from "../incident/late-edits";
 import { showOnMap } from "../map/state";
@@ -39,7 +39,7 @@ function useConflictsOf(ref: FeatureRef) {
 function ConflictChoice({ conflict, feature }: { conflict: Conflict; feature: Feature }) {
   const layer = layerOf(conflict.layer);
   const action = useAction();
-  const mayChoose = editable.value && isWritable(layer, conflict.field);
+  const mayChoose = mayChange(layer.id) && isWritable(layer, conflict.field);
   const keep = (candidate: Candidate) =>
     action.run(async () => {
       // An edit that lost to a deletion is kept by bringing the feature back.

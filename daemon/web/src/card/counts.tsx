@@ -1,9 +1,11 @@
 // The counts on a card. One tap opens a count and a second sets it, so a glove that taps twice cannot add two.
+
 import { useState } from "preact/hooks";
 import { formatNumber } from "../core/format";
 import { useAction } from "../core/hooks";
 import { t } from "../core/i18n";
 import { fieldLabel, isQuantity, layerOf } from "../core/layers";
+import { entryFields } from "../core/menu-fields";
 import { mode } from "../core/route";
 import type { Feature, FeatureRef, Field, Value } from "../core/types";
 import { submit } from "../offline/outbox";
@@ -64,7 +66,7 @@ export function Counts({ of, feature }: Props) {
   const layer = layerOf(of.layer);
   // With the feature as it was then, so that a count that someone else changes meanwhile becomes a conflict.
   const [opened, open] = useState<{ field: Field; feature: Feature } | null>(null);
-  const fields = layer.fields.filter((field) => field.type === "integer" && !field.auto && isQuantity(field));
+  const fields = entryFields(layer).filter((field) => field.type === "integer" && !field.auto && isQuantity(field));
   if (fields.length === 0) return null;
   return (
     <div class="counts">

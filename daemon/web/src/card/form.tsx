@@ -3,6 +3,7 @@ import { reachable } from "../core/api";
 import { useAction } from "../core/hooks";
 import { t } from "../core/i18n";
 import { fieldLabel, fieldOf, formatValue, layerOf } from "../core/layers";
+import { entryFields } from "../core/menu-fields";
 import { go, refText } from "../core/route";
 import { preset } from "../core/screens";
 import type { Feature, Field, Layer } from "../core/types";
@@ -50,7 +51,7 @@ async function save(layer: Layer, draft: Draft): Promise<void> {
 function inFormOrder(layer: Layer, isNew: boolean): Field[] {
   const defaults = preset.value.forms?.[layer.id]?.defaults ?? {};
   const rank = (field: Field) => (!field.required ? 2 : field.name in defaults ? 1 : 0);
-  const fields = layer.fields.filter(({ auto }) => !auto);
+  const fields = entryFields(layer, isNew);
   return isNew ? fields.sort((a, b) => rank(a) - rank(b)) : fields;
 }
 

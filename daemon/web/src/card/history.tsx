@@ -3,7 +3,7 @@ import { useAction, useLoad } from "../core/hooks";
 import { t } from "../core/i18n";
 import { fieldLabel, fieldOf, layerOf } from "../core/layers";
 import { mode } from "../core/route";
-import { editable } from "../core/screens";
+import { mayChange } from "../core/screens";
 import type { Changes, FeatureRef, Layer, Revision } from "../core/types";
 import { submit, withUnsent } from "../offline/outbox";
 import { freshness, readFeature } from "../offline/reads";
@@ -76,7 +76,7 @@ export function History({ of }: { of: FeatureRef }) {
                 </p>
               ))}
             </div>
-            {editable.value && !feature?.waiting && Object.keys(cells).length > 0 && (
+            {mayChange(of.layer) && !feature?.waiting && Object.keys(cells).length > 0 && (
               <Button icon="undo" disabled={action.busy} onClick={() => undo(cells)}>
                 {t("common.undo")}
               </Button>

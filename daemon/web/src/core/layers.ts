@@ -23,6 +23,11 @@ export function isRecordLayer(id: string): boolean {
   return [MESSAGES, WHITEBOARDS, SAVED_FILTERS, INCIDENTS, REPORT_FORMS, "briefing"].includes(id);
 }
 
+/** No account can be kept from these. */
+export function isOpenToAll(id: string): boolean {
+  return [ALERTS, MESSAGES, WHITEBOARDS, INCIDENTS].includes(id);
+}
+
 export const layers = stored<Layer[]>("layers", []);
 const byId = computed(() => new Map(layers.value.map((layer) => [layer.id, layer])));
 

@@ -1,7 +1,9 @@
 // Keeps the tablet in step with its box: the event stream, and the status as a heartbeat.
+
 import { computed, effect, signal, untracked } from "@preact/signals";
 import { Refusal, reachable, request, Unreachable } from "./api";
 import { noteBoxTime } from "./clock";
+import { loadFleetPresets } from "./fleet-presets";
 import { loadLayers } from "./layers";
 import { refreshSession } from "./session";
 import { stored } from "./stored";
@@ -87,7 +89,7 @@ export function refreshStatus(): void {
 const eventHandlers: Record<string, (data: string) => void> = {
   open() {
     connections.value += 1;
-    inBackground(Promise.all([loadLayers(), refreshSession()]));
+    inBackground(Promise.all([loadLayers(), refreshSession(), loadFleetPresets()]));
   },
   change(data) {
     const event: ChangeEvent = JSON.parse(data);
@@ -95,6 +97,7 @@ const eventHandlers: Record<string, (data: string) => void> = {
     for (const listener of listeners) listener(event);
   },
   layers: () => inBackground(loadLayers()),
+  presets: () => inBackground(loadFleetPresets()),
   files() {
     filesArrived.value += 1;
   },

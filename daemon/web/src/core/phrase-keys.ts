@@ -8,6 +8,7 @@ import type offlinePhrases from "../../locales/ja/offline.json";
 import type placesPhrases from "../../locales/ja/places.json";
 import type postPhrases from "../../locales/ja/post.json";
 import type recordsPhrases from "../../locales/ja/records.json";
+import type screensPhrases from "../../locales/ja/screens.json";
 import type setupPhrases from "../../locales/ja/setup.json";
 
 export type Key =
@@ -21,4 +22,5 @@ export type Key =
   | keyof typeof placesPhrases
   | keyof typeof postPhrases
   | keyof typeof recordsPhrases
+  | keyof typeof screensPhrases
   | keyof typeof setupPhrases;

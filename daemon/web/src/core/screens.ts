@@ -1,21 +1,37 @@
 // Which tab, menu and layers the route selects.
+
 import { computed } from "@preact/signals";
 import { outbox } from "../offline/outbox";
+import { fleetPresets, presetGiven } from "./fleet-presets";
 import { inLanguage } from "./i18n";
 import { ALERTS, isKnownLayer, isRecordLayer, layerOf, layers, layerTitle, SKETCHES } from "./layers";
 import { counts } from "./live";
 import { matching } from "./media";
 import { isReference } from "./reference";
 import { mode, part } from "./route";
-import { mayEdit } from "./session";
+import { mayEdit, myUnit, readingLimits } from "./session";
 import { type Menu, type Preset, presets } from "./settings";
 import { stored } from "./stored";
 
 export const preferredPreset = stored("preset", "responder");
-export const presetId = computed(
-  () => [part.preset.value, preferredPreset.value].find((id) => Object.hasOwn(presets.value, id)) ?? "responder",
+/** What an administrator has given to this account, or for this kind of disaster, comes before the tablet's choice. */
+export const givenPreset = computed(() =>
+  presetGiven(presets.value, myUnit.value, fleetPresets.value.disaster[mode.value]),
 );
-export const preset = computed(() => presets.value[presetId.value] as Preset);
+export const presetId = computed(
+  () =>
+    givenPreset.value ??
+    [part.preset.value, preferredPreset.value].find((id) => Object.hasOwn(presets.value, id)) ??
+    "responder",
+);
+/** Without the menus that would show this account nothing. */
+export const preset = computed(() => {
+  const whole = presets.value[presetId.value] as Preset;
+  if (!readingLimits.value) return whole;
+  const shows = ({ layers: listed }: Menu) => listed === "all" || isKnownLayer(listed[0] ?? "");
+  const tabs = whole.tabs.map((each) => ({ ...each, menus: each.menus.filter(shows) })).filter((each) => each.menus[0]);
+  return tabs.length > 0 ? { ...whole, tabs } : whole;
+});
 
 const menus = computed(() => preset.value.tabs.flatMap((tab) => tab.menus));
 
@@ -75,6 +91,10 @@ export const listedLayer = computed(
 
 /** The past cannot be edited. */
 export const editable = computed(() => mayEdit.value && part.at.value === "");
+
+export function mayChange(layer: string): boolean {
+  return editable.value && isKnownLayer(layer) && !layerOf(layer).read_only;
+}
 
 export const isPhone = matching("(max-width: 699px)");
 

@@ -16,8 +16,14 @@ export const isAdmin = computed(() => session.value?.role === "admin");
 export const mayEdit = computed(() => isAdmin.value || session.value?.role === "editor");
 export const mayPublish = computed(() => isAdmin.value || (mayEdit.value && session.value?.publish === true));
 
-function keep({ account, name, role, publish }: Session): void {
-  session.value = { account, name, role, publish };
+/** Names what this account is kept from reading. Empty when it reads everything. */
+export const readingLimits = computed(() => {
+  const { reads, personal } = session.value ?? {};
+  return reads || personal === false ? JSON.stringify([reads, personal]) : "";
+});
+
+function keep({ account, name, role, publish, reads, personal }: Session): void {
+  session.value = { account, name, role, publish, reads, personal };
   lastSignIn.value = { account, name };
   signInExpired.value = false;
 }

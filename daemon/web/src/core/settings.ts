@@ -3,6 +3,7 @@
 import { computed } from "@preact/signals";
 import shipped from "shipped-settings";
 import { get } from "./api";
+import { fleetPresets } from "./fleet-presets";
 import { laterWords } from "./later";
 import { stored } from "./stored";
 import type { Layer, Properties, Words } from "./types";
@@ -15,6 +16,15 @@ export interface Menu {
   group?: Words;
   /** `all` is the common picture. */
   layers: string[] | "all";
+  help?: Words;
+  /** The first layer's fields that are shown, in order, and those among them that are not offered for change. */
+  fields?: string[];
+  locked?: string[];
+  /** It opens with a search for the account's name. */
+  mine?: boolean;
+  /** A page that it opens in place of the map and the list. */
+  page?: string;
+  section?: string;
 }
 
 export interface Tab {
@@ -35,6 +45,9 @@ export interface Preset {
   primary: string;
   tabs: Tab[];
   forms?: Record<string, FormSettings>;
+  /** Whom it is given to, and in which kinds of disaster. With neither, a tablet may choose it. */
+  accounts?: string[];
+  disasters?: string[];
 }
 
 export interface Settings {
@@ -53,7 +66,7 @@ export const locales = computed(() => {
   return merged;
 });
 
-export const presets = computed(() => ({ ...shipped.presets, ...custom.value.presets }));
+export const presets = computed(() => ({ ...shipped.presets, ...custom.value.presets, ...fleetPresets.value.presets }));
 
 /** Why files in the data folder were left out. */
 export const settingsProblems = computed(() => custom.value.problems);

@@ -32,6 +32,10 @@ export interface Layer {
   personal?: boolean;
   preset?: string;
   priority?: string;
+  /** This account may not write to it. */
+  read_only?: boolean;
+  /** This account is kept from its personal fields, which are left out, and from its attachments. */
+  withheld?: boolean;
   fields: Field[];
 }
 
@@ -93,7 +97,15 @@ export interface Conflict extends FeatureRef {
   losers: Candidate[];
 }
 
-export interface Session {
+/** The layers that an account may write and read, each null for all, and whether it sees personal fields. */
+export interface Rights {
+  layers: string[] | null;
+  reads: string[] | null;
+  personal: boolean;
+}
+
+/** A box of an earlier release gives no rights. */
+export interface Session extends Partial<Rights> {
   account: string;
   name: string;
   role: Role;

@@ -1,4 +1,5 @@
 // The list's table. It never scrolls sideways: a narrow one has fewer columns, and the card has the rest.
+
 import { CaseNumber } from "../card/case-numbers";
 import { formatAge } from "../core/format";
 import { t } from "../core/i18n";
@@ -13,6 +14,7 @@ import {
   statusOf,
   titleFields,
 } from "../core/layers";
+import { menuFields } from "../core/menu-fields";
 import { adjust, go, part, refText } from "../core/route";
 import type { Feature, Field, Layer } from "../core/types";
 import { MapSymbol, statusLabel } from "../map/symbol";
@@ -24,6 +26,8 @@ export const UPDATED = "_updated";
 /** The fields that are worth a column, best first. */
 export function columnsOf(layer: Layer): Field[] {
   const inFirstCell = [titleFields(layer)[0], statusField(layer)];
+  const chosen = menuFields(layer);
+  if (chosen) return chosen.filter((field) => !inFirstCell.includes(field));
   const tests: ((field: Field) => unknown)[] = [
     isQuantity,
     ({ name }) => /^unit$|住所|所在地/.test(name),

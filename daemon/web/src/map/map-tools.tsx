@@ -9,7 +9,7 @@ import { useAction } from "../core/hooks";
 import { t } from "../core/i18n";
 import { SKETCHES } from "../core/layers";
 import { adjust, go, part, refText } from "../core/route";
-import { editable, shownLayers, unchosenLayers, view } from "../core/screens";
+import { mayChange, shownLayers, unchosenLayers, view } from "../core/screens";
 import { FilterChips } from "../list/filter";
 import { showTimeSlider } from "../shell/time-slider";
 import { Button, Check, Failure, Note } from "../ui/controls";
@@ -87,8 +87,8 @@ function ToolsDialog({ onClose }: { onClose: () => void }) {
       {entry("line", t("map.measureDistance"), measure("line"))}
       {entry("polygon", t("map.measureArea"), measure("polygon"))}
       {entry("people", t("people.title"), measure("polygon", "people"))}
-      {editable.value && entry("scribble", t("map.sketch"), sketch("line"))}
-      {editable.value && entry("edit", t("map.write"), sketch("point"))}
+      {mayChange(SKETCHES) && entry("scribble", t("map.sketch"), sketch("line"))}
+      {mayChange(SKETCHES) && entry("edit", t("map.write"), sketch("point"))}
       {entry("clock", t("past.title"), showTimeSlider)}
       {!part.second.value && entry("both", t("second.open"), openSecondMap)}
       {entry("print", t("print.title"), () => go({ page: "print" }))}

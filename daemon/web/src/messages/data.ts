@@ -26,6 +26,8 @@ export interface Thread {
   subject: string;
   /** Empty for every unit. */
   units: string[];
+  /** Its replies are private too. */
+  isPrivate: boolean;
 }
 
 type Unit = { name: string; whiteboard: string };
@@ -68,6 +70,7 @@ export function threadsOf(features: Feature[]): Thread[] {
       messages,
       last,
       subject: earlier?.subject || last.subject,
+      isPrivate: earlier?.isPrivate || last.properties.private === true,
       units: forAll ? [] : [...new Set([...(earlier?.units ?? []), last.from, ...last.to])],
     });
   }
@@ -82,7 +85,7 @@ export function isUnread({ id, from, to, acknowledged }: Message): boolean {
 }
 
 /** `view` is a URL's fragment. It is sent as the text's last line, and shown as a button. */
-type Typed = { subject?: string; text?: string; view?: string };
+type Typed = { subject?: string; text?: string; view?: string; isPrivate?: boolean };
 
 /** What is being typed, by mode and thread. It outlives a reload. */
 export const typing = stored<Record<string, Typed>>("typing", {}, "sessionStorage");

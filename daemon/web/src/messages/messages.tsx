@@ -26,7 +26,7 @@ function Threads() {
       )}
       <Failure error={error} />
       {data && threads.length === 0 && <p class="empty">{t("message.none")}</p>}
-      {threads.map(({ id, subject, units, last, messages }) => {
+      {threads.map(({ id, subject, units, last, messages, isPrivate }) => {
         const unread = messages.filter(isUnread).length;
         return (
           <Button key={id} class="entry thread" icon="message" onClick={() => go({ thread: id })}>
@@ -35,6 +35,7 @@ function Threads() {
               <small>{`${last.from}: ${last.properties.text}`}</small>
               <small>{`${units.join(", ") || t("message.everyone")} · ${formatAge(last.sent)}`}</small>
             </span>
+            {isPrivate && <em class="tag">{t("private.short")}</em>}
             {unread > 0 && <em class="tag danger">{t("message.unread", { n: unread })}</em>}
           </Button>
         );

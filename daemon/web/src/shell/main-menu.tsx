@@ -4,7 +4,7 @@ import { inLanguage, language, t } from "../core/i18n";
 import { choiceLabel, choiceValue, DEVICES, fieldOf, layerOf } from "../core/layers";
 import { NIGHT_CHOICES, nightChoice } from "../core/night";
 import { go, mode, NO_FILTER, type Route } from "../core/route";
-import { preferredPreset, presetId } from "../core/screens";
+import { givenPreset, preferredPreset, presetId } from "../core/screens";
 import { isAdmin, session, signOut } from "../core/session";
 import { locales, presets } from "../core/settings";
 import { agency, canLocate, sharePosition } from "../map/position";
@@ -96,6 +96,8 @@ export function MainMenu({ onClose }: { onClose: () => void }) {
         label={t("shell.preset")}
         options={Object.entries(presets.value).map(([id, { title }]) => [id, inLanguage(title) ?? id])}
         value={presetId.value}
+        disabled={givenPreset.value !== undefined}
+        note={givenPreset.value && <small> {t("screens.given")}</small>}
         onChange={choosePreset}
       />
       <Select

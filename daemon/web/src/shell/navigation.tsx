@@ -1,12 +1,15 @@
 // Task tabs, their menus, and the switch between map and list.
+
 import { Fragment } from "preact";
 import { useEffect, useRef } from "preact/hooks";
 import { inLanguage, t } from "../core/i18n";
 import { go, NO_FILTER, part } from "../core/route";
 import { isPhone, menu, menuTitle, preset, presetId, tab, view } from "../core/screens";
+import { myUnit } from "../core/session";
 import type { Menu } from "../core/settings";
 import { Button } from "../ui/controls";
 import { iconOr } from "../ui/icons";
+import { MenuHelp } from "./menu-help";
 
 function choose(entry: Menu | undefined): void {
   go({
@@ -18,6 +21,9 @@ function choose(entry: Menu | undefined): void {
     sort: "",
     open: "",
     everywhere: "",
+    q: entry?.mine ? myUnit.value : "",
+    page: entry?.page ?? "",
+    section: entry?.section ?? "",
   });
 }
 
@@ -56,6 +62,7 @@ export function Navigation() {
           </Fragment>
         ))}
       </nav>
+      <MenuHelp />
       <div class="segments views">
         {views.map((each) => (
           <Button

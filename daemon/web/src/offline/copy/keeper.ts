@@ -6,7 +6,7 @@ import { Refusal, reachable, Unreachable } from "../../core/api";
 import { DEVICES } from "../../core/layers";
 import { connections, counts, filesArrived, onChange } from "../../core/live";
 import { mode } from "../../core/route";
-import { session, signedIn } from "../../core/session";
+import { readingLimits, session, signedIn } from "../../core/session";
 import { stored } from "../../core/stored";
 import { leading } from "../../core/stream";
 import { topic } from "../../core/tabs";
@@ -209,6 +209,15 @@ export function startCopy(): void {
   effect(() => {
     untracked(signedIn.value ? noticeEviction : forgetCopy);
   });
+  let limits = readingLimits.peek();
+  whenever(
+    () => readingLimits.value,
+    () => {
+      // The copy may hold what this account can no longer read.
+      if (limits !== readingLimits.peek()) forgetCopy().then(() => enqueueAll("all"));
+      limits = readingLimits.peek();
+    },
+  );
   effect(() => {
     if (!leading.value) running?.abort();
   });
