@@ -3,6 +3,7 @@
 #include <nlohmann/json.hpp>
 
 #include "storage/base/error.hpp"
+#include "storage/db/sight.hpp"
 #include "storage/edit/entry.hpp"
 #include "storage/incidents/incidents.hpp"
 #include "storage/incidents/marks.hpp"
@@ -42,6 +43,8 @@ std::map<std::string, Value> reported_figures(const Feature& briefing) {
 
 // Returns what was held then.
 Holdings find_since(Reader& reader, Mode mode, Summary& summary) {
+  // A briefing's figures are of the same layers as those that the asker has just been given.
+  const ActingFor the_node{nullptr};
   Value mark;
   reader.scan({mode, std::string{record_layer::briefing}}, {}, [&](Feature&& briefing) {
     const auto time = parse_rfc3339(briefing.text("held_at"));

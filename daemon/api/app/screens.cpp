@@ -61,11 +61,9 @@ void check_menu_settings(const Json& menu) {
   check_words(menu, "help", false);
   check_names(menu, "fields");
   check_names(menu, "locked");
-  for (const std::string_view key : {"page", "section", "view"}) text_member(menu, key);
-  const Json* where = member(menu, "where");
-  const auto is_condition = [](const Json& each) { return each.is_array() && each.size() == 3; };
-  expect(where == nullptr || (where->is_array() && std::all_of(where->begin(), where->end(), is_condition)),
-         R"("where" must list [FIELD, TEST, VALUE])");
+  text_member(menu, "page");
+  text_member(menu, "section");
+  flag_member(menu, "mine");
 }
 
 }  // namespace

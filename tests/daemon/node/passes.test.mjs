@@ -41,6 +41,9 @@ test("a box that has not heard of an account lets it record, but not administer,
     name: "第1小隊",
     role: "editor",
     publish: false,
+    layers: null,
+    reads: null,
+    personal: true,
   });
   await west.call("POST", rescues, rescueCase(), as(tablet));
   assert.equal((await west.request("GET", "/api/session/pass", undefined, as(tablet))).status, 404);

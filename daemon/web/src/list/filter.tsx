@@ -9,9 +9,11 @@ import {
   fieldLabel,
   fieldOf,
   formatValue,
+  isKnownLayer,
   isNumeric,
   layerOf,
   layerTitle,
+  SAVED_FILTERS,
 } from "../core/layers";
 import {
   adjust,
@@ -162,7 +164,7 @@ export function FilterDialog({ onClose }: { onClose: () => void }) {
   return (
     <Dialog title={t("filter.title")} onClose={onClose}>
       <FilterChips withSearch />
-      <SavedFilters onChosen={onClose} />
+      {isKnownLayer(SAVED_FILTERS) && <SavedFilters onChosen={onClose} />}
       {(part.within.value || part.near.value) && <BufferChoice />}
       <ConditionForm layer={layer} onDone={onClose} />
       <AgainstForm />
