@@ -58,6 +58,8 @@ class BoxWithSecret {
     std::set<std::string> telling;
     for (const Route& route : Assembly::shipped().routes()) {
       if (route.role == Role::admin || (route.method != "GET") != writes) continue;
+      // These answer only in a running daemon, and for nobody in particular.
+      if (route.pattern.starts_with("/api/setup") || route.pattern == "/api/join") continue;
       const std::string name = fmt::format("{} {}", route.method, route.pattern);
       for (const std::string& query : writes ? Texts{"", "?name=a"} : queries())
         for (const std::string& body : writes ? bodies() : Texts{""}) {
