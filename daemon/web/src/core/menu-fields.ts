@@ -15,9 +15,9 @@ export function shownFields(layer: Layer): Field[] {
   return menuFields(layer) ?? layer.fields;
 }
 
-/** A new feature is also asked for whatever it cannot be saved without. */
+/** Nothing of a new feature is locked, and it is also asked for whatever it cannot be saved without. */
 export function entryFields(layer: Layer, isNew = false): Field[] {
-  const offered = shownFields(layer).filter(({ name }) => !settingsFor(layer)?.locked?.includes(name));
+  const offered = shownFields(layer).filter(({ name }) => isNew || !settingsFor(layer)?.locked?.includes(name));
   const required = isNew ? layer.fields.filter((field) => field.required) : [];
   return [...new Set([...offered, ...required])].filter(({ auto }) => !auto);
 }

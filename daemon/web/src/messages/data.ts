@@ -60,7 +60,8 @@ export function threadsOf(features: Feature[]): Thread[] {
     .map(messageOf)
     .sort((a, b) => Date.parse(a.sent) - Date.parse(b.sent) || a.id.localeCompare(b.id))) {
     const earlier = threads.get(last.thread);
-    const forAll = last.to.length === 0 || earlier?.units.length === 0;
+    const isPrivate = earlier?.isPrivate || last.properties.private === true;
+    const forAll = !isPrivate && (last.to.length === 0 || earlier?.units.length === 0);
     const messages = earlier?.messages ?? [];
     messages.push(last);
     // Set again, so that the map ends in the order of the latest message.
@@ -70,7 +71,7 @@ export function threadsOf(features: Feature[]): Thread[] {
       messages,
       last,
       subject: earlier?.subject || last.subject,
-      isPrivate: earlier?.isPrivate || last.properties.private === true,
+      isPrivate,
       units: forAll ? [] : [...new Set([...(earlier?.units ?? []), last.from, ...last.to])],
     });
   }

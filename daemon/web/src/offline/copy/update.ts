@@ -55,6 +55,7 @@ export class LayerUpdate {
     let box = await this.ask<Digests>("digest", { held }).catch((error) => {
       // A box that has features of the layer, and no such route, is of an earlier release. The copy then only ages.
       if (error instanceof Refusal && error.problem.status === 404 && this.counted() === 0) return undefined;
+      if (error instanceof Refusal && error.problem.status === 403) return undefined;
       throw error;
     });
     if (!box || box.count === 0) {
