@@ -22,6 +22,7 @@ xics_embed(xics_daemon header_files "${formats}/common/text" "${formats}/common/
 xics_embed(xics_daemon openapi_files "${CMAKE_CURRENT_SOURCE_DIR}/api/ogc" "${CMAKE_CURRENT_SOURCE_DIR}/api/ogc/openapi.json")
 set(atlas "${CMAKE_CURRENT_SOURCE_DIR}/atlas/reading")
 xics_embed(xics_daemon atlas_layout_files "${atlas}" "${atlas}/layouts.json")
+xics_embed(xics_daemon task_kind_files "${CMAKE_CURRENT_SOURCE_DIR}/work" "${CMAKE_CURRENT_SOURCE_DIR}/work/task_kinds.json")
 file(GLOB form_parts CONFIGURE_DEPENDS work/reports/form4/*)
 xics_embed(xics_daemon form4_parts "${CMAKE_CURRENT_SOURCE_DIR}/work/reports/form4" ${form_parts})
 

@@ -20,7 +20,7 @@ add_custom_command(OUTPUT ${files}
   COMMAND "${NODE_PROGRAM}" "${CMAKE_CURRENT_SOURCE_DIR}/build.mjs" "${bundle}"
   DEPENDS "${installed}" ${sources} build.mjs coastline.mjs node-messages.mjs phrases.mjs
           icon.svg index.html service-worker.js tsconfig.json ../formats/common/tones.json ../formats/sip4d/models.json
-          ../../storage/catalogue/implied_status.json
+          ../../storage/catalogue/implied_status.json ../work/task_kinds.json
   COMMENT "Bundling the web app")
 
 add_library(xics_web STATIC)

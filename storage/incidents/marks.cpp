@@ -23,7 +23,8 @@ Holdings read_mark(const Value& mark) {
   }
 }
 
-bool is_map_layer(std::string_view id) { return !record_layer::has(id) && id != position_layer; }
+// Members may be imported, as no record can, but they too outlast an incident.
+bool is_map_layer(std::string_view id) { return !record_layer::has(id) && id != position_layer && id != "unit_member"; }
 
 void scan_map_revisions(Reader& reader, Mode mode, const IdSet& ids,
                         const std::function<void(const Revision&, bool)>& visit) {

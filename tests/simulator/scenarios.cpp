@@ -15,7 +15,7 @@ struct NamedStory {
   std::unique_ptr<Story> (*begin)(Stage&);
 };
 // Edits and lists can go wrong in the most ways, so they get more seeds.
-constexpr std::array<NamedStory, 10> stories{{{"edits", &story_of_edits},
+constexpr std::array<NamedStory, 11> stories{{{"edits", &story_of_edits},
                                               {"lists", &story_of_lists},
                                               {"exports", &story_of_exports},
                                               {"definitions", &story_of_definitions},
@@ -24,7 +24,8 @@ constexpr std::array<NamedStory, 10> stories{{{"edits", &story_of_edits},
                                               {"lists", &story_of_lists},
                                               {"incidents", &story_of_incidents},
                                               {"clocks", &story_of_clocks},
-                                              {"rot", &story_of_rot}}};
+                                              {"rot", &story_of_rot},
+                                              {"tasks", &story_of_tasks}}};
 
 const NamedStory& story_for(std::uint64_t seed, std::string_view name) {
   if (name.empty()) return stories[seed % stories.size()];

@@ -20,10 +20,10 @@ void define(TestBox& box, const char* json) {
 
 }  // namespace
 
-TEST_CASE("the 93 layers and our own eight ship with both languages, and each takes a feature") {
+TEST_CASE("the 93 layers and our own ship with both languages, and each takes a feature") {
   TestBox box{"box"};
   const std::vector<const Layer*> layers = Catalogue::shipped()->all();
-  CHECK(layers.size() == 101);
+  CHECK(layers.size() == 105);
   CHECK(box.store().read().layers().empty());
   for (const Layer* layer : layers) {
     CAPTURE(layer->id);
@@ -35,7 +35,7 @@ TEST_CASE("the 93 layers and our own eight ship with both languages, and each ta
     }
     box.create({Mode::live, layer->id}, values);
   }
-  CHECK(box.store().read().layers().size() == 101);
+  CHECK(box.store().read().layers().size() == 105);
 }
 
 TEST_CASE("entry names the field and the cause, and writes nothing") {

@@ -7,6 +7,7 @@
 #include "daemon/api/features/routes.hpp"
 #include "daemon/work/alerts.hpp"
 #include "daemon/work/ownership.hpp"
+#include "daemon/work/tasks.hpp"
 #include "storage/base/text.hpp"
 #include "storage/db/sight.hpp"
 #include "storage/edit/entry.hpp"
@@ -52,7 +53,7 @@ Edit edit_from(Node& node, const Request& request, const Json& body, Uuid id) {
 void check_feature_members(const Json& body) {
   constexpr auto known = std::to_array<std::string_view>(
       {"type", "id", "geometry", "properties", "base", "time", "bbox", "links", "updated", "deleted", "attachments",
-       "acknowledged", "versions", "conflicts", "replication", "issued", "ended"});
+       "acknowledged", "versions", "conflicts", "replication", "issued", "ended", "marks", "counts_as"});
   if (const auto type = text_member(body, "type"); type && type != "Feature")
     throw Error{Errc::invalid, "type must be Feature, not " + shown(*type), "type"};
   for (const auto& item : body.items())
@@ -100,7 +101,8 @@ Response answer_edit(Node& node, const User& user, Edit edit, Apply apply, int s
     check_owner(transaction, user, layer, edit.feature);
     if (!edit.values.empty()) sign_record(transaction, user, edit);
     if (layer.id == alert_layer) drop_alert_facts(edit);
-    feature = apply(transaction, std::move(edit));
+    feature = layer.id == task_layer ? edit_task(transaction, user, std::move(edit), apply)
+                                     : apply(transaction, std::move(edit));
     if (layer.id == record_layer::message && feature.value("private").same_as(true) && feature.text("to").empty())
       throw Error{Errc::invalid, "a private message needs the units that it is for", "to"};
   });

@@ -3,6 +3,7 @@
 #include <nlohmann/json.hpp>
 
 #include "daemon/node/status.hpp"
+#include "daemon/work/search_marks.hpp"
 #include "storage/base/error.hpp"
 #include "storage/db/sight.hpp"
 #include "storage/edit/entry.hpp"
@@ -90,6 +91,11 @@ void FeatureView::append(std::string& out, const Feature& feature) const {
   add_list_items(more, feature);
   const auto alert = alerts_ ? std::optional{alerts_->describe(feature, more)} : std::nullopt;
   if (detail_ != Detail::plain) add_versions(more, feature);
+  if (detail_ != Detail::plain && layer_.id == search_area_layer) {
+    const std::vector<Revision> revisions = reader_.revisions(layer_, feature.id);
+    more["marks"] = search_marks_json(revisions);
+    more["counts_as"] = counted_search_status(revisions);
+  }
   if (sync_ != nullptr) add_replication(more, feature);
   if (!more.empty()) {
     const std::string object = json_text(more);

@@ -5,6 +5,7 @@
 #include "daemon/api/features/routes.hpp"
 #include "daemon/work/alerts.hpp"
 #include "daemon/work/ownership.hpp"
+#include "daemon/work/tasks.hpp"
 #include "storage/edit/entry.hpp"
 #include "storage/edit/field_reports.hpp"
 #include "storage/model/history.hpp"
@@ -47,6 +48,10 @@ Response acknowledge_message(Node& node, Request& request) {
   return answer_report(node, request, record_layer::message, unit_of(request.user), &acknowledge);
 }
 
+Response acknowledge_task(Node& node, Request& request) {
+  return answer_report(node, request, task_layer, unit_of(request.user), &acknowledge);
+}
+
 Response put_position(Node& node, Request& request) {
   const Json body = request.json();
   const Json* place = member(body, "coordinates");
@@ -59,8 +64,11 @@ Response put_position(Node& node, Request& request) {
                               node.clock.now()};
   const Actor actor = actor_in(node, request, body);
   bool recorded = false;
-  node.store.write(
-      [&](Transaction& transaction) { recorded = record_position(transaction, mode_in(request), actor, report); });
+  node.store.write([&](Transaction& transaction) {
+    recorded = record_position(transaction, mode_in(request), actor, report);
+    if (recorded)
+      note_unit_of_device(transaction, mode_in(request), position_feature_of(report.device), request.user, actor);
+  });
   return json_response({{"id", position_feature_of(report.device).text()}, {"recorded", recorded}});
 }
 
@@ -88,6 +96,8 @@ Routes field_routes() {
       {"POST", "/api/{mode}/collections/alert/items/{id}/all-clear", Role::editor, "End an alert", &post_all_clear},
       {"POST", "/api/{mode}/collections/message/items/{id}/acknowledge", Role::viewer,
        "Mark a message as read by this unit", &acknowledge_message},
+      {"POST", "/api/{mode}/collections/task/items/{id}/acknowledge", Role::viewer, "Mark a task as shown to this unit",
+       &acknowledge_task},
       {"PUT", "/api/{mode}/devices/{device}/position", Role::viewer, "Report where a device is", &put_position},
       {"GET", "/api/{mode}/collections/{layer}/items/{id}/track", Role::viewer, "Where a feature has been", &get_track},
   };

@@ -13,5 +13,6 @@ std::unique_ptr<Story> story_of_definitions(Stage& stage);
 std::unique_ptr<Story> story_of_accounts(Stage& stage);
 std::unique_ptr<Story> story_of_incidents(Stage& stage);
 std::unique_ptr<Story> story_of_clocks(Stage& stage);
+std::unique_ptr<Story> story_of_tasks(Stage& stage);
 
 }  // namespace xics::test
