@@ -105,7 +105,7 @@ std::optional<std::string> followed_status(const Json& rule, const std::string& 
     return std::ranges::find(stages, status) - stages.begin();
   };
   const std::string& target = stages[static_cast<std::size_t>(after)];
-  const bool forward = after > before && rank_of(target) > rank_of(current);
+  const bool forward = (is_new || after > before) && rank_of(target) > rank_of(current);
   const bool back = after < before && current == stages[static_cast<std::size_t>(before)];
   const bool reopened = is_new && rule.value("reopens", false) && current == stages.back();
   if (target == current || !(forward || back || reopened)) return std::nullopt;

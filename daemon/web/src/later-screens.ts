@@ -5,4 +5,7 @@ export { IncidentPage } from "./incident/incident";
 export { SecondMap } from "./map/second-map";
 export { streetLayer } from "./map/streets/layer";
 export { PrintPage } from "./print/print-page";
+export { CoverageBar } from "./search/bar";
 export { FirstRun } from "./setup/first-run";
+export { CardTasks } from "./tasks/on-card";
+export { TasksPage } from "./tasks/page";

@@ -5,6 +5,7 @@ import { reachable } from "../core/api";
 import { formatTime } from "../core/format";
 import { t } from "../core/i18n";
 import { ALERTS } from "../core/layers";
+import { go } from "../core/route";
 import { mayEdit } from "../core/session";
 import { editsOf } from "../offline/outbox";
 import { Button, Icon, Note } from "../ui/controls";
@@ -23,6 +24,11 @@ export const boardOpen = signal(false);
 
 function close(): void {
   boardOpen.value = false;
+}
+
+function showCalls(): void {
+  close();
+  go({ page: "tasks", section: "calls", thread: "" });
 }
 
 /** With the unit, or a namesake's all-clear would read as the caller's own. */
@@ -64,6 +70,7 @@ function Entry({ alert }: { alert: Alert }) {
       <AlertText alert={alert} onLeave={close} />
       {elsewhere && <Note tone="caution">{t(ended ? "alert.allClearNotHere" : "alert.notHere")}</Note>}
       <Answers alert={alert} />
+      {alert.properties.call && <Button onClick={showCalls}>{t("call.answers")}</Button>}
       {elsewhere && !ended && <Button onClick={() => forgetAlert(alert)}>{t("alert.forget")}</Button>}
       {(!ended || elsewhere) && mayEdit.value && (
         <Button disabled={clearing} onClick={clear}>

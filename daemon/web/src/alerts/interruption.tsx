@@ -1,8 +1,12 @@
 // An alert stops the work in hand until it has been acknowledged on this device.
+import { Fragment } from "preact";
 import { useEffect } from "preact/hooks";
 import { t } from "../core/i18n";
+import { mayEdit, myName, myUnit } from "../core/session";
+import { TaskInterruption } from "../tasks/interruption";
 import { Button } from "../ui/controls";
 import { Dialog, DrillBadge } from "../ui/dialog";
+import { CallAnswers } from "../units/answer";
 import { acknowledge } from "./actions";
 import { AlertBoard } from "./board";
 import { type Alert, inForce, isForMe, type Level, useAlertFeed } from "./data";
@@ -42,7 +46,16 @@ function Sounding({ open, first }: { open: Alert[]; first: Alert }) {
     >
       <div class="alert-list">
         {open.map((alert) => (
-          <AlertText key={alert.id} alert={alert} onLeave={() => acknowledge(alert)} />
+          <Fragment key={alert.id}>
+            <AlertText alert={alert} onLeave={() => acknowledge(alert)} />
+            {alert.properties.call && mayEdit.value && (
+              <CallAnswers
+                call={alert}
+                who={{ unit: myUnit.value, name: myName.value }}
+                onAnswered={() => acknowledge(alert)}
+              />
+            )}
+          </Fragment>
         ))}
       </div>
       {/* The key makes it ignore touches afresh, so that an alert that has just come is not acknowledged unread. */}
@@ -59,7 +72,7 @@ export function AlertInterruption() {
   return (
     <>
       <AlertBoard />
-      {open[0] && <Sounding open={open} first={open[0]} />}
+      {open[0] ? <Sounding open={open} first={open[0]} /> : <TaskInterruption />}
     </>
   );
 }

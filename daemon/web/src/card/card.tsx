@@ -20,6 +20,7 @@ import { submit } from "../offline/outbox";
 import { useFeature } from "../offline/reads";
 import { GUESS_FIELD } from "../places/atlas";
 import { areaQuery, PeopleButton } from "../places/people";
+import { onDemand } from "../shell/on-demand";
 import { Button, Choices, Failure, Icon, Note } from "../ui/controls";
 import { LinkedText } from "../ui/linked-text";
 import { toast } from "../ui/toast";
@@ -35,6 +36,8 @@ import { FromHere } from "./from-here";
 import { History } from "./history";
 import { StatusQuery } from "./status-query";
 import { WhereaboutsChip } from "./whereabouts";
+
+const CardTasks = onDemand("CardTasks", () => null);
 
 function Facts({ layer, feature }: { layer: Layer; feature: Feature }) {
   const rows = shownFields(layer)
@@ -132,6 +135,7 @@ function Details({ of, feature }: { of: FeatureRef; feature: Feature }) {
       )}
       {open && <Counts of={of} feature={feature} />}
       {feature.geometry && <FromHere geometry={feature.geometry} />}
+      <CardTasks of={of} feature={feature} />
       <Facts layer={layer} feature={feature} />
       {feature.geometry?.type.endsWith("Polygon") && (
         <PeopleButton

@@ -11,6 +11,10 @@ import type { Feature, Field, Layer, Value } from "./types";
 
 export const ALERTS = "alert";
 export const DEVICES = "device_position";
+export const TASKS = "task";
+export const SEARCH_AREAS = "search_area";
+export const MEMBERS = "unit_member";
+export const CALL_ANSWERS = "call_answer";
 export const SKETCHES = "sketch";
 export const MESSAGES = "message";
 export const WHITEBOARDS = "whiteboard";
@@ -20,6 +24,7 @@ export const REPORT_FORMS = "report_form";
 
 /** The command post's records have screens of their own, and no place on the map. */
 export function isRecordLayer(id: string): boolean {
+  if ([TASKS, MEMBERS, CALL_ANSWERS].includes(id)) return true;
   return [MESSAGES, WHITEBOARDS, SAVED_FILTERS, INCIDENTS, REPORT_FORMS, "briefing"].includes(id);
 }
 

@@ -10,6 +10,7 @@ import type postPhrases from "../../locales/ja/post.json";
 import type recordsPhrases from "../../locales/ja/records.json";
 import type screensPhrases from "../../locales/ja/screens.json";
 import type setupPhrases from "../../locales/ja/setup.json";
+import type tasksPhrases from "../../locales/ja/tasks.json";
 
 export type Key =
   | keyof typeof adminPhrases
@@ -23,4 +24,5 @@ export type Key =
   | keyof typeof postPhrases
   | keyof typeof recordsPhrases
   | keyof typeof screensPhrases
+  | keyof typeof tasksPhrases
   | keyof typeof setupPhrases;

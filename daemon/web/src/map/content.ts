@@ -10,14 +10,15 @@ import { boxNow, tick } from "../core/clock";
 import { HOUR } from "../core/format";
 import { useLoad } from "../core/hooks";
 import { language } from "../core/i18n";
-import { DEVICES, isGeometry } from "../core/layers";
+import { DEVICES, isGeometry, SEARCH_AREAS } from "../core/layers";
 import { mode, parseJson, parseRef, part } from "../core/route";
 import { shownLayers } from "../core/screens";
 import { stored } from "../core/stored";
 import type { Feature, MapLayer } from "../core/types";
 import { NotHeld, shortfall } from "../offline/copy/held";
 import { allWithUnsent, unsent } from "../offline/outbox";
-import { useFeature, useMapLayers } from "../offline/reads";
+import { useFeature, useHeldItems, useMapLayers } from "../offline/reads";
+import { drawSearchAreas } from "../search/drawing";
 import { hasBasemap } from "./basemap";
 import { fromMap } from "./geo";
 import { utmGrid } from "./grid";
@@ -146,8 +147,12 @@ export function useContent(
   const devices = layers.find(({ id }) => id === DEVICES)?.features ?? [];
   const labelled = zoom >= LABELS_FROM_ZOOM;
   const ages = devices.length > 0 && tick.value;
+  const areas = layers.find(({ id }) => id === SEARCH_AREAS)?.features ?? [];
+  const others = layers.map((layer) => (layer.id === SEARCH_AREAS ? { ...layer, features: [] } : layer));
+  const heldAreas = useHeldItems(SEARCH_AREAS);
+  useEffect(() => scene.show("coverage", drawSearchAreas(areas, heldAreas)), [scene, data, unsent.value, heldAreas]);
   useEffect(
-    () => scene.show("features", drawLayers(layers, labelled, at)),
+    () => scene.show("features", drawLayers(others, labelled, at)),
     [scene, data, unsent.value, labelled, ages, language.value],
   );
   useTracks(scene, devices, at);

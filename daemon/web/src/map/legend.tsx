@@ -1,7 +1,16 @@
 import { useState } from "preact/hooks";
 import { formatNumber } from "../core/format";
 import { t } from "../core/i18n";
-import { choiceValue, DEVICES, layerOf, layerTitle, statusField } from "../core/layers";
+import {
+  choiceLabel,
+  choiceValue,
+  DEVICES,
+  fieldOf,
+  layerOf,
+  layerTitle,
+  SEARCH_AREAS,
+  statusField,
+} from "../core/layers";
 import { counts } from "../core/live";
 import { isReference } from "../core/reference";
 import { adjust, mode } from "../core/route";
@@ -20,6 +29,7 @@ export function toggled(list: string[], item: string, present: boolean): string[
 /** What a layer's symbols mean. `statuses` defaults to all its choices. */
 export function Key({ layer, statuses }: { layer: Layer; statuses?: string[] }) {
   const field = !isReference(layer) && statusField(layer);
+  const agencies = layer.id === DEVICES || layer.id === SEARCH_AREAS ? fieldOf(layer, "agency") : undefined;
   const entries: [status: string, text: string][] =
     layer.id === DEVICES
       ? [
@@ -35,6 +45,12 @@ export function Key({ layer, statuses }: { layer: Layer; statuses?: string[] }) 
         <li key={status}>
           <MapSymbol layer={layer} status={status} />
           {text}
+        </li>
+      ))}
+      {agencies?.choices?.map(choiceValue).map((agency) => (
+        <li key={agency}>
+          <MapSymbol layer={layer} agency={agency} />
+          {choiceLabel(agencies, agency)}
         </li>
       ))}
     </ul>

@@ -10,7 +10,7 @@ import { draft } from "../card/draft";
 import { get } from "../core/api";
 import { t } from "../core/i18n";
 import { laterScreens } from "../core/later";
-import { featureTitle, layerOf, layerTitle, statusOf } from "../core/layers";
+import { featureTitle, layerOf, layerTitle, SEARCH_AREAS, statusOf } from "../core/layers";
 import { counts, inBackground } from "../core/live";
 import { adjust, go, mode, openFeature, part, refText } from "../core/route";
 import { listedLayer, shownLayers } from "../core/screens";
@@ -162,6 +162,8 @@ export function MapPane() {
   const total = featureCount(layers);
   // A form needs the room, and is drawn on the first map.
   const Second = part.second.value && !draft.value && laterScreens.content.value?.SecondMap;
+  const searching = listedLayer.value === SEARCH_AREAS && !draft.value && !activeSketch.value;
+  const Coverage = searching && laterScreens.content.value?.CoverageBar;
 
   return (
     <>
@@ -170,6 +172,7 @@ export function MapPane() {
         <div class="crosshair" />
         <MapTools scene={scene} centre={centre}>
           <Failure error={error} />
+          {Coverage && <Coverage />}
         </MapTools>
         <div class="map-footer">
           <b>{formatMgrs(centre)}</b>

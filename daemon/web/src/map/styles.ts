@@ -18,7 +18,7 @@ import { glyphOf, mostUrgent, TONES, type Tone, toneOf, urgency } from "./symbol
 
 export const FONT = '"Noto Sans CJK JP", "Hiragino Sans", system-ui, sans-serif';
 // After this long a device may be anywhere, and its symbol turns grey.
-const POSITION_STALE_MS = 30 * MINUTE;
+export const POSITION_STALE_MS = 30 * MINUTE;
 const LABEL_CHARACTERS = 14;
 
 /** What a tap on the drawn thing means. */
@@ -43,7 +43,7 @@ function drawGlyph(
 }
 
 /** `badge` marks a conflict or an unsent edit; `count` makes it a cluster. */
-function symbolImage(tone: Tone, glyph: IconName, badge?: IconName, count = ""): Icon {
+export function symbolImage(tone: Tone, glyph: IconName, badge?: IconName, count = ""): Icon {
   const key = [tone, glyph, badge, count].join();
   const cached = images.get(key);
   if (cached) return cached;
@@ -93,7 +93,7 @@ function heightOf(tone: Tone, rank: number): number {
 }
 
 /** Where the symbol of a line or an area stands. */
-function anchorOf(geometry: Geometry): Point {
+export function anchorOf(geometry: Geometry): Point {
   if (geometry instanceof Point) return geometry;
   if (geometry instanceof Polygon) return geometry.getInteriorPoint();
   if (geometry instanceof LineString) return new Point(geometry.getCoordinateAt(0.5));
@@ -180,7 +180,7 @@ function drawFeature(layer: Layer, feature: Feature, rank: number, labelled: boo
   const symbol = new OlFeature({ geometry: anchorOf(geometry), target });
   symbol.setStyle([
     ...guessMark(feature, 40, 0),
-    new Style({ image: symbolImage(tone, glyphOf(layer), badge), zIndex }),
+    new Style({ image: symbolImage(tone, glyphOf(layer, feature.properties.agency), badge), zIndex }),
     ...(text ? [new Style({ text: label(text, layer.id === DEVICES), zIndex: zIndex - SYMBOLS_ABOVE })] : []),
   ]);
   if (geometry instanceof Point) return [symbol];

@@ -3,7 +3,7 @@
 import tones from "../../../formats/common/tones.json";
 import { impliedValue } from "../core/implied-status";
 import { statusField } from "../core/layers";
-import type { Layer } from "../core/types";
+import type { Layer, Value } from "../core/types";
 import type { IconName } from "../ui/icons";
 
 /** Most urgent first. Outlines are on a 44 by 44 grid. */
@@ -36,6 +36,7 @@ const TONE_RULES = tones.rules.map(({ pattern, tone }): [RegExp, Tone] => [new R
 const GLYPH_RULES: [RegExp, IconName][] = [
   [/search_rescue|climber|home_care/, "person"],
   [/^alert$|evacuation_order/, "siren"],
+  [/^search_area$/, "search"],
   [/device_position/, "device"],
   [/^sketch$/, "scribble"],
   [/shelter|evacuation/, "shelter"],
@@ -74,6 +75,13 @@ export function urgency(tone: Tone): number {
   return BY_URGENCY.length - BY_URGENCY.indexOf(tone);
 }
 
-export function glyphOf(layer: Layer): IconName {
-  return GLYPH_RULES.find(([pattern]) => pattern.test(layer.id))?.[1] ?? "dot";
+const AGENCY_GLYPHS = new Map<Value | undefined, IconName>([
+  ["警察", "police"],
+  ["消防", "flame"],
+  ["自衛隊", "defence"],
+]);
+
+/** Whatever belongs to the police, a fire service or the defence forces has their symbol, and not its layer's. */
+export function glyphOf(layer: Layer, agency?: Value): IconName {
+  return AGENCY_GLYPHS.get(agency) ?? GLYPH_RULES.find(([pattern]) => pattern.test(layer.id))?.[1] ?? "dot";
 }

@@ -230,6 +230,10 @@ export function editsOf(mode: Mode, layer: string): Edit[] {
   return unsent.value.filter((edit) => edit.mode === mode && edit.layer === layer);
 }
 
+function sentSince(mode: Mode, layer: string, time: number): Edit[] {
+  return sent.filter(({ edit, at }) => at > time && edit.mode === mode && edit.layer === layer).map(({ edit }) => edit);
+}
+
 /**
  * One feature with this tablet's unsent edits on top. With `readAt`, also those sent since it was read: otherwise a card
  * would fall back to the old value until its next read, and an edit made then would be a rival of the one just sent.
@@ -240,20 +244,18 @@ export function withUnsent(
   feature: Feature | undefined,
   readAt = Infinity,
 ): Feature | undefined {
-  const since = sent
-    .filter(({ edit, at }) => at > readAt && edit.mode === mode && edit.layer === layer)
-    .map(({ edit }) => edit);
+  const since = sentSince(mode, layer, readAt);
   return [...since, ...editsOf(mode, layer)].filter((edit) => edit.id === id).reduce(applyEdit, feature);
 }
 
-/** A layer's present features with the unsent edits on top; those made here come first. */
-export function allWithUnsent(mode: Mode, layer: string, features: Feature[]): Feature[] {
-  const edits = editsOf(mode, layer);
+/** A layer's present features with the unsent edits on top; those made here come first. `readAt` is as for withUnsent. */
+export function allWithUnsent(mode: Mode, layer: string, features: Feature[], readAt = Infinity): Feature[] {
+  const edits = [...sentSince(mode, layer, readAt), ...editsOf(mode, layer)];
   if (edits.length === 0) return features;
   const known = new Set(features.map(({ id }) => id));
   const created = edits.filter((edit) => edit.kind === "create" && !known.has(edit.id)).reverse();
   return [
-    ...created.map(({ id }) => withUnsent(mode, { layer, id }, undefined)),
-    ...features.map((feature) => withUnsent(mode, { layer, id: feature.id }, feature)),
+    ...[...new Set(created.map(({ id }) => id))].map((id) => withUnsent(mode, { layer, id }, undefined, readAt)),
+    ...features.map((feature) => withUnsent(mode, { layer, id: feature.id }, feature, readAt)),
   ].filter((feature): feature is Feature => feature !== undefined && !feature.deleted);
 }

@@ -101,21 +101,26 @@ const ITEMS_PAGE = 5_000;
  * All of a layer, kept current, with this tablet's unsent edits on top. The copy ignores `parameters`. If it lacks some
  * of the layer, `error` says so, and `data` is never an empty list.
  */
-export function useItems(layer: string, parameters: QueryParameters = {}, alsoWhen: unknown = ""): Loaded<Feature[]> {
-  const inMode = mode.value;
+export function useItems(
+  layer: string,
+  parameters: QueryParameters = {},
+  alsoWhen: unknown = "",
+  inMode = mode.value,
+): Loaded<Feature[]> {
   const url = withQuery(`${collectionUrl(inMode, layer)}/items`, { limit: ITEMS_PAGE, ...parameters });
   const loaded = useLoad(url, `${freshnessWithCopy(inMode, [layer])} ${alsoWhen}`, (signal) => {
     const pageAfter = async (last?: Feature): Promise<Feature[]> => {
       const { features } = await get<{ features: Feature[] }>(last ? `${url}&after=${last.id}` : url, signal);
       return features.length < ITEMS_PAGE ? features : [...features, ...(await pageAfter(features.at(-1)))];
     };
-    return boxOrCopy<{ features: Feature[]; coverage?: Coverage }>(
-      async () => ({ features: await pageAfter() }),
-      () => heldOf({ mode: inMode, layer }),
+    return boxOrCopy<{ features: Feature[]; coverage?: Coverage; readAt: number }>(
+      async () => ({ readAt: performance.now(), features: await pageAfter() }),
+      () => heldOf({ mode: inMode, layer }).then((held) => ({ ...held, readAt: held.find("").readAt })),
     );
   });
-  const { features, coverage } = (!loaded.stale && loaded.data) || {};
-  const data = features && allWithUnsent(inMode, layer, features);
+  const { features, coverage, readAt } = (!loaded.stale && loaded.data) || {};
+  // With `detail` they have versions, on which the next edit is based.
+  const data = features && allWithUnsent(inMode, layer, features, parameters.detail ? readAt : undefined);
   if (!coverage || coverage.whole) return { ...loaded, data };
   return { ...loaded, data: data?.length ? data : undefined, error: new NotHeld(shortfall([coverage])) };
 }

@@ -10,6 +10,7 @@ import { IncidentBanners } from "../incident/banners";
 import { MessagesPage } from "../messages/messages";
 import { WhiteboardsPage } from "../messages/whiteboards";
 import { unsentAlerts } from "../offline/outbox";
+import { TaskBanners } from "../tasks/banners";
 import { Button, Note } from "../ui/controls";
 import { Question } from "../ui/dialog";
 import { Toast } from "../ui/toast";
@@ -24,6 +25,7 @@ const PAGES = new Map<string, FunctionComponent>([
   ["conflicts", ConflictQueue],
   ["admin", onDemand("AdminPage")],
   ["print", onDemand("PrintPage")],
+  ["tasks", onDemand("TasksPage")],
   ["join", JoinPage],
   ["incident", onDemand("IncidentPage")],
   ["briefing", onDemand("BriefingPage")],
@@ -53,6 +55,7 @@ function SignedIn() {
       <TopBar />
       <Warnings />
       <IncidentBanners />
+      <TaskBanners />
       <Screen />
       <AlertInterruption />
     </>

@@ -70,6 +70,7 @@ export function MainMenu({ onClose }: { onClose: () => void }) {
     <Dialog title={t("shell.menu")} onClose={onClose}>
       <p class="hint">{who && `${who.name} · ${who.account} · ${t(`role.${who.role}`)}`}</p>
       <div class="tiles">
+        {link("task", t("tasks.title"), { page: "tasks", section: "", thread: "" })}
         {link("message", t("message.title"), { page: "messages", thread: "" })}
         {link("board", t("board.title"), { page: "whiteboards" })}
         {link("gauge", t("briefing.title"), { page: "briefing", section: "" })}
