@@ -133,19 +133,23 @@ void follow_task(Transaction& transaction, const Edit& cause, const Feature& ear
   const TaskProgress after = progress_with(task, subject, others);
   Edit edit{key, subject.id, cause.actor};
   edit.base.emplace();
+  Slot slot = transaction.open(key, subject.id);
   if (const auto status =
           followed_status(*subject.rule, feature->text("status"), before.stage, after.stage, earlier.cells.empty())) {
     edit.values.emplace_back("status", *status);
-    // Only the version that shows is replaced. A rival stays for a person to judge.
-    if (const Cell* shown = feature->find("status")) (*edit.base)["status"] = {shown->version()};
+    // Only the value that shows is replaced, however many boxes wrote it. A rival stays for a person to judge.
+    for (const Version version : standing_versions(transaction, slot, "status"))
+      if (version == Version::of("status", feature->value("status"), version.stamp))
+        (*edit.base)["status"].push_back(version);
   }
   const Layer& layer = transaction.catalogue().get(subject.layer);
   const bool may_clear = feature->text("unit") == before.unit_names();
-  if (layer.field("unit") != nullptr && after.units != before.units && (!after.units.empty() || may_clear)) {
+  const Cell* unit = feature->find("unit");
+  const bool outdated = after.units != before.units || (unit != nullptr && unit->contested);
+  if (layer.field("unit") != nullptr && outdated && (!after.units.empty() || may_clear)) {
     edit.values.emplace_back("unit", after.units.empty() ? Value{} : Value{after.unit_names()});
     if (layer.field("agency") != nullptr)
       edit.values.emplace_back("agency", agency_of_units(transaction, key.mode, after.units));
-    Slot slot = transaction.open(key, subject.id);
     for (const char* name : {"unit", "agency"}) (*edit.base)[name] = standing_versions(transaction, slot, name);
   }
   if (!edit.values.empty()) patch_feature(transaction, std::move(edit));

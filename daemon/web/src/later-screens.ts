@@ -7,5 +7,5 @@ export { streetLayer } from "./map/streets/layer";
 export { PrintPage } from "./print/print-page";
 export { CoverageBar } from "./search/bar";
 export { FirstRun } from "./setup/first-run";
-export { CardTasks } from "./tasks/on-card";
+export { CardTasks, TroubledTasks } from "./tasks/on-card";
 export { TasksPage } from "./tasks/page";

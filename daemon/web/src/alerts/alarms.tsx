@@ -13,6 +13,7 @@ import { stored } from "../core/stored";
 import type { ChangeEvent } from "../core/types";
 import { MapSymbol } from "../map/symbol";
 import { justEdited } from "../offline/outbox";
+import { tasksAbout } from "../tasks/data";
 import { Button, Check } from "../ui/controls";
 import { Dialog } from "../ui/dialog";
 import { toast } from "../ui/toast";
@@ -45,8 +46,9 @@ function open({ layer, count, features: [first] }: Alarm): void {
 }
 
 /** The name is not enough, for another unit may have a namesake. Imports and resets do not pass through the outbox. */
-function isOwn({ count, features }: ChangeEvent): boolean {
-  const madeHere = (id: string, node: string) => justEdited(id) || (count > 1 && node === status.peek()?.name);
+function isOwn({ layer, count, features }: ChangeEvent): boolean {
+  const edited = (id: string) => [{ id }, ...tasksAbout({ layer, id })].some((each) => justEdited(each.id));
+  const madeHere = (id: string, node: string) => edited(id) || (count > 1 && node === status.peek()?.name);
   return features.length > 0 && features.every(({ id, author, node }) => author === myName.value && madeHere(id, node));
 }
 

@@ -37,6 +37,7 @@ import { History } from "./history";
 import { StatusQuery } from "./status-query";
 import { WhereaboutsChip } from "./whereabouts";
 
+const TroubledTasks = onDemand("TroubledTasks", () => null);
 const CardTasks = onDemand("CardTasks", () => null);
 
 function Facts({ layer, feature }: { layer: Layer; feature: Feature }) {
@@ -109,6 +110,7 @@ function Details({ of, feature }: { of: FeatureRef; feature: Feature }) {
           {t("card.restore")}
         </Button>
       )}
+      <TroubledTasks of={of} />
       {Boolean(feature.conflicts?.length) && !part.at.value && <FeatureConflicts of={of} />}
       <SharedNumber of={of} />
       {feature.geometry && exactness && (

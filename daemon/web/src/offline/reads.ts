@@ -1,4 +1,5 @@
 // What the screens read: from the box, or from the tablet's copy while the box is out of reach.
+import { useRef } from "preact/hooks";
 import {
   collectionUrl,
   get,
@@ -97,6 +98,8 @@ export function useFeature(ref: FeatureRef | null, at = "", alsoWhen: unknown = 
 
 const ITEMS_PAGE = 5_000;
 
+type Items = { features: Feature[]; coverage?: Coverage; readAt: number };
+
 /**
  * All of a layer, kept current, with this tablet's unsent edits on top. The copy ignores `parameters`. If it lacks some
  * of the layer, `error` says so, and `data` is never an empty list.
@@ -108,15 +111,26 @@ export function useItems(
   inMode = mode.value,
 ): Loaded<Feature[]> {
   const url = withQuery(`${collectionUrl(inMode, layer)}/items`, { limit: ITEMS_PAGE, ...parameters });
+  const lastRead = useRef<Items & { url: string }>();
   const loaded = useLoad(url, `${freshnessWithCopy(inMode, [layer])} ${alsoWhen}`, (signal) => {
     const pageAfter = async (last?: Feature): Promise<Feature[]> => {
       const { features } = await get<{ features: Feature[] }>(last ? `${url}&after=${last.id}` : url, signal);
       return features.length < ITEMS_PAGE ? features : [...features, ...(await pageAfter(features.at(-1)))];
     };
-    return boxOrCopy<{ features: Feature[]; coverage?: Coverage; readAt: number }>(
-      async () => ({ readAt: performance.now(), features: await pageAfter() }),
-      () => heldOf({ mode: inMode, layer }).then((held) => ({ ...held, readAt: held.find("").readAt })),
-    );
+    const fromBox = async () => {
+      const items = { readAt: performance.now(), features: await pageAfter() };
+      if (parameters.detail) lastRead.current = { ...items, url };
+      return items;
+    };
+    // The copy follows the box a moment later, and the Wi-Fi may end in that moment.
+    const fromCopy = async () => {
+      const held = await heldOf({ mode: inMode, layer });
+      const { readAt } = held.find("");
+      const last = lastRead.current;
+      if (last?.url !== url || last.readAt <= readAt) return { ...held, readAt };
+      return { ...last, features: last.features.map((each) => ({ ...each, replication: undefined })) };
+    };
+    return boxOrCopy<Items>(fromBox, fromCopy);
   });
   const { features, coverage, readAt } = (!loaded.stale && loaded.data) || {};
   // With `detail` they have versions, on which the next edit is based.

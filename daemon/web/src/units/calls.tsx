@@ -128,6 +128,7 @@ function Call({ call, members }: { call: Alert; members: Feature[] }) {
           <CallAnswers
             call={call}
             who={chosen}
+            withTime
             after={String(chosen.answer?.properties.answered ?? "")}
             onAnswered={() => choose(undefined)}
           />
