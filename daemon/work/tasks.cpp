@@ -9,6 +9,7 @@
 #include "storage/base/error.hpp"
 #include "storage/base/json.hpp"
 #include "storage/base/text.hpp"
+#include "storage/db/sight.hpp"
 
 namespace xics {
 
@@ -176,6 +177,9 @@ Feature edit_task(Transaction& transaction, const User& user, Edit edit,
   Feature task = apply(transaction, edit);
   const auto left = subject_following(earlier);
   const auto present = subject_following(task);
+  // Only someone who may edit the subject can make it follow a task. It then follows whoever answers.
+  if (present && left != present) check_may_write(transaction.catalogue(), {edit.layer.mode, present->layer});
+  const ActingFor the_node{nullptr};
   if (left && left != present) follow_task(transaction, edit, earlier, task, *left);
   if (present) follow_task(transaction, edit, earlier, task, *present);
   return task;

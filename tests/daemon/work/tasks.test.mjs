@@ -126,3 +126,18 @@ test("members come from a list and outlast a reset, which removes the incident's
     (await post.get(itemsOf(layer))).features.map(({ properties }) => properties.name).sort();
   assert.deepEqual([await names("unit_member"), await names("task")], [["隊員A", "隊員B"], []]);
 });
+
+test("a limited unit's answer moves the subject, but it cannot aim a task at a layer that it may not write", async (t) => {
+  const post = await fleetFor(t).start("post");
+  const [crew, clerk] = [await signIn(post, "crew"), await signIn(post, "clerk")];
+  await post.call("PUT", "/api/accounts/crew", { layers: ["shelter"], personal: false });
+  await post.call("PUT", "/api/accounts/clerk", { layers: ["task"] });
+  const [subject, other] = [await post.post(rescues, rescueCase()), await post.post(rescues, rescueCase())];
+  const task = await assign(post, subject, "crew");
+  await post.call("PATCH", task, { properties: { status: "完了" } }, crew);
+  assert.deepEqual(await stateOf(post, subject), ["活動完了", "crew"]);
+  const about = refOf(other);
+  assert.equal((await post.request("PATCH", task, { properties: { about } }, crew)).status, 403);
+  assert.equal((await post.request("POST", tasks, feature({ unit: "crew", about }, null), clerk)).status, 403);
+  assert.deepEqual(await stateOf(post, other), ["未対応(未割当)", null]);
+});

@@ -5,7 +5,7 @@ import { formatArea } from "../core/format";
 import { t } from "../core/i18n";
 import { SEARCH_AREAS } from "../core/layers";
 import { part } from "../core/route";
-import { editable } from "../core/screens";
+import { mayChange } from "../core/screens";
 import { centreOf } from "../map/geo";
 import { viewport } from "../map/state";
 import { useItems } from "../offline/reads";
@@ -43,7 +43,7 @@ export function CoverageBar() {
         <b>{t("coverage.share", { percent })}</b>
         <small>{t("coverage.gaps", { n: gaps.length, size: gapSize })}</small>
       </span>
-      {editable.value && inView.length > 0 && (
+      {mayChange(SEARCH_AREAS) && inView.length > 0 && (
         <Button icon="task" onClick={() => assign(inView.map((feature) => ({ layer: SEARCH_AREAS, feature })))}>
           {t("coverage.assign", { n: inView.length })}
         </Button>

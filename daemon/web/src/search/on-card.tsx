@@ -5,7 +5,7 @@ import { useAction } from "../core/hooks";
 import { t } from "../core/i18n";
 import { layerOf, SEARCH_AREAS } from "../core/layers";
 import { go, mode } from "../core/route";
-import { editable } from "../core/screens";
+import { mayChange } from "../core/screens";
 import { statusLabel } from "../map/symbol";
 import { enqueue } from "../offline/outbox";
 import { tasksAbout } from "../tasks/data";
@@ -52,7 +52,7 @@ export function SearchAreaPart({ area }: { area: SearchArea }) {
           ))}
         </ul>
       )}
-      {editable.value && !area.deleted && untouched && area.geometry?.type.endsWith("Polygon") && (
+      {mayChange(SEARCH_AREAS) && !area.deleted && untouched && area.geometry?.type.endsWith("Polygon") && (
         <div class="row fill">
           {SQUARE_SIZES.map((size) => (
             <Button key={size} icon="grid" disabled={action.busy} onClick={() => action.run(() => cut(area, size))}>

@@ -24,6 +24,7 @@ function choose(entry: Menu | undefined): void {
     q: entry?.mine ? myUnit.value : "",
     page: entry?.page ?? "",
     section: entry?.section ?? "",
+    thread: "",
   });
 }
 

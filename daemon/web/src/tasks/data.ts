@@ -6,7 +6,7 @@ import { intentToSet } from "../card/cells";
 import { ageMs, MINUTE } from "../core/format";
 import { TASKS } from "../core/layers";
 import { parseRef } from "../core/route";
-import { myUnit } from "../core/session";
+import { myUnit, session } from "../core/session";
 import type { Feature, FeatureRef, Mode } from "../core/types";
 import { submit } from "../offline/outbox";
 import { kindOf, type TaskKind } from "./kinds";
@@ -54,6 +54,12 @@ export function taskOf(mode: Mode, feature: Feature): Task {
     open: ![STATUS.done, STATUS.declined, STATUS.withdrawn].includes(status),
     beside: text("beside").split("\n").filter(Boolean),
   };
+}
+
+/** A limited account is given only its own unit's tasks, members and answers. Of the others it knows nothing. */
+export function knowsUnit(unit: string, ...layers: string[]): boolean {
+  const { reads, personal } = session.value ?? {};
+  return unit === myUnit.value || (personal !== false && layers.every((layer) => !reads || reads.includes(layer)));
 }
 
 /** Kept current by TaskBanners. `list` is undefined while it is not known; `error` may say that it is not whole. */

@@ -2,7 +2,7 @@ import { useState } from "preact/hooks";
 import { t } from "../core/i18n";
 import { SEARCH_AREAS } from "../core/layers";
 import { part } from "../core/route";
-import { editable } from "../core/screens";
+import { mayChange } from "../core/screens";
 import type { Feature, FeatureRef } from "../core/types";
 import { SearchAreaPart } from "../search/on-card";
 import { Button } from "../ui/controls";
@@ -27,7 +27,7 @@ export function TroubledTasks({ of }: { of: FeatureRef }) {
 export function CardTasks({ of, feature }: { of: FeatureRef; feature: Feature }) {
   const [assigning, setAssigning] = useState(false);
   if (part.at.value) return null;
-  const assignable = editable.value && !feature.deleted && kindsFor(of.layer).some(({ subjects }) => subjects);
+  const assignable = mayChange(of.layer) && !feature.deleted && kindsFor(of.layer).some(({ subjects }) => subjects);
   const shown = tasksAbout(of).filter((task) => task.status !== STATUS.withdrawn && !needsAttention(task));
   return (
     <>

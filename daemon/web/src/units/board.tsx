@@ -3,14 +3,14 @@ import { alerts, inForce, silentUnits } from "../alerts/data";
 import { reachable } from "../core/api";
 import { ageMs, formatAge, MINUTE } from "../core/format";
 import { t } from "../core/i18n";
-import { CALL_ANSWERS, DEVICES, layerOf, MESSAGES } from "../core/layers";
+import { CALL_ANSWERS, DEVICES, layerOf, MESSAGES, TASKS } from "../core/layers";
 import type { Feature } from "../core/types";
 import { centreOf, formatMgrs } from "../map/geo";
 import { POSITION_STALE_MS } from "../map/styles";
 import { MapSymbol } from "../map/symbol";
 import { useUnits } from "../messages/data";
 import { useItems } from "../offline/reads";
-import { STATUS, taskFeed, tasks } from "../tasks/data";
+import { knowsUnit, STATUS, taskFeed, tasks } from "../tasks/data";
 import { StatusTag } from "../tasks/entry";
 import { taskTitle } from "../tasks/kinds";
 import { classes, Failure, Note } from "../ui/controls";
@@ -73,7 +73,8 @@ export function UnitBoard() {
             </div>
           ))}
           {open.length > TASKS_SHOWN && <small>{t("unit.moreTasks", { n: open.length - TASKS_SHOWN })}</small>}
-          {open.length === 0 && t(taskFeed.value.list && !taskFeed.value.error ? "unit.none" : "unit.unknown")}
+          {open.length === 0 &&
+            t(taskFeed.value.list && !taskFeed.value.error && knowsUnit(unit, TASKS) ? "unit.none" : "unit.unknown")}
         </td>
         <td data-label={t("unit.position")}>
           {device?.geometry ? <LinkedText text={formatMgrs(centreOf(device.geometry))} /> : t("unit.unknown")}{" "}

@@ -6,12 +6,13 @@ import { WhereaboutsChip } from "../card/whereabouts";
 import { ageMs, formatTime } from "../core/format";
 import { useAction } from "../core/hooks";
 import { t } from "../core/i18n";
-import { CALL_ANSWERS } from "../core/layers";
+import { CALL_ANSWERS, MEMBERS } from "../core/layers";
 import { mayEdit } from "../core/session";
 import type { Feature } from "../core/types";
 import { knownUnits } from "../messages/data";
 import { Recipients } from "../messages/recipients";
 import { useItems } from "../offline/reads";
+import { knowsUnit } from "../tasks/data";
 import { Button, Choices, classes, Failure, Input } from "../ui/controls";
 import { confirmed, Dialog, DrillBadge } from "../ui/dialog";
 import { ANSWER, answerLabel, CallAnswers } from "./answer";
@@ -78,7 +79,9 @@ function Call({ call, members }: { call: Alert; members: Feature[] }) {
     .map(({ name }) => name)
     .filter((unit) => unit !== call.properties.account || hasMembers(unit));
   const answers = data?.filter(({ properties }) => properties.call === call.id);
-  const roll = answers ? rollOf(call.to.length > 0 ? call.to : everyone, members, answers) : [];
+  const called = call.to.length > 0 ? call.to : everyone;
+  const known = called.filter((unit) => knowsUnit(unit, MEMBERS, CALL_ANSWERS));
+  const roll = answers ? rollOf(known, members, answers) : [];
   const silent = roll.filter(({ answer }) => !answer);
   const unlisted = silent.filter(({ name }) => !name).length;
   const end = async () => {
@@ -96,6 +99,7 @@ function Call({ call, members }: { call: Alert; members: Feature[] }) {
         {call.ended && <em class="tag">{t("call.ended")}</em>}
       </div>
       <Failure error={error} />
+      {known.length < called.length && <p class="hint">{t("call.ownOnly")}</p>}
       {answers && (
         <div class="row">
           <em class={classes("tag", silent.length > unlisted && "danger")}>

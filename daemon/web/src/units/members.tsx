@@ -9,6 +9,7 @@ import { newUuid } from "../core/uuid";
 import { useUnits } from "../messages/data";
 import { submit } from "../offline/outbox";
 import { useItems } from "../offline/reads";
+import { knowsUnit } from "../tasks/data";
 import { Button, Failure, Form, Input, Select } from "../ui/controls";
 import { confirmed } from "../ui/dialog";
 
@@ -47,7 +48,9 @@ export function Members() {
     <>
       <Select
         label={t("unit.name")}
-        options={useUnits().map(({ name }) => [name, name])}
+        options={useUnits()
+          .filter(({ name }) => knowsUnit(name, MEMBERS))
+          .map(({ name }) => [name, name])}
         value={unit}
         onChange={setUnit}
       />

@@ -17,6 +17,10 @@ const OPENINGS = {
   "briefing/timeline": "timeline.title",
   "briefing/summary": "summary.title",
   "briefing/reports": "reports.title",
+  "tasks/myTasks": "myTasks.title",
+  "tasks/allTasks": "allTasks.title",
+  "tasks/unitBoard": "unitBoard.title",
+  "tasks/calls": "calls.title",
   "messages/": "message.title",
 } as const;
 
