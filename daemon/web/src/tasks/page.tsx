@@ -76,7 +76,18 @@ function TaskThread({ task }: { task: Task }) {
           {unread > 0 && <em class="tag danger">{t("message.unread", { n: unread })}</em>}
         </Button>
       )}
-      {editable.value && <Compose thread={{ id: task.id, messages: [], last, subject: taskTitle(task), units }} />}
+      {editable.value && (
+        <Compose
+          thread={{
+            id: task.id,
+            messages: [],
+            last,
+            subject: taskTitle(task),
+            units,
+            isPrivate: thread?.isPrivate ?? false,
+          }}
+        />
+      )}
     </>
   );
 }
