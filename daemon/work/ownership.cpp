@@ -6,13 +6,32 @@
 #include "storage/base/text.hpp"
 
 namespace xics {
+namespace {
+
+// Minutes and filled reports are kept in the briefings' layer, and have a `kind`. A briefing itself has `held_at`.
+bool is_briefing(Reader& reader, const LayerKey& layer, Uuid id) {
+  const auto record = layer.id == record_layer::briefing ? reader.find(layer, id) : std::nullopt;
+  return record && !record->value("held_at").is_null();
+}
+
+void check_paper(Reader& reader, const Edit& edit) {
+  if (is_briefing(reader, edit.layer, edit.feature)) return;
+  const auto sets = [&](std::string_view name) {
+    return std::ranges::any_of(edit.values,
+                               [&](const auto& entry) { return entry.first == name && !entry.second.is_null(); });
+  };
+  if (sets("held_at") || (!sets("kind") && !reader.find(edit.layer, edit.feature)))
+    fail(Errc::forbidden, "use /api/{}/{}s for this", name_of(edit.layer.mode), edit.layer.id);
+}
+
+}  // namespace
 
 std::string unit_of(const User& user) { return user.account.empty() ? user.name : user.account; }
 
 Uuid whiteboard_of(std::string_view unit) { return Uuid::derived(record_layer::whiteboard, unit); }
 
 void check_owner(Reader& reader, const User& user, const LayerKey& layer, Uuid id) {
-  if (layer.id == record_layer::incident || layer.id == record_layer::briefing) {
+  if (layer.id == record_layer::incident || is_briefing(reader, layer, id)) {
     // An administrator may correct one that exists, which is also how a conflict over its name is settled.
     if (user.role < Role::admin || !reader.find(layer, id))
       fail(Errc::forbidden, "use /api/{}/{}s for this", name_of(layer.mode), layer.id);
@@ -26,6 +45,7 @@ void check_owner(Reader& reader, const User& user, const LayerKey& layer, Uuid i
 }
 
 void sign_record(Reader& reader, const User& user, Edit& edit) {
+  if (edit.layer.id == record_layer::briefing) check_paper(reader, edit);
   if (edit.layer.id != record_layer::message && edit.layer.id != record_layer::whiteboard) return;
   std::erase_if(edit.values, [](const auto& entry) { return entry.first == "account"; });
   const Feature stored = reader.find(edit.layer, edit.feature).value_or(Feature{});

@@ -13,6 +13,7 @@ Uuid whiteboard_of(std::string_view unit);
 // Throws Errc::forbidden for another unit's message or whiteboard, and for records that have routes of their own.
 void check_owner(Reader& reader, const User& user, const LayerKey& layer, Uuid id);
 // Fills in whose a message or whiteboard is, and a message's thread and time, whatever the client said of the first.
+// Throws Errc::forbidden for values that would make a briefing.
 void sign_record(Reader& reader, const User& user, Edit& edit);
 
 }  // namespace xics

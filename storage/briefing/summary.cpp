@@ -3,6 +3,7 @@
 #include <nlohmann/json.hpp>
 
 #include "storage/base/error.hpp"
+#include "storage/briefing/twins.hpp"
 #include "storage/db/sight.hpp"
 #include "storage/edit/entry.hpp"
 #include "storage/incidents/incidents.hpp"
@@ -16,18 +17,31 @@ namespace {
 
 constexpr std::string_view held_at_briefing = "_held:briefed";
 
-// Roads and shelters have a layer in each preset, and a fleet uses one or the other.
-const std::vector<std::pair<std::string, std::vector<std::string_view>>>& figure_terms() {
-  static const std::vector<std::pair<std::string, std::vector<std::string_view>>> terms{
+struct FigureTerms {
+  std::string name;
+  // One, or one for each preset's layer.
+  std::vector<std::string_view> tallies;
+  Likeness likeness{};
+};
+
+const std::vector<FigureTerms>& figure_terms() {
+  // Next door is another household, and a road's name runs for miles. A school's grounds are wide.
+  constexpr Likeness household{"address", 50};
+  constexpr Likeness road{"name", 50, 10};
+  constexpr Likeness shelter{"name", 500, 30, true};
+  static const std::vector<FigureTerms> terms{
       {"cases", {"count search_rescue where status!=活動完了|活動対象外・不要"}},
       {"trapped", {trapped_term}},
-      {"missing", {"sum search_rescue.missing", "sum muni_damage.missing"}},
+      {"missing", {"sum search_rescue.missing", "sum muni_damage.missing"}, household},
       {"rescued", {"sum search_rescue.rescued"}},
       {"roads_cut",
        {"count road_damage where status=通行不能",
-        "count muni_road_restriction where status=通行不能|通行不能(復旧中)"}},
-      {"shelters", {"count shelter where status=開設", "count muni_shelter where status=開設済|常設"}},
-      {"evacuees", {"sum shelter.evacuees where status=開設", "sum muni_shelter.occupants where status=開設済|常設"}},
+        "count muni_road_restriction where status=通行不能|通行不能(復旧中)"},
+       road},
+      {"shelters", {"count shelter where status=開設", "count muni_shelter where status=開設済|常設"}, shelter},
+      {"evacuees",
+       {"sum shelter.evacuees where status=開設", "sum muni_shelter.occupants where status=開設済|常設"},
+       shelter},
   };
   return terms;
 }
@@ -96,7 +110,7 @@ void find_sources(Reader& reader, Mode mode, const Holdings& held, Summary& summ
 
 Figures figures_of(Reader& reader, Mode mode, std::optional<Stamp> at) {
   Figures figures;
-  for (const auto& [name, terms] : figure_terms()) {
+  for (const auto& [name, terms, likeness] : figure_terms()) {
     Tally::Answer total;
     double sum = 0;
     bool unknown = false;
@@ -106,6 +120,14 @@ Figures figures_of(Reader& reader, Mode mode, std::optional<Stamp> at) {
       unknown = unknown || part.value.is_null();
       total.unset += part.unset;
       total.words += part.words;
+    }
+    if (terms.size() == 2) {
+      const Overlap twice = overlap_of(reader, mode, at, Tally{reader.catalogue(), terms[0]},
+                                       Tally{reader.catalogue(), terms[1]}, likeness);
+      sum -= twice.amount;
+      total.unset -= twice.unset;
+      total.words -= twice.words;
+      total.twins = twice.pairs;
     }
     if (!unknown || sum != 0) total.value = number_value(sum);
     figures.emplace_back(name, std::move(total));

@@ -18,6 +18,8 @@ class Tally {
     std::uint64_t unset = 0;
     // Those of them that have words in its place, such as 約30.
     std::uint64_t words = 0;
+    // In a figure over both presets' layers: what both hold, and is counted once.
+    std::uint64_t twins = 0;
   };
   [[nodiscard]] Answer answer(Reader& reader, Mode mode, std::optional<Stamp> at) const;
   [[nodiscard]] bool matches(const Feature& feature) const;

@@ -5,6 +5,7 @@
 
 #include "storage/catalogue/implied_status.hpp"
 #include "storage/view/case_number.hpp"
+#include "storage/view/difference.hpp"
 #include "storage/view/nearness.hpp"
 
 namespace xics {
@@ -58,7 +59,12 @@ bool touches(Reader& reader, const LayerIndex& index, const LayerIndex::Row& row
 
 void Filter::add_needs(LayerIndex::Needs& needs) const {
   needs.search = needs.search || !search_terms.empty();
-  for (const Condition& condition : conditions) needs.fields.insert(condition.field);
+  for (const Condition& condition : conditions) {
+    if (const auto pair = fields_in_difference(condition.field))
+      needs.fields.insert({pair->first, pair->second});
+    else
+      needs.fields.insert(condition.field);
+  }
 }
 
 std::vector<std::uint32_t> Filter::apply(Reader& reader, const LayerIndex& index) const {
@@ -69,6 +75,12 @@ std::vector<std::uint32_t> Filter::apply(Reader& reader, const LayerIndex& index
         (!area || overlap(rows[row].bounds, area->reach())))
       passing.push_back(row);
   for (const Condition& condition : conditions) {
+    if (const auto pair = fields_in_difference(condition.field)) {
+      const std::vector<Value>& first = index.column(pair->first);
+      const std::vector<Value>& second = index.column(pair->second);
+      std::erase_if(passing, [&](std::uint32_t row) { return !holds_between(condition, first[row], second[row]); });
+      continue;
+    }
     const std::vector<Value>& values = index.column(condition.field);
     const Value& implied = value_if_unset(index.scope().layer.id, condition.field);
     std::erase_if(passing, [&](std::uint32_t row) { return !condition.holds(values[row], implied); });

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "storage/catalogue/implied_status.hpp"
+#include "storage/view/difference.hpp"
 
 namespace xics {
 namespace {
@@ -18,6 +19,8 @@ struct Side {
     narrowed.box = box;
     reader.scan(layer, narrowed, [&](Feature&& feature) {
       const auto holds = [&](const Filter::Condition& each) {
+        if (const auto pair = fields_in_difference(each.field))
+          return holds_between(each, feature.value(pair->first), feature.value(pair->second));
         return each.holds(feature.value(each.field), value_if_unset(layer.id, each.field));
       };
       if (feature.geometry() != nullptr && (conditions == nullptr || std::ranges::all_of(*conditions, holds)))

@@ -125,6 +125,7 @@ Response get_summary(Node& node, Request& request) {
     figures[name] = {{"value", to_json(figure.value)},
                      {"before", compared ? to_json(summary.since->figures.at(name)) : Json{}},
                      {"unset", figure.unset}};
+    if (figure.twins > 0) figures[name]["twins"] = figure.twins;
   }
   Json since;
   if (summary.since)

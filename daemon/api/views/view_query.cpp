@@ -6,6 +6,7 @@
 #include "storage/catalogue/field_value.hpp"
 #include "storage/db/sight.hpp"
 #include "storage/model/value_json.hpp"
+#include "storage/view/difference.hpp"
 #include "storage/view/search.hpp"
 #include "sync/geojson/reader.hpp"
 
@@ -23,6 +24,15 @@ constexpr std::size_t most_conditions = 16;
 constexpr auto filter_parameters =
     std::to_array<std::string_view>({"q", "where", "within", "near", "against", "against_where", "buffer", "filter"});
 
+// Of a condition whose value is {"field": NAME}.
+std::string difference_from(const Layer& layer, const Field& field, const Json& value, const char* parameter) {
+  const Field& other = field_named(layer, text_or_empty(value, "field"), parameter);
+  for (const Field* each : {&field, &other})
+    if (each->type != FieldType::integer && each->type != FieldType::number)
+      refuse_view(parameter, fmt::format("compares two fields, and {} is not a number", shown(each->name)));
+  return difference_name(field.name, other.name);
+}
+
 std::vector<Filter::Condition> conditions_from(const Request& request, const char* parameter, const Layer& layer) {
   if (!request.query.contains(parameter)) return {};
   using enum Filter::Condition::Test;
@@ -37,7 +47,10 @@ std::vector<Filter::Condition> conditions_from(const Request& request, const cha
         !tests.contains(each[1]))
       refuse_view(parameter, "must list [FIELD, TEST, VALUE], where TEST is eq, ne, ge or le");
     const Field& field = field_named(layer, each[0].get_ref<const std::string&>(), parameter);
-    conditions.push_back({field.name, tests.at(each[1]), converted_value(field, scalar_from_json(each[2]), 0)});
+    if (each[2].is_object() && each[2].contains("field"))
+      conditions.push_back({difference_from(layer, field, each[2], parameter), tests.at(each[1]), 0.0});
+    else
+      conditions.push_back({field.name, tests.at(each[1]), converted_value(field, scalar_from_json(each[2]), 0)});
   }
   return conditions;
 }
@@ -66,7 +79,9 @@ Request with_saved_filter(Node& node, const Request& request, const LayerKey& la
   const std::string wanted = request.query_text("filter");
   std::optional<Feature> found;
   node.store.read().scan({layer.mode, std::string{record_layer::saved_filter}}, {}, [&](Feature&& each) {
-    const bool fits = each.text("layer") == layer.id && (each.text("name") == wanted || Uuid::parse(wanted) == each.id);
+    // One that has a text is a set text.
+    const bool fits = each.text("layer") == layer.id && each.text("text").empty() &&
+                      (each.text("name") == wanted || Uuid::parse(wanted) == each.id);
     if (fits && (!found || found->updated() < each.updated())) found = std::move(each);
     return true;
   });

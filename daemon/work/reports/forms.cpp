@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "daemon/formats/xlsx/row_heights.hpp"
 #include "daemon/formats/xlsx/template.hpp"
 #include "daemon/formats/xlsx/xlsx.hpp"
 #include "storage/base/embedded.hpp"
@@ -34,7 +35,7 @@ std::string shipped_form4() {
 LayerKey forms_in(Mode mode) { return {mode, std::string{record_layer::report_form}}; }
 
 ReportForm form_with_id(Node& node, Mode mode, std::string_view id) {
-  if (id == form4_id) return {"災害概況即報", shipped_form4()};
+  if (id == form4_id) return {"災害概況即報", shipped_form4(), true};
   const auto uuid = Uuid::parse(id);
   const auto record = uuid ? node.store.read().find(forms_in(mode), *uuid) : std::nullopt;
   if (!record || record->deleted()) fail(Errc::not_found, "there is no report template {}", shown(id));
@@ -89,7 +90,9 @@ std::string filled_form(Node& node, const ReportForm& form, const ReportContext&
     node.check_running();
     return placeholders.value_of(text);
   };
-  return xlsx::fill_template(form.workbook, value_of, [&] { return placeholders.take_footnotes(); });
+  const std::string filled =
+      xlsx::fill_template(form.workbook, value_of, [&] { return placeholders.take_footnotes(); });
+  return form.rows_grow ? xlsx::with_rows_grown(filled) : filled;
 }
 
 }  // namespace xics

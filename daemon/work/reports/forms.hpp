@@ -9,6 +9,8 @@ namespace xics {
 struct ReportForm {
   std::string name;
   std::string workbook;
+  // Only the shipped form's do. A fleet's own template keeps the heights that its maker gave it.
+  bool rows_grow = false;
 };
 
 // The shipped template, with the items of the Fire and Disaster Management Agency's form 4, part 1.

@@ -82,6 +82,7 @@ scenario("search, filters, sorting, totals and the map give on the copy what the
     where(["capacity", "eq", null]),
     where(["capacity", "ne", 37], ["toilets", "ne", "あり"]),
     where(["capacity", "le", "４０"]),
+    ...["ge", "le", "ne"].map((test) => where(["evacuees", test, { field: "capacity" }])),
     where(["opened_at", "ge", "2024-01-02T09:00:00+09:00"]),
     where(["opened_at", "eq", "2024-01-01T03:00:00.000Z"]),
     { within: withHole },
@@ -89,6 +90,7 @@ scenario("search, filters, sorting, totals and the map give on the copy what the
     { within: JSON.stringify(point(...HERE)), buffer: 1000 },
     { near: `road_damage/${cut.split("/").at(-1)}`, buffer: 100 },
     { against: "road_damage", buffer: 500 },
+    { against: "shelter", against_where: '[["evacuees","ge",{"field":"capacity"}]]', buffer: 200 },
     { against: "road_damage", against_where: '[["status","eq","通行不能"]]', buffer: 500 },
     { against: "shelter", against_where: '[["evacuees","ge",110]]', buffer: 200 },
   ]) {

@@ -44,45 +44,50 @@ scenario(
   },
 );
 
-scenario("the summary prints on one page, the timeline shows changes, and a report downloads", async (world) => {
-  const post = await world.box();
-  for (let n = 0; n < 14; n += 1) {
-    await post.call("POST", "/api/layers", { id: `extra${n}`, fields: [{ name: "name", type: "text" }] });
-    await add(post, `extra${n}`, {});
-  }
-  await post.post("/api/live/incidents", { name: "地震" });
-  const path = await addCase(post, { address: "港町1-2", victims: 3 }, HERE, {
-    time: new Date(Date.now() - 7_200_000).toISOString(),
-  });
-  const desk = await (await world.tablet(post)).signIn("editor", "指揮所", { page: "briefing" });
-  const trapped = () => desk.page.locator(".figure-tile", { hasText: "要救助者" }).locator("dd").textContent();
-  await desk.tap("報告済みにする");
-  await desk.tap("報告済みにする", desk.dialog);
-  await desk.sees("前回の報告");
-  await post.patch(path, { victims: 5 });
-  await eventually(trapped, "5+2");
-  for (let n = 0; n < 14; n += 1) await add(post, `extra${n}`, {});
-  await desk.sees("ほか 3 件");
-  assert.equal(
-    (await desk.page.pdf({ preferCSSPageSize: true })).toString("latin1").match(/\/Type \/Page\b/g).length,
-    1,
-  );
+scenario(
+  "the summary prints its figures on one page and the map and cases on a second, the timeline shows changes, and a report downloads",
+  async (world) => {
+    const post = await world.box();
+    for (let n = 0; n < 14; n += 1) {
+      await post.call("POST", "/api/layers", { id: `extra${n}`, fields: [{ name: "name", type: "text" }] });
+      await add(post, `extra${n}`, {});
+    }
+    await post.post("/api/live/incidents", { name: "地震" });
+    const path = await addCase(post, { address: "港町1-2", victims: 3 }, HERE, {
+      time: new Date(Date.now() - 7_200_000).toISOString(),
+    });
+    const desk = await (await world.tablet(post)).signIn("editor", "指揮所", { page: "briefing" });
+    const trapped = () => desk.page.locator(".figure-tile", { hasText: "要救助者" }).locator("dd").textContent();
+    await desk.tap("報告済みにする");
+    await desk.tap("報告済みにする", desk.dialog);
+    await desk.sees("前回の報告");
+    await post.patch(path, { victims: 5 });
+    await eventually(trapped, "5+2");
+    for (let n = 0; n < 14; n += 1) await add(post, `extra${n}`, {});
+    await desk.sees("ほか 3 件");
+    await desk.mapShows(1);
+    await desk.sees("港町1-2", desk.page.locator(".case-table"));
+    assert.equal(
+      (await desk.page.pdf({ preferCSSPageSize: true })).toString("latin1").match(/\/Type \/Page\b/g).length,
+      2,
+    );
 
-  await desk.tap("タイムライン");
-  await eventually(
-    () => desk.page.locator(".timeline tr", { hasText: "港町1-2" }).locator(".changed").allTextContents(),
-    ["追加未対応(未割当)要救助者人数 3", "要救助者人数 5"],
-  );
+    await desk.tap("タイムライン");
+    await eventually(
+      () => desk.page.locator(".timeline tr", { hasText: "港町1-2" }).locator(".changed").allTextContents(),
+      ["追加未対応(未割当)要救助者人数 3", "要救助者人数 5"],
+    );
 
-  await desk.tap("帳票");
-  await desk.field("発生場所").fill("仙台港");
-  const [download] = await Promise.all([desk.page.waitForEvent("download"), desk.tap("Excel の帳票を作る")]);
-  assert.equal(download.suggestedFilename(), "災害概況即報.xlsx");
-  assert.match(
-    must("unzip", ["-p", await download.path(), "xl/worksheets/sheet1.xml"]).out,
-    /地震[\s\S]*指揮所[\s\S]*仙台港/,
-  );
-});
+    await desk.tap("帳票");
+    await desk.field("発生場所").fill("仙台港");
+    const [download] = await Promise.all([desk.page.waitForEvent("download"), desk.tap("Excel の帳票を作る")]);
+    assert.equal(download.suggestedFilename(), "災害概況即報.xlsx");
+    assert.match(
+      must("unzip", ["-p", await download.path(), "xl/worksheets/sheet1.xml"]).out,
+      /地震[\s\S]*指揮所[\s\S]*仙台港/,
+    );
+  },
+);
 
 scenario(
   "shelters near a cut road are found, saved, exported, and sent to a unit whose receipt comes back",

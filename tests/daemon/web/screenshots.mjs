@@ -66,7 +66,8 @@ async function photograph(browser, origin, password, size, language) {
   await tap("incident.close");
   await tap("reset.opening");
   await shot("reset");
-  for (const section of ["summary", "timeline", "reports"]) await shotOf(section, { page: "briefing", section });
+  for (const section of ["summary", "timeline", "reports", "minutes"])
+    await shotOf(section, { page: "briefing", section });
   await shotOf("against", { menu: "shelter", view: "list", against: "road_damage", buffer: "3000" });
   await shotOfDialog("against-filter", () => tap("filter.title"));
   await tap("message.quoteList");

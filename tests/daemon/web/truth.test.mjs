@@ -231,7 +231,7 @@ scenario("no screen shows an id, and the node's warnings and refusals are Japane
   const text = () => admin.page.locator("#app").textContent();
   const sections = {
     admin: ["accounts", "layers", "peers", "time", "export", "bundles", "maps", "setup"],
-    briefing: ["summary", "timeline", "reports"],
+    briefing: ["summary", "timeline", "reports", "minutes"],
     incident: ["", "close"],
   };
   const routes = Object.entries(sections).flatMap(([page, names]) => names.map((section) => ({ page, section })));

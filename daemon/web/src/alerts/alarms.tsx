@@ -1,5 +1,5 @@
 // Alarms tell of what others added and changed, and never interrupt.
-import { effect, signal } from "@preact/signals";
+import { effect } from "@preact/signals";
 import { useEffect } from "preact/hooks";
 import { draft } from "../card/draft";
 import { boxNow } from "../core/clock";
@@ -27,8 +27,8 @@ const SAME_BATCH_MS = 10_000;
 
 type Alarm = ChangeEvent & { time: number; serial: number };
 
-const alarms = signal<Alarm[]>([]);
-export const unreadAlarms = signal(0);
+const alarms = stored<Alarm[]>("alarms", []);
+export const unreadAlarms = stored("unread-alarms", 0);
 const announce = stored("announce-changes", true);
 
 function describe({ layer, count, features: [first] }: Alarm): string {
@@ -61,14 +61,23 @@ function earlierPart({ mode: inMode, layer, count, features }: ChangeEvent): Ala
 export function startAlarms(): void {
   startSayingSent();
   effect(() => {
-    if (!session.value) forgetAlerts();
+    if (session.value) return;
+    forgetAlerts();
+    alarms.value = [];
+    unreadAlarms.value = 0;
   });
   onChange((event) => {
     if (isOwn(event) || event.mode !== mode.value || event.layer === ALERTS || event.layer === DEVICES) return;
     if (isRecordLayer(event.layer)) return;
     const earlier = earlierPart(event);
     const count = event.count + (earlier?.count ?? 0);
-    const alarm = { ...event, count, time: boxNow(), serial: (alarms.value[0]?.serial ?? 0) + 1 };
+    const alarm = {
+      ...event,
+      features: event.features.slice(0, 1),
+      count,
+      time: boxNow(),
+      serial: (alarms.value[0]?.serial ?? 0) + 1,
+    };
     alarms.value = [alarm, ...alarms.value.filter((each) => each !== earlier)].slice(0, KEPT);
     if (!earlier || unreadAlarms.value === 0) unreadAlarms.value = Math.min(KEPT, unreadAlarms.value + 1);
     // Someone filling in a form has no use for a button that leads away from it.

@@ -2,6 +2,7 @@
 import { Fragment } from "preact";
 import { useEffect } from "preact/hooks";
 import { t } from "../core/i18n";
+import { part } from "../core/route";
 import { mayEdit, myName, myUnit } from "../core/session";
 import { TaskInterruption } from "../tasks/interruption";
 import { Button } from "../ui/controls";
@@ -68,6 +69,8 @@ function Sounding({ open, first }: { open: Alert[]; first: Alert }) {
 
 export function AlertInterruption() {
   useAlertFeed();
+  // Nobody is at a wall to answer, and the wall shows every alert and task.
+  if (part.page.value === "wall") return null;
   const open = inForce.value.filter(mustSound);
   return (
     <>

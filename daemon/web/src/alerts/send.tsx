@@ -36,8 +36,8 @@ function withSymbol<T>(value: T, level: Level, text: string): Option<T> {
 type Source = "none" | "here" | "centre" | "typed";
 type Place = { source: Source; position?: Position; fix?: Fix };
 
-export function SendAlert({ onClose }: { onClose: () => void }) {
-  const [message, setMessage] = useState("");
+export function SendAlert({ text = "", onClose }: { text?: string; onClose: () => void }) {
+  const [message, setMessage] = useState(text);
   const [chosenLevel, chooseLevel] = useState<Level | null>(null);
   const [to, setTo] = useState<string[]>([]);
   const [place, setPlace] = useState<Place>({ source: "none" });

@@ -1,11 +1,12 @@
 import { t } from "../core/i18n";
 import { part } from "../core/route";
 import { Page, Sections } from "../shell/page";
+import { Minutes } from "./minutes";
 import { Reports } from "./reports";
 import { Summary } from "./summary";
 import { Timeline } from "./timeline";
 
-const SECTIONS = { summary: Summary, timeline: Timeline, reports: Reports };
+const SECTIONS = { summary: Summary, timeline: Timeline, reports: Reports, minutes: Minutes };
 const NAMES = Object.keys(SECTIONS) as (keyof typeof SECTIONS)[];
 
 export function BriefingPage() {

@@ -1,10 +1,12 @@
 // Reports from xlsx templates: the one that ships, and the fleet's own.
 import { useState } from "preact/hooks";
+import { attach } from "../card/attachments";
 import { download, FILE_TIMEOUT_MS, itemUrl, request, withQuery } from "../core/api";
+import { boxNow } from "../core/clock";
 import { formatTime } from "../core/format";
 import { useAction, useGet } from "../core/hooks";
 import { t } from "../core/i18n";
-import { REPORT_FORMS } from "../core/layers";
+import { isKnownLayer, REPORT_FORMS } from "../core/layers";
 import { filesArrived } from "../core/live";
 import { nodeWords } from "../core/node-words";
 import { mode, part } from "../core/route";
@@ -13,6 +15,8 @@ import { stored } from "../core/stored";
 import { freshness } from "../offline/reads";
 import { Button, Failure, FileButton, Form, Input, Note, Select } from "../ui/controls";
 import { confirmed } from "../ui/dialog";
+import { PaperEntry } from "./paper-entry";
+import { BRIEFINGS, keepPaper, mayKeepPapers, usePapers } from "./papers";
 import { QueriedShelters } from "./queried";
 
 const SHIPPED = "form4";
@@ -27,10 +31,18 @@ function Questions({ template }: { template: Template }) {
   const typed = remembered.value[key] ?? {};
   const action = useAction();
   const at = part.at.value;
-  const fill = () =>
-    download(withQuery(`/api/${mode.value}/reports/${template.id}/fill`, { at }), `${template.name}.xlsx`, {
-      answers: Object.fromEntries(template.questions.map((question) => [question, typed[question] ?? ""])),
-    });
+  const fill = async () => {
+    const file = await download(
+      withQuery(`/api/${mode.value}/reports/${template.id}/fill`, { at }),
+      `${template.name}.xlsx`,
+      {
+        answers: Object.fromEntries(template.questions.map((question) => [question, typed[question] ?? ""])),
+      },
+    );
+    if (!mayKeepPapers()) return;
+    const paper = await keepPaper("report", { name: template.name, as_of: new Date(at || boxNow()).toISOString() });
+    await attach(mode.value, paper, [file]);
+  };
   return (
     <Form class="box stack" onSubmit={() => action.run(fill)}>
       {at && <Note tone="caution">{t("print.asOf", { time: formatTime(at, true) })}</Note>}
@@ -52,6 +64,20 @@ function Questions({ template }: { template: Template }) {
         ))}
       </div>
     </Form>
+  );
+}
+
+function KeptReports() {
+  const { data = [], error } = usePapers();
+  const reports = data.filter(({ properties }) => properties.kind === "report");
+  return (
+    <>
+      {reports.length > 0 && <h3>{t("papers.reports")}</h3>}
+      <Failure error={error} />
+      {reports.map((paper, index) => (
+        <PaperEntry key={paper.id} paper={paper} startOpen={index === 0} />
+      ))}
+    </>
   );
 }
 
@@ -102,6 +128,7 @@ export function Reports() {
       </div>
       <Failure error={action.error || nodeWords(template.problem ?? "")} />
       {!template.problem && <Questions template={template} />}
+      {isKnownLayer(BRIEFINGS) && <KeptReports />}
     </>
   );
 }

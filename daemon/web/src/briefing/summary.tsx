@@ -1,51 +1,24 @@
 // The situation on one sheet of paper.
 import { request } from "../core/api";
-import { tick } from "../core/clock";
 import { formatNumber, formatTime, HOUR } from "../core/format";
-import { useAction, useGet } from "../core/hooks";
-import { t, translate } from "../core/i18n";
+import { useAction } from "../core/hooks";
+import { t } from "../core/i18n";
 import { distinctLayerTitle, layerOf } from "../core/layers";
 import { status } from "../core/live";
 import { mode } from "../core/route";
 import { mayEdit, myName } from "../core/session";
-import { freshness } from "../offline/reads";
 import { Button, classes, Failure } from "../ui/controls";
 import { confirmed, DrillBadge } from "../ui/dialog";
+import { CaseTable } from "./case-table";
+import { Figures } from "./figures";
 import { QueriedShelters } from "./queried";
+import { type Situation, type Source, useSituation } from "./situation";
+import { SituationMap } from "./situation-map";
 
 // These fit the sheet. What is left out is counted.
 const MOST_LAYERS = 12;
 const MOST_SOURCES = 24;
 const STALE_MS = 3 * HOUR;
-
-type Figure = { value: number | null; before: number | null; unset: number };
-type Source = { name: string; here: boolean; last_edit: string | null; last_contact: string | null };
-
-interface Situation {
-  time: string;
-  incident: string | null;
-  figures: Record<string, Figure>;
-  conflicts: number;
-  since: { kind: "briefing" | "opening"; time: string } | null;
-  changes: { layer: string; added: number; changed: number; deleted: number }[];
-  sources: Source[];
-}
-
-function FigureTile({ name, figure: { value, before, unset } }: { name: string; figure: Figure }) {
-  const change = value !== null && before !== null ? value - before : null;
-  return (
-    <div class="figure-tile">
-      <dt>{translate(`figure.${name}`) ?? name}</dt>
-      <dd>
-        {value === null ? <b class="unknown">{t("summary.unknown")}</b> : <b>{formatNumber(value)}</b>}
-        {change !== null && (
-          <span>{`${change > 0 ? "+" : change < 0 ? "−" : "±"}${formatNumber(Math.abs(change))}`}</span>
-        )}
-        {unset > 0 && <small>{t("summary.unset", { n: unset })}</small>}
-      </dd>
-    </div>
-  );
-}
 
 function Changes({ since, changes }: Situation) {
   const total = ({ added, changed, deleted }: Situation["changes"][number]) => added + changed + deleted;
@@ -129,10 +102,7 @@ function Sources({ time, sources }: Situation) {
 }
 
 export function Summary() {
-  const { data, error, stale } = useGet<Situation>(
-    `/api/${mode.value}/summary`,
-    `${freshness(mode.value)} ${tick.value}`,
-  );
+  const { data, error, stale } = useSituation();
   const action = useAction();
   const record = async () => {
     if (await confirmed(t("summary.recordQuestion"), t("summary.record")))
@@ -161,17 +131,24 @@ export function Summary() {
             <small>{`${status.value?.name} · ${myName.value}`}</small>
           </p>
         </header>
-        <dl class="figure-tiles">
-          {Object.entries(data.figures).map(([name, figure]) => (
-            <FigureTile key={name} name={name} figure={figure} />
-          ))}
-        </dl>
+        <Figures figures={data.figures} />
         <QueriedShelters />
         {data.conflicts > 0 && <p class="caveat">⚠ {t("summary.conflicts", { n: data.conflicts })}</p>}
         <div class="side-by-side">
           <Changes {...data} />
           <Sources {...data} />
         </div>
+        <section class="second-sheet">
+          <h3>
+            <DrillBadge /> {t("cases.title")} · {t("print.asOf", { time: formatTime(data.time, true) })}
+          </h3>
+          <div class="side-by-side">
+            <SituationMap onPaper />
+            <div>
+              <CaseTable />
+            </div>
+          </div>
+        </section>
       </article>
     </>
   );

@@ -143,7 +143,7 @@ export function itemUrl(mode: Mode, { layer, id }: FeatureRef): string {
 }
 
 /** Fetches first and saves after, so that a refusal is shown as words instead of being saved as the file. */
-export async function download(url: string, fallbackName: string, body?: object): Promise<void> {
+export async function download(url: string, fallbackName: string, body?: object): Promise<File> {
   const { blob, name } = await exchange(
     body ? "POST" : "GET",
     url,
@@ -158,4 +158,5 @@ export async function download(url: string, fallbackName: string, body?: object)
   link.download = name ? decodeURIComponent(name) : fallbackName;
   link.click();
   setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
+  return new File([blob], link.download, { type: blob.type });
 }

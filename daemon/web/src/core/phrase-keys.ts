@@ -2,6 +2,7 @@ import type adminPhrases from "../../locales/ja/admin.json";
 import type alertsPhrases from "../../locales/ja/alerts.json";
 import type boxPhrases from "../../locales/ja/box.json";
 import type commonPhrases from "../../locales/ja/common.json";
+import type deskPhrases from "../../locales/ja/desk.json";
 import type importPhrases from "../../locales/ja/import.json";
 import type mapsPhrases from "../../locales/ja/maps.json";
 import type offlinePhrases from "../../locales/ja/offline.json";
@@ -17,6 +18,7 @@ export type Key =
   | keyof typeof alertsPhrases
   | keyof typeof boxPhrases
   | keyof typeof commonPhrases
+  | keyof typeof deskPhrases
   | keyof typeof importPhrases
   | keyof typeof mapsPhrases
   | keyof typeof offlinePhrases

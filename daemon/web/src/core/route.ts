@@ -6,7 +6,13 @@ import { stored } from "./stored";
 import type { FeatureRef, Mode, Value } from "./types";
 
 export const OPERATORS = ["eq", "ne", "ge", "le"] as const;
-export type Condition = [field: string, operator: (typeof OPERATORS)[number], value: Value];
+/** Another number field of the same feature. */
+export type OtherField = { field: string };
+export type Condition = [field: string, operator: (typeof OPERATORS)[number], value: Value | OtherField];
+
+export function isOtherField(value: Condition[2]): value is OtherField {
+  return typeof value === "object" && value !== null;
+}
 
 export const NO_FILTER = {
   q: "",

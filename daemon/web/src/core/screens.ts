@@ -98,6 +98,8 @@ export function mayChange(layer: string): boolean {
 
 export const isPhone = matching("(max-width: 699px)");
 
+export const isDesk = matching("(min-width: 1500px)");
+
 export const view = computed(() => {
   const asked = part.view.value;
   if (asked === "map" || asked === "list") return asked;

@@ -20,6 +20,7 @@ import {
   type Condition,
   conditions,
   filtering,
+  isOtherField,
   OPERATORS,
   parseConditions,
   part,
@@ -36,9 +37,10 @@ import { AgainstForm, BufferChoice } from "./against";
 import { SavedFilters } from "./saved-filters";
 import { UPDATED } from "./table";
 
-function describeCondition(layer: Layer, [name, operator, value]: Condition): string {
+export function describeCondition(layer: Layer, [name, operator, value]: Condition): string {
   const sign = { eq: "=", ne: "≠", ge: "≥", le: "≤" }[operator];
-  return `${fieldLabel(layer, name)} ${sign} ${formatValue(fieldOf(layer, name), value) || t("common.unset")}`;
+  const text = isOtherField(value) ? fieldLabel(layer, String(value.field)) : formatValue(fieldOf(layer, name), value);
+  return `${fieldLabel(layer, name)} ${sign} ${text || t("common.unset")}`;
 }
 
 /** Each part of the filter in words, with the way to lift it. */
@@ -92,24 +94,33 @@ export function FilterChips({ withSearch }: { withSearch?: boolean }) {
   );
 }
 
-function ConditionForm({ layer, onDone }: { layer: Layer; onDone: () => void }) {
+export function ConditionForm({
+  layer,
+  verb,
+  onApply,
+}: {
+  layer: Layer;
+  verb: string;
+  onApply: (condition: Condition) => void;
+}) {
   const [name, setName] = useState(layer.style_by ?? layer.fields[0]?.name ?? "");
   const [operator, setOperator] = useState<Condition[1]>("eq");
   const [entered, setEntered] = useState<Value>(null);
+  const [other, setOther] = useState("");
   const field = fieldOf(layer, name);
   if (!field) return null;
   const ordered = (candidate?: Field) =>
     candidate !== undefined && (isNumeric(candidate) || candidate.type.startsWith("date"));
-  const value = readValue(field, entered);
+  const value = other ? { field: other } : readValue(field, entered);
+  const others = isNumeric(field) ? layer.fields.filter((each) => each !== field && isNumeric(each)) : [];
   const choose = (next: string) => {
     setName(next);
     setOperator(ordered(fieldOf(layer, next)) ? "ge" : "eq");
     setEntered(null);
+    setOther("");
   };
   const apply = () => {
-    if (Number.isNaN(value)) return;
-    setConditions([...conditions.value, [name, operator, value]]);
-    onDone();
+    if (!Number.isNaN(value)) onApply([name, operator, value]);
   };
   const choices = (field.choices ?? [])
     .map(choiceValue)
@@ -122,7 +133,18 @@ function ConditionForm({ layer, onDone }: { layer: Layer; onDone: () => void }) 
         value={name}
         onChange={choose}
       />
-      {choices.length > 0 ? (
+      {others.length > 0 && (
+        <Select
+          label={t("filter.compareWith")}
+          options={[
+            ["", t("filter.aNumber")],
+            ...others.map((each): Option<string> => [each.name, fieldLabel(layer, each.name)]),
+          ]}
+          value={other}
+          onChange={setOther}
+        />
+      )}
+      {other ? null : choices.length > 0 ? (
         <Select
           label={t("filter.value")}
           options={[["", t("common.unset")], ...choices]}
@@ -145,7 +167,7 @@ function ConditionForm({ layer, onDone }: { layer: Layer; onDone: () => void }) 
       />
       <Failure error={Number.isNaN(value) && t("form.notNumber", { field: t("filter.value") })} />
       <Button submit kind="primary" icon="filter">
-        {t("filter.apply")}
+        {verb}
       </Button>
     </Form>
   );
@@ -157,6 +179,10 @@ export function FilterDialog({ onClose }: { onClose: () => void }) {
     tool.value = { purpose: "area", sketch: emptySketch("polygon") };
     onClose();
   };
+  const narrow = (condition: Condition) => {
+    setConditions([...conditions.value, condition]);
+    onClose();
+  };
   const sorts = layer.fields.flatMap(({ name }): Option<string>[] => [
     [name, t("list.ascending", { field: fieldLabel(layer, name) })],
     [`-${name}`, t("list.descending", { field: fieldLabel(layer, name) })],
@@ -166,7 +192,7 @@ export function FilterDialog({ onClose }: { onClose: () => void }) {
       <FilterChips withSearch />
       {isKnownLayer(SAVED_FILTERS) && <SavedFilters onChosen={onClose} />}
       {(part.within.value || part.near.value) && <BufferChoice />}
-      <ConditionForm layer={layer} onDone={onClose} />
+      <ConditionForm layer={layer} verb={t("filter.apply")} onApply={narrow} />
       <AgainstForm />
       <Button icon="polygon" onClick={drawArea}>
         {t("filter.drawArea")}

@@ -5,7 +5,7 @@ import { useWidth } from "../core/hooks";
 import { t } from "../core/i18n";
 import { layerOf, layerTitle } from "../core/layers";
 import { adjust, conditions, go, mode, NO_FILTER, part } from "../core/route";
-import { listedLayer, menuLayers, view } from "../core/screens";
+import { isDesk, listedLayer, menuLayers, view } from "../core/screens";
 import { mayEdit } from "../core/session";
 import { followedViewport, showBox } from "../map/state";
 import { QuoteListButton } from "../messages/quote-list";
@@ -14,15 +14,24 @@ import { heads } from "../offline/copy/layers";
 import { HeldButton } from "../offline/held-dialog";
 import { allWithUnsent } from "../offline/outbox";
 import { useListPage } from "../offline/reads";
+import { Awaited, onDemand } from "../shell/on-demand";
 import { Button, Failure, Icon, Select } from "../ui/controls";
 import { Dialog } from "../ui/dialog";
 import { FilterChips, FilterDialog } from "./filter";
+import { canPick, picked, setPicked } from "./selection";
 import { Table } from "./table";
 import { Totals } from "./totals";
 
 const PAGE = 50;
 const MAX_ROWS = 1_000;
 const TYPING_PAUSE_MS = 200;
+
+const SHELTER_TOTALS = "muni_shelter_summary";
+
+const SelectionBar = onDemand("SelectionBar", Awaited);
+const ShelterTotals = onDemand("ShelterTotals", Awaited);
+const SetTexts = onDemand("SetTexts", Awaited);
+const ColourRules = onDemand("ColourRules", Awaited);
 
 function SearchBox() {
   const [text, setText] = useState(part.q.value);
@@ -52,7 +61,7 @@ export function ListPane({ besideMap }: { besideMap: boolean }) {
   const layer = layerOf(listedLayer.value);
   const [element, width] = useWidth<HTMLDivElement>();
   const [limit, setLimit] = useState(PAGE);
-  const [dialog, showDialog] = useState<"filter" | "export" | null>(null);
+  const [dialog, showDialog] = useState<"filter" | "export" | "texts" | "colours" | null>(null);
   const bbox = part.everywhere.value ? undefined : followedViewport.value?.bbox.join();
   const { data, error, stale } = useListPage(layer.id, { bbox, limit });
   useEffect(() => setLimit(PAGE), [layer.id, part.q.value, conditions.value]);
@@ -78,6 +87,12 @@ export function ListPane({ besideMap }: { besideMap: boolean }) {
       layer: id,
       sort: "",
     });
+  // Beside the search at a desk. On a tablet it is below the rows, out of a rescuer's way.
+  const selectButton = canPick.value && !picked.value && (
+    <Button icon="check" onClick={() => setPicked([])}>
+      {t("many.select")}
+    </Button>
+  );
 
   return (
     <section class="panel list" aria-label={t("view.list")} aria-busy={stale}>
@@ -95,6 +110,7 @@ export function ListPane({ besideMap }: { besideMap: boolean }) {
         <Button icon="filter" label={t("filter.title")} onClick={() => showDialog("filter")}>
           <span class="wide-only">{t("filter.title")}</span>
         </Button>
+        {isDesk.value && selectButton}
         {view.value === "list" && <AddButton />}
       </div>
       <FilterChips />
@@ -106,6 +122,7 @@ export function ListPane({ besideMap }: { besideMap: boolean }) {
             {t("list.outside", { n: page.outside })}
           </Button>
         )}
+        {layer.id === SHELTER_TOTALS && canPick.value && <ShelterTotals layer={layer} />}
         {features.length > 0 && <Table layer={layer} features={features} width={width} />}
         {page && features.length === 0 && <p class="empty">{t(inPart ? "copy.noneHeld" : "list.empty")}</p>}
         <div class="row fill list-foot">
@@ -122,8 +139,14 @@ export function ListPane({ besideMap }: { besideMap: boolean }) {
           </Button>
           {scope !== "whole" && scope !== "coming" && <HeldButton />}
           {mayEdit.value && <QuoteListButton bbox={bbox} />}
+          {!isDesk.value && selectButton}
+          {canPick.value && !picked.value && <Button onClick={() => showDialog("texts")}>{t("texts.title")}</Button>}
+          <Button onClick={() => showDialog("colours")}>{t("colours.title")}</Button>
         </div>
       </div>
+      {picked.value && <SelectionBar layer={layer} bbox={bbox} />}
+      {dialog === "texts" && <SetTexts layer={layer} onClose={close} />}
+      {dialog === "colours" && <ColourRules layer={layer} onClose={close} />}
       {dialog === "filter" && <FilterDialog onClose={close} />}
       {dialog === "export" && (
         <Dialog title={t("export.title")} onClose={close}>

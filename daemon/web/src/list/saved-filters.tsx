@@ -29,7 +29,9 @@ function apply({ properties }: Feature): void {
 }
 
 export function SavedFilters({ onChosen }: { onChosen: () => void }) {
-  const { data: filters = [], error } = useItems(SAVED_FILTERS, { detail: true });
+  const { data = [], error } = useItems(SAVED_FILTERS, { detail: true });
+  // Those with a text are set texts.
+  const filters = data.filter(({ properties }) => !properties.text);
   const [name, setName] = useState("");
   const action = useAction();
   const save = async () => {

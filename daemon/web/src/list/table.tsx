@@ -4,41 +4,18 @@ import { CaseNumber } from "../card/case-numbers";
 import { formatAge } from "../core/format";
 import { t } from "../core/i18n";
 import { peopleInDoubt } from "../core/implied-status";
-import {
-  featureTitle,
-  fieldLabel,
-  formatValue,
-  isNumeric,
-  isQuantity,
-  statusField,
-  statusOf,
-  titleFields,
-} from "../core/layers";
-import { menuFields } from "../core/menu-fields";
+import { featureTitle, fieldLabel, formatValue, isNumeric, statusField, statusOf, titleFields } from "../core/layers";
 import { adjust, go, part, refText } from "../core/route";
+import { isDesk } from "../core/screens";
 import type { Feature, Field, Layer } from "../core/types";
 import { MapSymbol, statusLabel } from "../map/symbol";
 import { classes, Icon } from "../ui/controls";
+import { colourRules, tinting } from "./colours";
+import { fittedColumns, fixedColumns } from "./columns";
+import { picked, togglePicked } from "./selection";
 
 /** Sorts by the time of the last change. */
 export const UPDATED = "_updated";
-
-/** The fields that are worth a column, best first. */
-export function columnsOf(layer: Layer): Field[] {
-  const inFirstCell = [titleFields(layer)[0], statusField(layer)];
-  const chosen = menuFields(layer);
-  if (chosen) return chosen.filter((field) => !inFirstCell.includes(field));
-  const tests: ((field: Field) => unknown)[] = [
-    isQuantity,
-    ({ name }) => /^unit$|住所|所在地/.test(name),
-    ({ required }) => required,
-    (field) => !field.auto && !isNumeric(field),
-    ({ auto }) => auto !== "lonlat",
-    () => true,
-  ];
-  const rank = (field: Field) => tests.findIndex((test) => test(field));
-  return layer.fields.filter((field) => !inFirstCell.includes(field)).sort((a, b) => rank(a) - rank(b));
-}
 
 function Heading({ name, text, numeric }: { name: string | undefined; text: string; numeric?: boolean }) {
   const order = part.sort.value === name ? "ascending" : part.sort.value === `-${name}` ? "descending" : undefined;
@@ -57,7 +34,15 @@ function Heading({ name, text, numeric }: { name: string | undefined; text: stri
   );
 }
 
-function Row({ layer, feature, columns }: { layer: Layer; feature: Feature; columns: Field[] }) {
+interface RowProps {
+  layer: Layer;
+  feature: Feature;
+  columns: Field[];
+  tintOf: ReturnType<typeof tinting>;
+}
+
+function Row({ layer, feature, columns, tintOf }: RowProps) {
+  const ticked = picked.value?.has(feature.id);
   const ref = refText({ layer: layer.id, id: feature.id });
   const status = statusOf(layer, feature);
   const title = featureTitle(layer, feature);
@@ -67,9 +52,13 @@ function Row({ layer, feature, columns }: { layer: Layer; feature: Feature; colu
     !feature.geometry && t("card.noPlace"),
   ];
   return (
-    <tr class={classes(part.open.value === ref && "selected")} onClick={() => go({ open: ref })}>
-      <td>
-        <button type="button" class="entry" title={title}>
+    <tr
+      class={classes((ticked ?? part.open.value === ref) && "selected")}
+      onClick={() => (picked.value ? togglePicked(feature.id) : go({ open: ref }))}
+    >
+      <td class={tintOf(feature, statusField(layer)?.name) ?? tintOf(feature, titleFields(layer)[0]?.name)}>
+        <button type="button" class="entry" title={title} aria-pressed={ticked}>
+          {picked.value && <i class="tick">{ticked && <Icon name="check" />}</i>}
           <MapSymbol layer={layer} status={status} />
           <span>
             <b>{title}</b>
@@ -86,8 +75,8 @@ function Row({ layer, feature, columns }: { layer: Layer; feature: Feature; colu
       {columns.map((field) => {
         const text = formatValue(field, feature.properties[field.name]);
         return (
-          <td key={field.name} title={text} class={classes(isNumeric(field) && "numeric")}>
-            {text}
+          <td key={field.name} title={text} class={classes(isNumeric(field) && "numeric", tintOf(feature, field.name))}>
+            <span>{text}</span>
           </td>
         );
       })}
@@ -96,19 +85,22 @@ function Row({ layer, feature, columns }: { layer: Layer; feature: Feature; colu
 }
 
 export function Table({ layer, features, width }: { layer: Layer; features: Feature[]; width: number }) {
-  // The first column has what the others leave, and a wide screen must leave it more.
-  let room = width - Math.max(250, width / 4);
-  const columns = columnsOf(layer).filter((field) => {
-    room -= isNumeric(field) ? 108 : 150;
-    return room >= 0;
-  });
+  const room = width / Number.parseFloat(getComputedStyle(document.documentElement).fontSize);
+  const tintOf = tinting(layer);
+  const coloured = colourRules(layer)
+    .map(([[name]]) => name)
+    .filter((name) => features.some((feature) => tintOf(feature, name)));
+  const sized = isDesk.value
+    ? fittedColumns(layer, features, room, [...coloured, part.sort.value.replace(/^-/, "")])
+    : fixedColumns(layer, room);
+  const columns = sized.map(({ field }) => field);
   const title = titleFields(layer)[0];
   return (
     <table class="table">
       <colgroup>
         <col />
-        {columns.map((field) => (
-          <col key={field.name} class={isNumeric(field) ? "number-column" : "text-column"} />
+        {sized.map((column) => (
+          <col key={column.field.name} style={{ width: `${column.width}rem` }} />
         ))}
       </colgroup>
       <thead>
@@ -126,7 +118,7 @@ export function Table({ layer, features, width }: { layer: Layer; features: Feat
       </thead>
       <tbody>
         {features.map((feature) => (
-          <Row key={feature.id} layer={layer} feature={feature} columns={columns} />
+          <Row key={feature.id} layer={layer} feature={feature} columns={columns} tintOf={tintOf} />
         ))}
       </tbody>
     </table>

@@ -12,9 +12,10 @@ import { useLoad } from "../core/hooks";
 import { language } from "../core/i18n";
 import { DEVICES, isGeometry, SEARCH_AREAS } from "../core/layers";
 import { mode, parseJson, parseRef, part } from "../core/route";
-import { shownLayers } from "../core/screens";
+import { listedLayer, shownLayers } from "../core/screens";
 import { stored } from "../core/stored";
 import type { Feature, MapLayer } from "../core/types";
+import { picked } from "../list/selection";
 import { NotHeld, shortfall } from "../offline/copy/held";
 import { allWithUnsent, unsent } from "../offline/outbox";
 import { useFeature, useHeldItems, useMapLayers } from "../offline/reads";
@@ -167,14 +168,26 @@ export function useContent(
   return { layers, error: error ?? (missing ? new NotHeld(missing) : undefined), stale };
 }
 
+function halo(): Style {
+  const stroke = new Stroke({ color: "#00b7d4", width: 16 });
+  const image = new Circle({
+    radius: 29,
+    fill: new Fill({ color: "rgba(0,183,212,.3)" }),
+    stroke: new Stroke({ color: "#007c91", width: 3 }),
+  });
+  return new Style({ stroke, image });
+}
+
 export function useSelection(scene: Scene, geometry: Geometry | null | undefined): void {
+  useEffect(() => scene.show("selection", geometry ? [styled(geometry, halo())] : []), [scene, geometry]);
+}
+
+/** Marks those of the drawn features that are ticked in the list. */
+export function usePickedMarks(scene: Scene, layers: MapLayer[]): void {
+  const ids = picked.value;
+  const features = ids && layers.find(({ id }) => id === listedLayer.value)?.features;
   useEffect(() => {
-    const stroke = new Stroke({ color: "#00b7d4", width: 16 });
-    const image = new Circle({
-      radius: 29,
-      fill: new Fill({ color: "rgba(0,183,212,.3)" }),
-      stroke: new Stroke({ color: "#007c91", width: 3 }),
-    });
-    scene.show("selection", geometry ? [styled(geometry, new Style({ stroke, image }))] : []);
-  }, [scene, geometry]);
+    const marks = features?.flatMap(({ id, geometry }) => (geometry && ids?.has(id) ? styled(geometry, halo()) : []));
+    scene.show("picked", marks ?? []);
+  }, [scene, ids, features]);
 }

@@ -13,14 +13,15 @@ import { laterScreens } from "../core/later";
 import { featureTitle, layerOf, layerTitle, SEARCH_AREAS, statusOf } from "../core/layers";
 import { counts, inBackground } from "../core/live";
 import { adjust, go, mode, openFeature, part, refText } from "../core/route";
-import { listedLayer, shownLayers } from "../core/screens";
+import { listedLayer, shownLayers, view } from "../core/screens";
 import { stored } from "../core/stored";
 import type { Feature, ListPage } from "../core/types";
+import { picked, togglePicked } from "../list/selection";
 import { listUrl, useFeature } from "../offline/reads";
 import { Button, Failure } from "../ui/controls";
 import { Dialog } from "../ui/dialog";
 import { credits } from "./basemap";
-import { featureCount, useContent, useSelection } from "./content";
+import { featureCount, useContent, usePickedMarks, useSelection } from "./content";
 import { startDrawing } from "./drawing";
 import { formatMgrs, positionAt, toMap } from "./geo";
 import { MapTools } from "./map-tools";
@@ -99,7 +100,8 @@ function targetsAt(scene: Scene, pixel: number[]): Target[] {
 }
 
 function open({ layer, feature }: Hit): void {
-  go({ open: refText({ layer, id: feature.id }) });
+  if (picked.value && layer === listedLayer.value && view.value !== "map") togglePicked(feature.id);
+  else go({ open: refText({ layer, id: feature.id }) });
 }
 
 function Chooser({ hits, onClose }: { hits: Hit[]; onClose: () => void }) {
@@ -155,6 +157,7 @@ export function MapPane() {
 
   const { layers, error, stale } = useContent(scene, viewport.value);
   useSelection(scene, useFeature(openFeature.value, part.at.value).data?.geometry);
+  usePickedMarks(scene, layers);
   usePositionMarks(scene);
   useAlertPlaces(scene);
   useFirstView();

@@ -20,7 +20,7 @@ const JAPAN = [137.5, 37, 5];
 // Twice the screen's dots, so that paper shows no pixels.
 const PAPER_PIXEL_RATIO = 2;
 // Bottom to top.
-const SHEETS = ["grid", "area", "coverage", "tracks", "selection", "features", "position", "sketch"] as const;
+const SHEETS = ["grid", "area", "coverage", "tracks", "selection", "picked", "features", "position", "sketch"] as const;
 export type Sheet = (typeof SHEETS)[number];
 
 export function styled(geometry: Geometry, style: StyleLike): OlFeature {

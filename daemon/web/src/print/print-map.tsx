@@ -6,7 +6,7 @@ import { DEVICES, layerOf, layerTitle, statusOf } from "../core/layers";
 import { part } from "../core/route";
 import { statusesIn } from "../list/totals";
 import { credits } from "../map/basemap";
-import { useContent, type Viewport } from "../map/content";
+import { useContent, usePickedMarks, type Viewport } from "../map/content";
 import { formatMgrs, positionAt } from "../map/geo";
 import { Key } from "../map/legend";
 import { Scene } from "../map/scene";
@@ -34,6 +34,7 @@ export function PrintMap({ publicOnly, viewport, onViewport }: Props) {
     return () => scene.dispose();
   }, [scene]);
   const { layers, error, stale } = useContent(scene, viewport, { publicOnly });
+  usePickedMarks(scene, layers);
   const centre = scene.view.getCenter() ?? [0, 0];
   const scale = getPointResolution("EPSG:3857", scene.view.getResolution() ?? 1, centre) / METRES_PER_CSS_PIXEL;
   return (

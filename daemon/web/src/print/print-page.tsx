@@ -21,12 +21,16 @@ import { listedLayer, menu, menuTitle, tab } from "../core/screens";
 import { myName } from "../core/session";
 import type { Feature } from "../core/types";
 import { openIncidents } from "../incident/data";
+import { tinting } from "../list/colours";
+import { columnsOf } from "../list/columns";
 import { filterParts } from "../list/filter";
-import { columnsOf } from "../list/table";
+import { picked } from "../list/selection";
 import { Totals } from "../list/totals";
+import { useMany } from "../many/batch";
 import type { Viewport } from "../map/content";
 import { followedViewport } from "../map/state";
 import { MapSymbol } from "../map/symbol";
+import { forThePublic } from "../offline/query/filter";
 import { useListPage } from "../offline/reads";
 import { Page } from "../shell/page";
 import { Button, Check, classes, Failure, Note } from "../ui/controls";
@@ -47,13 +51,16 @@ function PrintList({ publicOnly, shown }: { publicOnly: boolean; shown: Viewport
   const layer = layerOf(listedLayer.value);
   const bbox = part.everywhere.value ? undefined : shown?.bbox.join();
   const { data: page, error, stale } = useListPage(layer.id, { bbox, limit: MAX_ROWS, public: publicOnly });
-  if (!page || stale) return <Failure error={error} />;
+  const ticked = picked.value?.size ? picked.value : null;
+  const many = useMany(layer.id, ticked);
+  if (!page || stale || !many.data) return <Failure error={error ?? many.error} />;
+  const features = !ticked ? page.features : publicOnly ? forThePublic(layer, many.data) : many.data;
+  const tintOf = tinting(layer);
   const shownValue = ({ properties }: Feature, name: string) => impliedValue(layer.id, name, properties[name]);
   const columns = [titleFields(layer)[0], statusField(layer), ...columnsOf(layer)]
     .filter((field) => field !== undefined)
     .filter(
-      ({ name, auto }) =>
-        auto !== "lonlat" && page.features.some((feature) => (shownValue(feature, name) ?? "") !== ""),
+      ({ name, auto }) => auto !== "lonlat" && features.some((feature) => (shownValue(feature, name) ?? "") !== ""),
     )
     .slice(0, MAX_COLUMNS);
   return (
@@ -62,9 +69,9 @@ function PrintList({ publicOnly, shown }: { publicOnly: boolean; shown: Viewport
         <DrillBadge />
         {layerTitle(layer)} · {asOf()}
       </h3>
-      <Totals layer={layer} page={page} />
-      {page.outside > 0 && <p>{t("print.outside", { n: page.outside })}</p>}
-      {page.matched > page.features.length && <p>{t("print.cut", { n: page.features.length })}</p>}
+      {ticked ? <p>{t("many.printed", { n: features.length })}</p> : <Totals layer={layer} page={page} />}
+      {!ticked && page.outside > 0 && <p>{t("print.outside", { n: page.outside })}</p>}
+      {!ticked && page.matched > page.features.length && <p>{t("print.cut", { n: page.features.length })}</p>}
       <table>
         <thead>
           <tr>
@@ -77,7 +84,7 @@ function PrintList({ publicOnly, shown }: { publicOnly: boolean; shown: Viewport
           </tr>
         </thead>
         <tbody>
-          {page.features.map((feature) => (
+          {features.map((feature) => (
             <tr key={feature.id}>
               <td>
                 <MapSymbol layer={layer} status={statusOf(layer, feature)} />
@@ -86,7 +93,7 @@ function PrintList({ publicOnly, shown }: { publicOnly: boolean; shown: Viewport
                 {peopleInDoubt(layer.id, feature.properties) > 0 && t("queried.short")}
               </td>
               {columns.map((field) => (
-                <td key={field.name} class={classes(isNumeric(field) && "numeric")}>
+                <td key={field.name} class={classes(isNumeric(field) && "numeric", tintOf(feature, field.name))}>
                   {formatValue(field, shownValue(feature, field.name))}
                 </td>
               ))}

@@ -29,6 +29,7 @@ const PAGES = new Map<string, FunctionComponent>([
   ["join", JoinPage],
   ["incident", onDemand("IncidentPage")],
   ["briefing", onDemand("BriefingPage")],
+  ["wall", onDemand("WallPage")],
   ["messages", MessagesPage],
   ["whiteboards", WhiteboardsPage],
 ]);
@@ -52,9 +53,13 @@ function SignedIn() {
   useEffect(followBox, []);
   return (
     <>
-      <TopBar />
-      <Warnings />
-      <IncidentBanners />
+      {part.page.value !== "wall" && (
+        <>
+          <TopBar />
+          <Warnings />
+          <IncidentBanners />
+        </>
+      )}
       <TaskBanners />
       <Screen />
       <AlertInterruption />

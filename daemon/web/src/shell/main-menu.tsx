@@ -4,7 +4,7 @@ import { inLanguage, language, t } from "../core/i18n";
 import { choiceLabel, choiceValue, DEVICES, fieldOf, layerOf } from "../core/layers";
 import { NIGHT_CHOICES, nightChoice } from "../core/night";
 import { go, mode, NO_FILTER, type Route } from "../core/route";
-import { givenPreset, preferredPreset, presetId } from "../core/screens";
+import { givenPreset, isPhone, preferredPreset, presetId } from "../core/screens";
 import { isAdmin, session, signOut } from "../core/session";
 import { locales, presets } from "../core/settings";
 import { agency, canLocate, sharePosition } from "../map/position";
@@ -74,6 +74,7 @@ export function MainMenu({ onClose }: { onClose: () => void }) {
         {link("message", t("message.title"), { page: "messages", thread: "" })}
         {link("board", t("board.title"), { page: "whiteboards" })}
         {link("gauge", t("briefing.title"), { page: "briefing", section: "" })}
+        {!isPhone.value && link("both", t("wall.title"), { page: "wall" })}
         {link("flag", t("incident.title"), { page: "incident", section: "" })}
         {link("conflict", t("conflict.queue"), { page: "conflicts" })}
         {link("clock", t("past.title"), { page: "" }, showTimeSlider)}

@@ -15,7 +15,7 @@ import { classes, Icon, Note } from "../ui/controls";
 import { Dialog } from "../ui/dialog";
 import type { IconName } from "../ui/icons";
 
-function noticeText(notice: Notice): string {
+export function noticeText(notice: Notice): string {
   const values = {
     peer: notice.peer ?? "",
     n: notice.count ?? 0,

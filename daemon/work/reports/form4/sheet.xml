@@ -27,7 +27,7 @@
   <c r="E4" s="3" t="inlineStr"><is><t>{{author}}</t></is></c>
   <c r="F4" s="3"/>
 </row>
-<row r="5" ht="30" customHeight="1">
+<row r="5" ht="37" customHeight="1">
   <c r="A5" s="2" t="inlineStr"><is><t>都道府県</t></is></c>
   <c r="B5" s="3" t="inlineStr"><is><t>{{ask 都道府県}}</t></is></c>
   <c r="C5" s="3"/>
@@ -87,7 +87,7 @@
   <c r="E13" s="4" t="inlineStr"><is><t>{{ask 床下浸水 or sum muni_damage.below_floor_buildings}}</t></is></c>
   <c r="F13" s="4" t="inlineStr"><is><t>{{ask 未分類}}</t></is></c>
 </row>
-<row r="14" ht="22" customHeight="1">
+<row r="14" ht="37" customHeight="1">
   <c r="A14" s="2" t="inlineStr"><is><t>119番通報の件数</t></is></c>
   <c r="B14" s="2"/>
   <c r="C14" s="4" t="inlineStr"><is><t>{{ask 119番通報の件数}}</t></is></c>
@@ -124,7 +124,7 @@
   <c r="B19" s="5" t="inlineStr"><is><t>{{ask 消防機関等の活動状況}}</t></is></c>
   <c r="C19" s="5"/><c r="D19" s="5"/><c r="E19" s="5"/><c r="F19" s="5"/>
 </row>
-<row r="20" ht="36" customHeight="1">
+<row r="20" ht="37" customHeight="1">
   <c r="A20" s="2" t="inlineStr"><is><t>自衛隊派遣要請の状況</t></is></c>
   <c r="B20" s="5" t="inlineStr"><is><t>{{ask 自衛隊派遣要請の状況}}</t></is></c>
   <c r="C20" s="5"/><c r="D20" s="5"/><c r="E20" s="5"/><c r="F20" s="5"/>

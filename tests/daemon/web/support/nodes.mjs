@@ -34,6 +34,13 @@ export function add(node, layer, properties, place = HERE, { mode = "live", time
   });
 }
 
+/** As add, with a value for each required field that `properties` leaves out. */
+export async function addFilled(node, layer, properties, ...rest) {
+  const { fields } = (await node.get("/api/layers")).layers.find(({ id }) => id === layer);
+  const required = fields.filter((field) => field.required).map(({ name, choices }) => [name, choices?.[0].ja ?? "-"]);
+  return add(node, layer, { ...Object.fromEntries(required), ...properties }, ...rest);
+}
+
 export function addCase(node, properties, ...rest) {
   return add(node, "search_rescue", rescueCase(properties).properties, ...rest);
 }

@@ -62,7 +62,7 @@ function nearAny(features: Feature[], others: Feature[], metres: number, fromFea
     .map(({ feature }) => feature);
 }
 
-function forThePublic(layer: Layer, features: Feature[]): Feature[] {
+export function forThePublic(layer: Layer, features: Feature[]): Feature[] {
   const personal = new Set(layer.fields.filter((field) => field.personal).map(({ name }) => name));
   return features
     .filter(({ properties }) => !layer.personal && properties._pub === true)

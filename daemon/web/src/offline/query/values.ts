@@ -4,7 +4,7 @@ import { parseNumber } from "../../core/format";
 import { t } from "../../core/i18n";
 import { impliedValue } from "../../core/implied-status";
 import { choiceValue, fieldLabel, fieldOf, isNumeric } from "../../core/layers";
-import type { Condition } from "../../core/route";
+import { type Condition, isOtherField } from "../../core/route";
 import type { Feature, Field, Layer, Value } from "../../core/types";
 
 const SMALL_KANA = "ぁぃぅぇぉっゃゅょゎゕゖ";
@@ -79,7 +79,18 @@ function asStored(field: Field, value: Value): Value {
   return choice ? choiceValue(choice) : text;
 }
 
+/** Where either is empty or in words nothing is known, so no test holds. */
+function comparing(layer: Layer, name: string, operator: Condition[1], other: string): (feature: Feature) => boolean {
+  for (const each of [name, other]) {
+    const field = fieldOf(layer, each);
+    if (!field || !isNumeric(field)) throw new Error(t("copy.badFilter", { part: fieldLabel(layer, String(each)) }));
+  }
+  return ({ properties: { [name]: a, [other]: b } }) =>
+    typeof a === "number" && typeof b === "number" && { eq: a === b, ne: a !== b, ge: a >= b, le: a <= b }[operator];
+}
+
 export function meeting(layer: Layer, [name, operator, given]: Condition): (feature: Feature) => boolean {
+  if (isOtherField(given)) return comparing(layer, name, operator, given.field);
   const field = fieldOf(layer, name);
   const wanted = field ? asStored(field, given) : Number.NaN;
   if (Number.isNaN(wanted)) throw new Error(t("copy.badFilter", { part: fieldLabel(layer, name) }));
