@@ -92,6 +92,20 @@ void keep_to_rights(const Catalogue& catalogue, Edit& edit) {
   std::erase_if(edit.values, is_withheld);
 }
 
+// Its sender was given no versions of the cells that it cannot see. Those from before it looked are no rival edits.
+Feature delete_with_withheld(Transaction& transaction, Edit edit) {
+  const Veil veil{transaction.catalogue(), edit.layer, ActingFor::writer()};
+  if (edit.base && veil.hides_cells()) {
+    Stamp looked = earliest_stamp;
+    for (const auto& [name, versions] : *edit.base)
+      for (const Version version : versions) looked = std::max(looked, version.stamp);
+    const Feature stored = transaction.find(edit.layer, edit.feature).value_or(Feature{});
+    for (const Cell& each : stored.cells)
+      if (veil.hides(each.name) && each.stamp <= looked) (*edit.base)[each.name] = {each.version()};
+  }
+  return delete_feature(transaction, edit);
+}
+
 template <typename Apply>
 Response answer_edit(Node& node, const User& user, Edit edit, Apply apply, int status = 200) {
   const LayerKey layer = edit.layer;
@@ -182,8 +196,8 @@ Response merge_patch_feature(Node& node, Request& request) {
 }
 
 Response remove_feature(Node& node, Request& request) {
-  return answer_edit(node, request.user, edit_from(node, request, request.json(), feature_in(request)), &delete_feature,
-                     204);
+  return answer_edit(node, request.user, edit_from(node, request, request.json(), feature_in(request)),
+                     &delete_with_withheld, 204);
 }
 
 Routes edit_routes() {

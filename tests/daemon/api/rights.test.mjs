@@ -108,6 +108,9 @@ test("an account kept from personal fields cannot search for them, guess them or
   // The index that was built a moment ago must not go on finding it.
   await post.call("POST", "/api/layers", { id: "search_rescue", fields: [{ name: "address", personal: true }] });
   assert.equal(await found("港町"), 0);
+
+  assert.equal((await kept("DELETE", item, { base: (await kept("GET", item)).json.versions })).status, 204);
+  assert.deepEqual((await post.get("/api/live/conflicts")).conflicts, []);
 });
 
 test("limits set apart both hold, a pass carries them, and a change ends the stream of events", async (t) => {
