@@ -47,7 +47,7 @@ TEST_CASE("entry names the field and the cause, and writes nothing") {
   CHECK_REFUSED("status is required", box.create(rescues, {{"victims", 3}}));
   CHECK_REFUSED("has no field \"victim\"", box.create(rescues, rescue_case({{"victim", 3}})));
   CHECK_REFUSED("has no field \"time_to\"", box.create(rescues, rescue_case({{"time_to", "x"}})));
-  CHECK_REFUSED("did you mean search_rescue", box.create({Mode::live, "search"}, {}));
+  CHECK_REFUSED("did you mean search_area, search_rescue", box.create({Mode::live, "search"}, {}));
   CHECK_REFUSED("the limit is", box.create(rescues, rescue_case({{"note", std::string(2'000'000, 'x')}})));
   CHECK(box.all_revisions().empty());
   CHECK(box.store().read().layers().empty());

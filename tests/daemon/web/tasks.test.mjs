@@ -172,6 +172,21 @@ scenario("an area cut on two boxes apart gives one set of squares, and both unit
     2,
   );
   for (const tablet of [desk, phone]) await picture(tablet, "coverage");
+
+  // Ground that lies in two areas counts once.
+  const searched = await post.get(`/api/live/collections/${second.replace("/", "/items/")}`);
+  await post.post("/api/live/collections/search_area/items", feature({ name: "重なり" }, searched.geometry));
+  await desk.sees("残り 3 区画");
+  await desk.sees("捜索済 50%");
+  await desk.tap("捜索区画を登録");
+  for (const corner of [
+    [-250, -200],
+    [250, -200],
+    [250, 200],
+  ])
+    await desk.tapMap(...corner);
+  await desk.tap("保存");
+  await desk.sees("残り 4 区画");
 });
 
 scenario(
@@ -227,5 +242,19 @@ scenario(
     const paper = await desk.page.locator("body").innerText();
     assert.match(paper, /fire 御中.*要請書（道路復旧）.*海岸通り.*写し: police/s);
     assert.doesNotMatch(paper, /取り消す|メッセージ/);
+    await desk.page.emulateMedia({ media: "screen" });
+
+    await desk.visit({
+      open: refOf(await add(post, "muni_shelter", { name: "港小学校", status: "開設済", occupants: 120 })),
+    });
+    for (const name of ["部隊に指示・要請", "物資要請"]) await desk.tap(name);
+    assert.match(await desk.dialog.locator("textarea").inputValue(), /医療品を 120 人分/);
+    await desk.tap("決裁");
+    await assign(desk, "fire");
+    await phone.sees("決裁 · 港小学校", phone.dialog);
+    assert.equal(await phone.button("受諾する").count(), 0);
+    await phone.tap("見てから答える");
+    await phone.tap("承認");
+    await desk.sees("承認", desk.card);
   },
 );

@@ -177,9 +177,13 @@ export class Tablet {
     return eventually(() => this.page.evaluate(missing), []);
   }
 
+  /** Of the first load. The two files that the build leaves out of it follow unasked, and may have come by now. */
   bytesLoaded() {
     return this.page.evaluate(() =>
-      performance.getEntries().reduce((sum, { transferSize = 0 }) => sum + transferSize, 0),
+      performance
+        .getEntries()
+        .filter(({ name }) => !/later-screens\.js|node-messages\.json/.test(name))
+        .reduce((sum, { transferSize = 0 }) => sum + transferSize, 0),
     );
   }
 
