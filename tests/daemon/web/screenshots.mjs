@@ -89,7 +89,18 @@ async function photograph(browser, origin, password, size, language) {
   await shot("sketch");
   await tap("common.save");
   await shot("sketched");
-  for (const section of ["accounts", "layers", "peers", "time", "import", "export", "bundles", "maps", "setup"])
+  for (const section of [
+    "accounts",
+    "layers",
+    "screens",
+    "peers",
+    "time",
+    "import",
+    "export",
+    "bundles",
+    "maps",
+    "setup",
+  ])
     await shotOf(`admin-${section}`, { page: "admin", section });
   await tablet.visit({ c: tablet.route("c") });
   const api = {

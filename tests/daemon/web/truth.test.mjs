@@ -230,7 +230,7 @@ scenario("no screen shows an id, and the node's warnings and refusals are Japane
   await admin.hasWholeApp();
   const text = () => admin.page.locator("#app").textContent();
   const sections = {
-    admin: ["accounts", "layers", "peers", "time", "export", "bundles", "maps", "setup"],
+    admin: ["accounts", "layers", "screens", "peers", "time", "export", "bundles", "maps", "setup"],
     briefing: ["summary", "timeline", "reports", "minutes"],
     incident: ["", "close"],
   };
