@@ -85,9 +85,13 @@ Series::Word Series::word(const std::vector<Revision>& revisions, std::string_vi
 }
 
 bool Series::is_stale(const Merge::Head& head, const std::vector<Revision>& revisions) const {
-  if (head.revision->origin == Origin::edit || !stale_.contains(head.revision->id())) return false;
-  // A restatement is as stale as what it repeats.
+  if (head.revision->origin == Origin::edit) return false;
   const CellWrite& first = *head.revision->find(head.write->name);
+  // Restated while a later list of the lineage seemed stale.
+  if (first.stamp != head.write->stamp && lineage_.contains(head.revision->id()))
+    return !word(revisions, first.name).write->value.same_as(first.value);
+  if (!stale_.contains(head.revision->id())) return false;
+  // A restatement is as stale as what it repeats.
   const std::vector<Version> names = first.stamp == head.write->stamp ? head.names : std::vector{first.version()};
   return std::ranges::none_of(revisions, [&](const Revision& revision) {
     const CellWrite* write = revision.find(first.name);

@@ -59,11 +59,13 @@ bool UnstampedRow::is_news(const CellWrite& write, const Cell& current) {
   return !before.write->value.same_as(write.value);
 }
 
+// Of a restatement, it is the revision that was restated.
 const Revision* UnstampedRow::writer_of(const Cell& current) {
-  for (const Revision& revision : transaction_.revisions_of(slot_))
+  const std::vector<Revision>& revisions = transaction_.revisions_of(slot_);
+  for (const Revision& revision : revisions)
     if (const CellWrite* write = revision.find(current.name);
         write != nullptr && write->stamp == current.stamp && write->value == current.value)
-      return &revision;
+      return revision.vouched ? Merge{revisions}.heads().at(current.name)[0].revision : &revision;
   return nullptr;
 }
 

@@ -49,7 +49,7 @@ class IncidentsStory final : public Story {
                   !node.box.conflicts(drill_parks, id).empty(),
               node, "what a drill entered stays without a word: {}{}", feature.text("note"),
               writes_of(node.box, drill_parks, id, "note"));
-    require(features_on(node, drill_shelters).size() == 2, node, "a list does not come back after a reset");
+    require_list_on(node);
   }
 
  private:
@@ -62,6 +62,17 @@ class IncidentsStory final : public Story {
     std::set<Uuid> ids;
     for (const auto& each : node.whole->late_edits.undecided(Mode::drill)) ids.insert(each.reversion.current.id);
     return ids;
+  }
+
+  static void require_list_on(SimNode& node) {
+    if (features_on(node, drill_shelters).size() == 2) return;
+    const auto revisions = node.box.all_revisions();
+    const auto any =
+        std::ranges::find(revisions, drill_shelters, [](const Revision& each) { return each.writer->layer; });
+    require(false, node, "a list does not come back after a reset{}",
+            any == revisions.end() ? ""
+                                   : writes_of(node.box, drill_shelters, any->feature, cell::deleted) +
+                                         writes_of(node.box, drill_shelters, any->feature, "name"));
   }
 
   void open(SimNode& post) {
@@ -106,7 +117,7 @@ class IncidentsStory final : public Story {
     const ImportReport report =
         import_text(node, "番号,施設名称,緯度,経度\n1,港小学校,37.1,137\n2,山中学校,37.2,137\n",
                     {.name = "避難所.csv", .layer = drill_shelters.id, .mode = Mode::drill, .key = "番号"});
-    require(features_on(node, drill_shelters).size() == 2, node, "a list does not come back after a reset");
+    require_list_on(node);
     require(report.created == 2 - before, node, "an import miscounts: {} created, for {}", report.created, 2 - before);
     stage_.tally.count("imports");
   }

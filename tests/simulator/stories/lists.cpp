@@ -38,7 +38,10 @@ class ListsStory final : public Story {
         for (const auto& [row, listed] : town.editions.back().rows) {
           const auto found = shown.find(town.shelter(row));
           require(found != shown.end(), node, "a listed shelter is missing: {}", town.shelter(row));
-          check_shelter(node, found->second, listed);
+          const auto gave_it_misdated = [&, row = row, listed = listed](const Edition& each) {
+            return each.misdated && each.rows.contains(row) && each.rows.at(row) == listed;
+          };
+          check_shelter(node, found->second, listed, std::ranges::any_of(town.editions, gave_it_misdated));
         }
   }
 
@@ -145,7 +148,8 @@ class ListsStory final : public Story {
     stage_.tally.count("cell writes");
   }
 
-  void check_shelter(SimNode& node, const Feature& shelter, std::int64_t listed) {
+  // A figure from a misdated list may seem to have been changed by an older list, and so be news when it comes again.
+  void check_shelter(SimNode& node, const Feature& shelter, std::int64_t listed, bool may_be_news) {
     const std::int64_t shown = *shelter.value("evacuees").integer();
     const std::string writes = writes_of(node.box, listed_shelters, shelter.id, "evacuees");
     const UnitCount* latest = nullptr;
@@ -159,7 +163,7 @@ class ListsStory final : public Story {
               "a unit's count is silently lost: {}{}", count.value, writes);
     }
     require(shown == listed || shows_a_unit, node, "the newest list does not show: {} for {}{}", shown, listed, writes);
-    require(latest == nullptr || latest->over != listed || shows_a_unit, node,
+    require(latest == nullptr || latest->over != listed || may_be_news || shows_a_unit, node,
             "a list that came again undid a unit's count: {}{}", shown, writes);
   }
 
