@@ -8,20 +8,15 @@
 namespace xics {
 namespace {
 
-// A restatement has the time of the edit that it repeats, which may have come from another node's clock.
-const Revision* foreign_original_of(const Revision& restated, const std::vector<Revision>& revisions) {
-  if (!restated.vouched || restated.cells.size() != 1) return nullptr;
+// A restatement has the time of the edit that it repeats. If another node made that, it is for that node to correct.
+bool restates_another_node(const Revision& restated, const std::vector<Revision>& revisions) {
+  if (!restated.vouched || restated.cells.size() != 1) return false;
   const CellWrite& again = restated.cells[0];
-  const Revision* first = nullptr;
-  Stamp earliest = again.stamp;
-  for (const Revision& each : revisions)
-    if (const CellWrite* write = each.find(again.name); write != nullptr && write->stamp < earliest &&
-                                                        each.time == restated.time &&
-                                                        write->value.same_as(again.value)) {
-      first = &each;
-      earliest = write->stamp;
-    }
-  return first != nullptr && first->writer->node != restated.writer->node ? first : nullptr;
+  return std::ranges::any_of(revisions, [&](const Revision& each) {
+    const CellWrite* write = each.find(again.name);
+    return write != nullptr && write->stamp < again.stamp && each.made(*write) == restated.time &&
+           write->value.same_as(again.value) && each.writer->node != restated.writer->node;
+  });
 }
 
 void correct_time(Transaction& transaction, RevisionId id, Stamp shift, Stamp now) {
@@ -35,19 +30,11 @@ void correct_time(Transaction& transaction, RevisionId id, Stamp shift, Stamp no
   if (!copy) return;
   Slot slot = transaction.open(copy->writer->layer, copy->feature);
   const std::vector<Revision>& revisions = transaction.revisions_of(slot);
-  const auto correction_of = [&](const Revision& wrong) {
-    return std::ranges::find_if(revisions, [&](const Revision& other) {
-      return other.vouched && other.time <= now && other.cells == wrong.cells;
-    });
+  const auto corrects_it = [&](const Revision& other) {
+    return other.vouched && other.time <= now && other.cells == copy->cells;
   };
-  if (correction_of(*copy) != revisions.end()) return;
-  if (const Revision* original = foreign_original_of(*copy, revisions)) {
-    const auto corrected = correction_of(*original);
-    if (corrected == revisions.end()) return;
-    copy->time = corrected->time;
-  } else {
-    copy->time = std::min(copy->time + shift, now);
-  }
+  if (std::ranges::any_of(revisions, corrects_it) || restates_another_node(*copy, revisions)) return;
+  copy->time = std::min(copy->time + shift, now);
   copy->vouched = true;
   copy->doubted = false;
   transaction.record(slot, std::move(*copy));

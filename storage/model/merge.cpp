@@ -9,8 +9,8 @@ struct Written {
   const Revision* revision;
   const CellWrite* write;
   Version version;
+  Stamp made;
 
-  [[nodiscard]] Stamp made() const { return revision->made(*write); }
   [[nodiscard]] bool is_first_undated() const {
     return revision->origin == Origin::undated_file && write->replaces.empty();
   }
@@ -21,15 +21,32 @@ struct Written {
 bool written_before(const Written& a, const Written& b) {
   if (a.version.stamp != b.version.stamp) return a.version.stamp < b.version.stamp;
   if (a.write->value != b.write->value) return a.write->value.ranks_below(b.write->value);
-  return std::tuple{a.made(), a.revision->origin, a.revision->id()} <
-         std::tuple{b.made(), b.revision->origin, b.revision->id()};
+  return std::tuple{a.made, a.revision->origin, a.revision->id()} <
+         std::tuple{b.made, b.revision->origin, b.revision->id()};
+}
+
+// A restatement has the time of the write that it repeats, also when that time has been corrected since.
+void follow_corrections(std::vector<Written>& writes) {
+  const auto repeats = [](const Written& each) {
+    return each.revision->vouched && std::ranges::count(each.write->replaces, each.version.hash, &Version::hash) > 0;
+  };
+  if (std::ranges::none_of(writes, repeats)) return;
+  std::ranges::sort(writes, {}, [](const Written& each) { return each.version.stamp; });
+  for (Written& again : writes) {
+    if (!repeats(again)) continue;
+    const auto first = std::ranges::find_if(writes, [&](const Written& each) {
+      return each.version.hash == again.version.hash && each.revision->made(*each.write) == again.made;
+    });
+    for (const Written& copy : writes)
+      if (copy.version == first->version) again.made = std::min(again.made, copy.made);
+  }
 }
 
 // A restatement is shown as the edit that it repeats, whichever box noticed the need for it.
 const Revision* first_stated(const Written& written, const std::vector<Written>& writes) {
   if (!written.revision->vouched || written.write->replaces.empty()) return written.revision;
   const auto first = std::find_if(writes.begin(), writes.end(), [&](const Written& each) {
-    return each.version.hash == written.version.hash && each.made() == written.made() &&
+    return each.version.hash == written.version.hash && each.made == written.made &&
            each.revision->author == written.revision->author;
   });
   return first->revision;
@@ -66,7 +83,7 @@ std::vector<Merge::Head> heads_among(std::vector<Written>& writes) {
         continue;
       }
     }
-    heads.push_back({first_stated(each, writes), each.write, {each.version}, each.made()});
+    heads.push_back({first_stated(each, writes), each.write, {each.version}, each.made});
   }
   std::erase_if(heads, [&](const Merge::Head& head) { return any_among(head.names, replaced); });
   const auto same_version = [](const Merge::Head& a, const Merge::Head& b) {
@@ -98,15 +115,18 @@ Merge::Merge(std::span<const Revision> revisions, Stamp until) {
   for (const Revision& revision : revisions) {
     id_ = revision.feature;
     for (const CellWrite& write : revision.cells)
-      if (revision.made(write) <= until) by_cell[write.name].push_back({&revision, &write, write.version()});
+      by_cell[write.name].push_back({&revision, &write, write.version(), revision.made(write)});
     seen_by_deletions_.insert(seen_by_deletions_.end(), revision.seen.begin(), revision.seen.end());
   }
   std::sort(seen_by_deletions_.begin(), seen_by_deletions_.end());
-  for (auto& [name, writes] : by_cell)
+  for (auto& [name, writes] : by_cell) {
+    follow_corrections(writes);
+    std::erase_if(writes, [&](const Written& each) { return each.made > until; });
     if (auto heads = heads_among(writes); !heads.empty()) {
       if (until < latest_stamp) put_latest_made_first(heads);
       heads_.emplace(name, std::move(heads));
     }
+  }
 }
 
 Feature Merge::feature() const {
@@ -160,6 +180,7 @@ bool try_fast_forward(Feature& feature, const Revision& revision) {
     if (write.name == cell::deleted && !write.value.is_null()) return false;
     const Cell* current = feature.find(write.name);
     if (current == nullptr) continue;
+    if (revision.vouched && write.value == current->value) return false;
     if (current->contested || write.stamp <= current->stamp ||
         std::find(write.replaces.begin(), write.replaces.end(), current->version()) == write.replaces.end())
       return false;

@@ -62,7 +62,7 @@ void ReceiptAccount::check() {
   for (SimNode& node : world_.nodes) {
     if (!node.engine) continue;
     for (const Receipt& receipt : world_.status(node).receipts) {
-      const bool knows = knows_.contains({&node, receipt.node});
+      const bool knows = knows_.contains({&node, receipt.node}) && receipt.standing != Receipt::Standing::rumoured;
       const IdSet false_claims = receipt.holds.minus(knows ? held_now[receipt.node] : keys_[receipt.node].ever_held);
       if (!false_claims.empty())
         fail(Errc::damaged, "the receipt of {} overstates what {} {} by {}", node.box.identity.name(), receipt.name,

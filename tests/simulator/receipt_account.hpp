@@ -12,7 +12,8 @@ namespace xics::test {
 // A box knows once it has had a contact with the restored box in which something was stored or both were in step, or
 // has read the opening of a bundle that it packed since, or all of a bundle from a box that knew. It forgets by being
 // restored itself, or by losing power within ten seconds. Rule 2 is for restores after which the box's clock was ahead
-// of all that it had shown before: otherwise nothing says which of two words is the later.
+// of all that it had shown before: otherwise nothing says which of two words is the later. Nor can anything date a
+// word that a released box has passed on.
 class ReceiptAccount {
  public:
   explicit ReceiptAccount(World& world);
