@@ -202,7 +202,7 @@ test("keys and attachments are synced before they get their names, and the folde
           .at(-1)
           .replace(/^[0-9a-f]{64}$/, "file"),
       ),
-      ["xics.sqlite", "node.key", "https-authority.pem", "fleet.key", "file"],
+      ["https-authority.pem", "xics.sqlite", "node.key", "fleet.key", "file"],
     );
     for (const [index, from, to] of renames) {
       assert.ok(
