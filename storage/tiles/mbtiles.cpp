@@ -13,6 +13,19 @@ namespace {
 // The format counts rows from the south.
 std::int64_t tms_row(const Tile& tile) { return (std::int64_t{1} << tile.zoom) - 1 - tile.y; }
 
+// Whether a level has tiles only where the bounds would be in the other hemisphere.
+bool counts_rows_from_north(Database& database, const Box& bounds, int zoom) {
+  const Tile first = Tile::at({bounds.west, bounds.north}, zoom);
+  const Tile last = Tile::at({bounds.east, bounds.south}, zoom);
+  const auto has_rows = [&](std::int64_t from, std::int64_t to) {
+    return database.integer(
+               "SELECT 1 FROM tiles WHERE zoom_level = ? AND tile_column BETWEEN ? AND ? AND tile_row BETWEEN ? AND ? "
+               "LIMIT 1",
+               std::int64_t{zoom}, first.x, last.x, from, to) != 0;
+  };
+  return !has_rows(tms_row(last), tms_row(first)) && has_rows(first.y, last.y);
+}
+
 }  // namespace
 
 std::string_view tile_media_type(std::string_view bytes) {
@@ -45,7 +58,13 @@ std::string MbTiles::metadata(std::string_view name) {
 }
 
 Box MbTiles::bounds() {
-  if (const auto stated = parse_box(metadata("bounds")); stated && stated->north <= 90) return *stated;
+  if (const auto stated = parse_box(metadata("bounds")); stated && stated->north <= 90) {
+    if (counts_rows_from_north(database_, *stated, levels().second))
+      fail(Errc::invalid,
+           "the map file counts its rows from the north, so its tiles lie outside its bounds. Make it again with rows "
+           "from the south (TMS)");
+    return *stated;
+  }
   const int zoom = levels().first;
   Statement row = database_.query(
       "SELECT min(tile_column), min(tile_row), max(tile_column) + 1, max(tile_row) + 1 FROM tiles WHERE zoom_level = ?",

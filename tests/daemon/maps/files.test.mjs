@@ -64,6 +64,13 @@ test("an MBTiles file is described by its tiles, where it states no bounds and l
   );
 });
 
+test("an MBTiles file whose rows count from the north is refused", (t) => {
+  const fleet = fleetFor(t);
+  const flipped = places.map(([zoom, x, y]) => [[zoom, x, 2 ** zoom - 1 - y], ONE_PIXEL]);
+  const file = mbtiles(fleet.path("xyz.mbtiles"), flipped, { bounds });
+  assert.throws(() => fleet.node("post").cli(["basemap", "add", file]), /counts its rows from the north/);
+});
+
 test("a file that is copied into the folder works on this box, until it is shared", async (t) => {
   const fleet = fleetFor(t);
   const post = await fleet.start("post");
