@@ -77,7 +77,7 @@ std::string import_summary(const Json& report, bool dry_run) {
                           column["new"] ? fmt::format(" (new, {})", text_or_empty(column, "type")) : "",
                           column.value("personal", false) ? " (personal)" : "");
   if (report.contains("overlay"))
-    text += fmt::format("Made the overlay {}, on this box only.\n", shown(text_or_empty(report, "overlay")));
+    text += fmt::format("Made the overlay {}. The other boxes will get it.\n", shown(text_or_empty(report, "overlay")));
   else
     text += fmt::format("Read {} into the {} layer {}: {} created, {} updated, {} unchanged, {} rejected.\n",
                         counted(report["read"], "feature"), report["mode"].get<std::string>(),

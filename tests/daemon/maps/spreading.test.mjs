@@ -90,6 +90,24 @@ test("two sites' pictures of one name are both kept, whether they were added apa
   await shows(north, "ortho", "ortho (south)", "ortho (west)");
 });
 
+test("a picture replaces one of its name only if it shows the same place, and says so", async (t) => {
+  const fleet = fleetFor(t);
+  const site = await fleet.start("site");
+  const photograph = (west) => {
+    const placing = `-outsize 32 32 -a_srs EPSG:4326 -a_ullr ${west} 38.3 ${west + 0.01} 38.29 -bands 3`;
+    must("gdal_create", [...placing.split(" "), fleet.path("ortho.tif")]);
+    const { overlay, warnings } = site.import(fleet.path("ortho.tif"));
+    return [overlay, /replaces the earlier/.test(warnings.join())];
+  };
+  assert.deepEqual([140.9, 140.908, 140.9082].map(photograph), [
+    ["ortho", false],
+    ["ortho 2", false],
+    ["ortho 2", true],
+  ]);
+  await shows(site, "ortho", "ortho 2");
+  assert.match(site.cli(["import", fleet.path("ortho.tif")]).out, /"ortho 2"\. The other boxes will get it/);
+});
+
 test("a copy that has rotted is not taken, and is mended from a box that has a sound one", async (t) => {
   const [site, unit, post] = await startAll(fleetFor(t), "site", "unit", "post");
   const map = bulkyMap(100_000);

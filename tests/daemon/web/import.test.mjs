@@ -131,7 +131,7 @@ scenario("a loose shapefile asks for its zone, and a GeoTIFF lies over the map",
   must("gdal_create", [...picture, ...corners, fleet.path("浸水.tif")]);
   await admin.page.locator("input[name=import]").setInputFiles(fleet.path("浸水.tif"));
   await admin.tap("この内容で取り込む");
-  await admin.sees("画像「浸水」をこのボックスの地図に重ねました");
+  await admin.sees("画像「浸水」を地図に重ねました。ほかのボックスにも順に届きます");
   await admin.visit();
   await eventually(() => admin.colourAt(0, 0), "#c80064");
   const { width } = await admin.page.locator(".map-pane").boundingBox();
