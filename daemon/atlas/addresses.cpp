@@ -34,6 +34,19 @@ std::vector<std::string_view> after(std::string_view text, std::initializer_list
   return rests;
 }
 
+// Hokkaido's grid is spoken without its 条: 北1西2 is 北1条西2, and 琴似1-2 is 琴似1条2. Empty where none could be
+// missing.
+std::string with_grid_word(std::string_view key) {
+  for (std::size_t at = 1; at < key.size(); ++at) {
+    if (!starts_with_digit(key.substr(at - 1))) continue;
+    const std::string_view rest = key.substr(at);
+    for (const std::string_view next : {"-", "東", "西", "南", "北"})
+      if (rest.starts_with(next))
+        return std::string{key.substr(0, at)}.append("条").append(rest.substr(next == "-" ? 1 : 0));
+  }
+  return {};
+}
+
 // Tries each way to read the text as a prefecture, a municipality and a town, any of which may be missing.
 class AddressSearch {
  public:
@@ -43,12 +56,10 @@ class AddressSearch {
   std::vector<Hit> run(std::string_view text) {
     const std::string whole = address_key(text.substr(0, longest_address));
     const std::string_view key = without_postcode(whole);
-    in_prefecture(nullptr, key, 0);
-    for (const Gazetteer::Match& match : gazetteer().starting(key)) {
-      if (!match.region->is_prefecture) continue;
-      offer_region(match, key.substr(match.length), 0);
-      in_prefecture(match.region, key.substr(match.length), letters_in(key.substr(0, match.length)));
-    }
+    in_country(key);
+    if (std::ranges::none_of(hits_,
+                             [](const Hit& hit) { return hit.precision == Precision::town && hit.explains_all; }))
+      in_country(with_grid_word(key));
     return ranked();
   }
 
@@ -59,6 +70,7 @@ class AddressSearch {
     std::size_t letters;
     bool is_named_city = false;
     bool nameless_only = false;
+    bool is_past_known_ward = false;
   };
 
   [[nodiscard]] const Gazetteer& gazetteer() const { return atlas_.index().gazetteer; }
@@ -80,6 +92,15 @@ class AddressSearch {
            .is_in_named_city = !region.is_prefecture,
            .explains_all = is_only_numbering(rest)},
           letters + letters_in({rest.data() - match.length, match.length}));
+  }
+
+  void in_country(std::string_view key) {
+    in_prefecture(nullptr, key, 0);
+    for (const Gazetteer::Match& match : gazetteer().starting(key)) {
+      if (!match.region->is_prefecture) continue;
+      offer_region(match, key.substr(match.length), 0);
+      in_prefecture(match.region, key.substr(match.length), letters_in(key.substr(0, match.length)));
+    }
   }
 
   void in_prefecture(const Region* prefecture, std::string_view text, std::size_t letters) {
@@ -110,8 +131,13 @@ class AddressSearch {
   void in_city(const Scope& scope, std::string_view text) {
     // A ward may be newer than the atlas. It goes first, or 中央区元城町 would be found as the town 中央.
     const auto offer_past_ward = [&] {
+      Scope past = scope;
+      past.is_past_known_ward = std::ranges::any_of(gazetteer().starting(text), [&](const Gazetteer::Match& ward) {
+        return !ward.is_bare && ward.region->ids != scope.cities && scope.cities.first <= ward.region->ids.first &&
+               ward.region->ids.second <= scope.cities.second;
+      });
       bool is_found = false;
-      for (const std::string_view rest : after(text, {"区"})) is_found = offer_towns(scope, rest) || is_found;
+      for (const std::string_view rest : after(text, {"区"})) is_found = offer_towns(past, rest) || is_found;
       return is_found;
     };
     const bool has_wards = scope.is_named_city && scope.cities.first != scope.cities.second;
@@ -134,7 +160,7 @@ class AddressSearch {
     Hit hit = hit_for(atlas_, town);
     hit.is_completion = completes;
     hit.is_in_named_city = scope.is_named_city;
-    hit.is_doubtful = scope.nameless_only;
+    hit.is_doubtful = scope.nameless_only || scope.is_past_known_ward;
     hit.explains_all = is_only_numbering(rest);
     offer(std::move(hit), scope.letters + letters_in(matched));
   }

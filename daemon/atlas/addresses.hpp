@@ -18,7 +18,7 @@ struct Hit {
   bool is_completion = false;
   // The text named its municipality.
   bool is_in_named_city = false;
-  // It was found by passing over a municipality that the atlas has no name for.
+  // It was found by passing over a municipality that the atlas has no name for, or a ward that lacks the town.
   bool is_doubtful = false;
   // Nothing but numbers follows what was matched.
   bool explains_all = false;

@@ -1,11 +1,11 @@
 #include "daemon/exchange/placing.hpp"
 
 #include <algorithm>
+#include <set>
 
 #include "daemon/atlas/addresses.hpp"
 #include "storage/base/error.hpp"
 #include "storage/base/text.hpp"
-#include "storage/edit/definitions.hpp"
 #include "storage/edit/guessed_places.hpp"
 #include "storage/edit/slices.hpp"
 #include "storage/lists/places.hpp"
@@ -19,19 +19,30 @@ std::string_view exactness_of(atlas::Precision precision) {
                                                    : "概略(市区町村)";
 }
 
-void make_room_for_guesses(Transaction& transaction, const Actor& actor, const std::string& id) {
-  Layer layer = transaction.catalogue().get(id);
-  if (layer.field(guess_field) == nullptr)
-    layer.fields.push_back({std::string{guess_field},
-                            FieldType::text,
-                            {{"ja", std::string{guess_field}}, {"en", "Approximate position"}}});
-  if (layer.geometry == "none") layer.geometry = "point";
-  define_layer(transaction, actor, layer);
-}
-
 bool is_written_since(const Holdings& before, const std::vector<Revision>& revisions, std::string_view cell_name) {
   return std::ranges::any_of(
       revisions, [&](const Revision& each) { return !before.contains(each.id()) && each.find(cell_name) != nullptr; });
+}
+
+// What the feature's address was before a list changed it to `present`. Nothing if only a person wrote that.
+std::set<std::string> former_addresses(const std::vector<Revision>& revisions, const Field& address,
+                                       const std::string& present) {
+  std::set<std::string> former;
+  bool is_from_list = false;
+  for (const Revision& each : revisions) {
+    const CellWrite* write = each.find(address.name);
+    if (write == nullptr || write->value.text() == nullptr) continue;
+    if (const std::string_view text = trimmed(*write->value.text()); text != present)
+      former.emplace(text);
+    else if (each.origin != Origin::edit)
+      is_from_list = true;
+  }
+  if (!is_from_list) former.clear();
+  return former;
+}
+
+Value point_of(const std::optional<atlas::Hit>& hit) {
+  return hit ? Value{Geometry{Shape::point(hit->position)}} : Value{};
 }
 
 }  // namespace
@@ -52,9 +63,10 @@ void AddressPlacer::place(const LayerKey& key, const Layer& layer, std::vector<s
   const Field* municipality = municipality_field(layer);
   if (features_.empty() || address == nullptr || layer.id == alert_layer) return;
   atlas::Atlas held{node_.store};
-  if (!held.has_places()) return;
+  if (!held.has_places() && layer.field(guess_field) == nullptr) return;
   if (request_.dry_run) {
-    warnings.emplace_back("rows with an address and no position will be placed by it, as approximate");
+    if (held.has_places())
+      warnings.emplace_back("rows with an address and no position will be placed by it, as approximate");
     return;
   }
   // A list of one town need not name it in each address. Its source may be the town, or any office.
@@ -65,23 +77,37 @@ void AddressPlacer::place(const LayerKey& key, const Layer& layer, std::vector<s
   const Actor actor = node_.actor(request_.user);
   std::uint64_t placed = 0;
   std::uint64_t unknown = 0;
+  std::uint64_t outdated = 0;
   std::string first_unknown;
   const auto place_one = [&](Transaction& transaction, Uuid id) {
     Slot slot = transaction.open(key, id);
     const std::string text{trimmed(slot.feature().text(address->name))};
     const bool has_guess = slot.feature().geometry() != nullptr;
     if ((text.empty() && !has_guess) || !takes_guess(transaction, slot)) return;
-    // Another box may have placed it from a better atlas.
-    if (has_guess && (!is_written_since(held_before_, transaction.revisions_of(slot), address->name) ||
-                      is_written_since(held_before_, transaction.revisions_of(slot), cell::geometry)))
-      return;
     const std::string town = municipality != nullptr ? slot.feature().text(municipality->name) : "";
-    const auto hit = locate_address(held, text, town.empty() || parse_integer(town) ? issuer : town);
+    const auto locate = [&](const std::string& words) {
+      return locate_address(held, words, town.empty() || parse_integer(town) ? issuer : town);
+    };
+    if (has_guess) {
+      const std::vector<Revision>& revisions = transaction.revisions_of(slot);
+      const auto is_where_it_lies = [&](const std::string& former) {
+        return point_of(locate(former)).same_as(slot.feature().value(cell::geometry));
+      };
+      // Another box may have placed it from a better atlas, so it stays unless it is plainly of another address.
+      if (is_written_since(held_before_, revisions, cell::geometry) ||
+          (!is_written_since(held_before_, revisions, address->name) &&
+           std::ranges::none_of(former_addresses(revisions, *address, text), is_where_it_lies)))
+        return;
+    }
+    if (!held.has_places()) {
+      if (has_guess) ++outdated;
+      return;
+    }
+    const auto hit = locate(text);
     if (hit && placed++ == 0) make_room_for_guesses(transaction, actor, layer.id);
     if (!hit && !text.empty() && unknown++ == 0) first_unknown = text;
     if (hit || has_guess)
-      write_guess(transaction, slot, actor, hit ? Value{Geometry{Shape::point(hit->position)}} : Value{},
-                  hit ? Value{exactness_of(hit->precision)} : Value{});
+      write_guess(transaction, slot, actor, point_of(hit), hit ? Value{exactness_of(hit->precision)} : Value{});
   };
   try {
     std::size_t next = 0;
@@ -97,6 +123,10 @@ void AddressPlacer::place(const LayerKey& key, const Layer& layer, std::vector<s
   if (placed > 0)
     warnings.push_back(
         fmt::format("placed by address, and marked as approximate in 位置の精度: {}", counted(placed, "feature")));
+  if (outdated > 0)
+    warnings.push_back(fmt::format(
+        "still shown at the former address, since this box has no atlas: {}. Import the list again on a box that has",
+        counted(outdated, "feature")));
   if (unknown > 0)
     warnings.push_back(fmt::format("left unplaced, since the atlas has no one place for the address: {} (first: {})",
                                    counted(unknown, "feature"), shown(first_unknown)));

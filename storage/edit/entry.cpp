@@ -7,6 +7,7 @@
 #include "storage/catalogue/field_value.hpp"
 #include "storage/edit/automatic.hpp"
 #include "storage/edit/field_reports.hpp"
+#include "storage/edit/guessed_places.hpp"
 #include "storage/model/merge.hpp"
 
 namespace xics {
@@ -58,6 +59,21 @@ bool gives(const Values& values, std::string_view name) {
   return std::any_of(values.begin(), values.end(), [&](const auto& entry) { return entry.first == name; });
 }
 
+bool gives_guess(const Values& values) {
+  const auto is_set = [&](std::string_view name) {
+    return std::ranges::any_of(values,
+                               [&](const auto& entry) { return entry.first == name && !is_blank(entry.second); });
+  };
+  return is_set(cell::geometry) && is_set(guess_field);
+}
+
+// No layer has the field for a guess until the first one is made.
+const Layer& layer_ready_for(Transaction& transaction, const Edit& edit) {
+  if (gives_guess(edit.values) && transaction.catalogue().get(edit.layer.id).field(guess_field) == nullptr)
+    make_room_for_guesses(transaction, edit.actor, edit.layer.id);
+  return transaction.catalogue().get(edit.layer.id);
+}
+
 bool is_possible(Version version) { return version.stamp >= earliest_stamp && version.stamp < latest_stamp - day_ms; }
 
 // Whatever a client names as its base, it can replace only versions that exist, so it cannot push a stamp ahead. Only a
@@ -92,12 +108,19 @@ bool is_news(Transaction& transaction, Slot& slot, const CellWrite& write) {
 
 Feature write_edit(Transaction& transaction, Slot& slot, const Layer& layer, Edit edit) {
   Revision draft{.time = edit.actor.now, .author = edit.actor.author};
+  // Moving from one guess to another restates the mark, which a move would otherwise clear.
+  const bool is_guess = gives_guess(edit.values);
+  std::optional<CellWrite> same_mark;
   for (auto& entry : edit.values) {
     const std::string& name = entry.first;
     CellWrite write =
         replacing(name, std::move(entry.second), edit.stamp(), versions_seen(transaction, slot, edit, name));
-    if (is_news(transaction, slot, write)) draft.cells.push_back(std::move(write));
+    if (is_news(transaction, slot, write))
+      draft.cells.push_back(std::move(write));
+    else if (is_guess && name == guess_field)
+      same_mark = std::move(write);
   }
+  if (same_mark && draft.find(cell::geometry) != nullptr) draft.cells.push_back(std::move(*same_mark));
   // A feature with nothing in it still needs one cell to exist by.
   const bool creates = !slot.exists() && !(edit.carried && edit.base);
   if (draft.cells.empty() && creates) draft.cells.push_back({std::string{cell::geometry}, {}, draft.time});
@@ -157,7 +180,7 @@ Slot open_present(Transaction& transaction, const LayerKey& layer, Uuid id) {
 }
 
 Feature create_feature(Transaction& transaction, Edit edit) {
-  const Layer& layer = transaction.catalogue().get(edit.layer.id);
+  const Layer& layer = layer_ready_for(transaction, edit);
   check_values(layer, Feature{}, edit);
   std::erase_if(edit.values, [](const auto& entry) { return entry.second.is_null(); });
   for (const Field& field : layer.fields)
@@ -175,7 +198,7 @@ Feature create_feature(Transaction& transaction, Edit edit) {
 }
 
 Feature patch_feature(Transaction& transaction, Edit edit) {
-  const Layer& layer = transaction.catalogue().get(edit.layer.id);
+  const Layer& layer = layer_ready_for(transaction, edit);
   // A form that was opened before the deletion must not lose what was typed into it.
   Slot slot = edit.base ? open_known(transaction, edit) : open_present(transaction, edit.layer, edit.feature);
   check_values(layer, slot.feature(), edit);

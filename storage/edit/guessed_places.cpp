@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "storage/edit/definitions.hpp"
 #include "storage/model/merge.hpp"
 
 namespace xics {
@@ -10,6 +11,10 @@ namespace {
 bool is_guess(const Merge::Head& head) {
   const CellWrite* mark = head.revision->find(guess_field);
   return mark != nullptr && !mark->value.is_null() && head.write->value.geometry() != nullptr;
+}
+
+bool is_chosen_by_a_person(const Merge::Head& guess) {
+  return guess.revision->origin == Origin::edit && !guess.revision->find(guess_field)->automatic;
 }
 
 CellWrite mark_write(Transaction& transaction, Slot& slot, Value exactness, Stamp time) {
@@ -44,13 +49,23 @@ std::optional<Revision> settlement_of(const std::vector<Revision>& revisions) {
 
 }  // namespace
 
+void make_room_for_guesses(Transaction& transaction, const Actor& actor, const std::string& layer_id) {
+  Layer layer = transaction.catalogue().get(layer_id);
+  if (layer.field(guess_field) == nullptr)
+    layer.fields.push_back({std::string{guess_field},
+                            FieldType::text,
+                            {{"ja", std::string{guess_field}}, {"en", "Approximate position"}}});
+  if (layer.geometry == "none") layer.geometry = "point";
+  define_layer(transaction, actor, layer);
+}
+
 bool takes_guess(Transaction& transaction, Slot& slot) {
   if (!slot.exists() || slot.feature().deleted()) return false;
   if (slot.feature().find(cell::geometry) == nullptr) return true;
   const Merge merge{transaction.revisions_of(slot)};
   const bool is_marked = !slot.feature().value(guess_field).is_null();
   return std::ranges::all_of(merge.heads().at(cell::geometry), [&](const Merge::Head& head) {
-    if (head.write->value.geometry() != nullptr) return is_marked && is_guess(head);
+    if (head.write->value.geometry() != nullptr) return is_marked && is_guess(head) && !is_chosen_by_a_person(head);
     return head.revision->origin != Origin::edit || head.write->automatic || head.write->replaces.empty();
   });
 }

@@ -3,13 +3,17 @@
 #include "storage/db/store.hpp"
 #include "storage/edit/cells.hpp"
 
-// A position that the node worked out from an address. It gives way to any that a person or a file gave.
+// A position that was worked out from an address. It gives way to any that a person or a file gave.
 namespace xics {
 
 // The field that says how exact such a position is. It is empty for every other position.
 constexpr std::string_view guess_field = "位置の精度";
 
-// Whether a guess may be written: the feature has one already, or has no position and nobody took one away.
+// Gives the layer that field, if it lacks it.
+void make_room_for_guesses(Transaction& transaction, const Actor& actor, const std::string& layer_id);
+
+// Whether a guess may be written: the feature has one that no person chose, or has no position and nobody took one
+// away.
 bool takes_guess(Transaction& transaction, Slot& slot);
 // Both values are null to withdraw a guess.
 void write_guess(Transaction& transaction, Slot& slot, const Actor& actor, Value point, Value exactness);

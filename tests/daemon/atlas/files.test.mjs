@@ -24,7 +24,7 @@ test("files are known by their content, and one that is refused keeps no other o
   ];
   const { status, out, err } = node.attempt(["atlas", "add", ...files, fleet.path("absent.csv")]);
   assert.equal(status, 1);
-  assert.match(out, /^\S+ {2}"1.bin": 13 rows of "towns" from "Geolonia 住所データ"\n$/);
+  assert.match(out, /^\S+ {2}"1.bin": 15 rows of "towns" from "Geolonia 住所データ"\n$/);
   assert.equal(err.match(/this is no file for the atlas, which takes town points/g).length, 5);
   assert.match(err, /absent.csv/);
   node.cli(["atlas", "add", files[1]]);

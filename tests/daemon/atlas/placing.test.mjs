@@ -117,3 +117,60 @@ for (const order of ["before", "after"])
       assert.deepEqual((await node.get(item)).conflicts, []);
     }
   });
+
+test("an address in a ward that lacks its town is not placed in another ward", (t) => {
+  const { fleet, list, giveAtlas } = tools(t);
+  const node = fleet.node("post");
+  giveAtlas(node);
+  list(node, [
+    ["名称", "住所"],
+    ["wrong", "仙台市宮城野区国分町3-7"],
+    ["right", "仙台市青葉区国分町3-7"],
+    ["new", "仙台市新設区国分町3-7"],
+  ]);
+  const placed = [KOKUBUNCHO, "概略(町丁目)"];
+  assert.deepEqual(placesOn(node), { wrong: [null, null], right: placed, new: placed });
+});
+
+test("an address that changes on a box with no atlas is warned of, and placed again on a box with one", (t) => {
+  const { fleet, list, giveAtlas } = tools(t);
+  const [post, unit] = [fleet.node("post"), fleet.node("unit")];
+  const rows = (a, b) => [
+    ["名称", "住所"],
+    ["a", a],
+    ["b", b],
+    ["c", "国分町3-7"],
+  ];
+  giveAtlas(post);
+  list(post, rows("国分町3-7", "国分町3-7"));
+  post.cli(["atlas", "remove", "latest.csv"]);
+  tradeSticks(fleet, post, unit);
+  const changed = rows("国分町1-1", "不明");
+  assert.match(list(unit, changed).warnings.join(), /still shown at the former address.*: 2 features/);
+  tradeSticks(fleet, post, unit);
+  giveAtlas(post);
+  list(post, changed);
+  assert.deepEqual(placesOn(post), {
+    a: [[140.87, 38.26], "概略(町丁目)"],
+    b: [null, null],
+    c: [KOKUBUNCHO, "概略(町丁目)"],
+  });
+});
+
+test("a hit that a person chose stays marked from one hit to the next, and no list guesses over it", async (t) => {
+  const { fleet, list, giveAtlas } = tools(t);
+  const node = await fleet.start("post");
+  giveAtlas(node);
+  const rows = (address) => [
+    ["名称", "住所"],
+    ["a", address],
+  ];
+  list(node, rows("本町2"));
+  const item = `${shelters}/${(await node.get(shelters)).features[0].id}`;
+  for (const lon of [136.89, 140.876])
+    await node.call("PATCH", item, { geometry: point(lon, 38), properties: { [MARK]: "概略(町丁目)" } });
+  list(node, rows("本町2-1"));
+  assert.deepEqual(placesOn(node).a, [[140.876, 38], "概略(町丁目)"]);
+  await node.call("PATCH", item, { geometry: point(140.5, 38.5) });
+  assert.deepEqual(placesOn(node).a, [[140.5, 38.5], null]);
+});

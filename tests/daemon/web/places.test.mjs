@@ -34,7 +34,7 @@ scenario(
       .locator("input[name=atlas]")
       .setInputFiles([file("a.csv", "名称\n体育館\n"), file("latest.csv", towns)]);
     await desk.sees("住所・人口に使えるファイルではありません");
-    await desk.sees("町丁目 · Geolonia 住所データ · 13 件");
+    await desk.sees("町丁目 · Geolonia 住所データ · 15 件");
     await desk.page.getByText("住所を探すには").waitFor({ state: "detached" });
 
     await desk.visit({ menu: "shelter" });
@@ -66,6 +66,22 @@ scenario("a new case gets its address from its place, or its place from an addre
   await desk.dialog.locator(".entry").tap();
   await eventually(() => desk.field("住所").inputValue(), "国分町3-7-1");
   await desk.sees("54S VH 88");
+
+  const saved = async () =>
+    (await items(node, "search_rescue")).map(({ geometry, properties }) => [
+      geometry.coordinates[1] === 38.268,
+      properties.位置の精度 ?? null,
+    ]);
+  await desk.tap("倒壊");
+  await desk.tap("障害物");
+  await desk.tap("保存");
+  await desk.sees("住所から推定した位置です：概略(町丁目)", desk.card);
+  await eventually(saved, [[true, "概略(町丁目)"]]);
+  await desk.tap("編集");
+  await desk.page.getByRole("button", { name: "場所・形を変える" }).tap();
+  await desk.tapMap(60, 60);
+  await desk.tap("保存");
+  await eventually(saved, [[false, null]]);
 });
 
 scenario(
@@ -140,7 +156,7 @@ scenario("out of range, the kept area's addresses are found as the box finds the
   const node = await box();
   await addToAtlas(node, "latest.csv", towns);
   const wifi = await link(node.url);
-  const desk = await (await tablet(wifi)).signIn("editor", "佐藤", { c: "139,38,6" });
+  const desk = await (await tablet(wifi)).signIn("editor", "佐藤", { c: "139,39,5" });
   await openHeld(desk);
   await desk.tap("地図に表示中の範囲を控える");
   await closeHeld(desk);

@@ -4,7 +4,16 @@ import { useBack } from "../core/back";
 import { formatAge, formatTime } from "../core/format";
 import { useAction } from "../core/hooks";
 import { explain, t } from "../core/i18n";
-import { featureTitle, fieldLabel, formatValue, layerOf, layerTitle, statusField, statusOf } from "../core/layers";
+import {
+  featureTitle,
+  fieldLabel,
+  formatValue,
+  GUESS_FIELD,
+  layerOf,
+  layerTitle,
+  statusField,
+  statusOf,
+} from "../core/layers";
 import { status } from "../core/live";
 import { go, mode, part, refText } from "../core/route";
 import { editable, isPhone, view } from "../core/screens";
@@ -17,7 +26,6 @@ import { MapSymbol } from "../map/symbol";
 import { QuoteCardButton } from "../messages/quote-card";
 import { submit } from "../offline/outbox";
 import { useFeature } from "../offline/reads";
-import { GUESS_FIELD } from "../places/atlas";
 import { areaQuery, PeopleButton } from "../places/people";
 import { Button, Choices, Failure, Icon, Note } from "../ui/controls";
 import { LinkedText } from "../ui/linked-text";

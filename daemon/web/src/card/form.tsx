@@ -2,7 +2,7 @@ import { useRef, useState } from "preact/hooks";
 import { reachable } from "../core/api";
 import { useAction } from "../core/hooks";
 import { t } from "../core/i18n";
-import { fieldLabel, fieldOf, formatValue, layerOf } from "../core/layers";
+import { fieldLabel, fieldOf, formatValue, GUESS_FIELD, isRecordLayer, layerOf } from "../core/layers";
 import { go, refText } from "../core/route";
 import { preset } from "../core/screens";
 import type { Feature, Field, Layer } from "../core/types";
@@ -32,6 +32,7 @@ async function save(layer: Layer, draft: Draft): Promise<void> {
   const { changed: properties } = readEntries(layer, draft);
   const { mode, seen, sketch } = draft;
   const drawn = sketch && finished(sketch);
+  if (drawn && sketch.exactness && !isRecordLayer(layer.id)) properties[GUESS_FIELD] = sketch.exactness;
   if (!seen) {
     if (sketch && !drawn && !(await confirmed(t("form.noPlace"), t("form.saveWithoutPlace")))) return;
     await submit(mode, draft, { kind: "create", properties, geometry: drawn });

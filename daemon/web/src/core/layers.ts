@@ -10,6 +10,8 @@ import { stored } from "./stored";
 import type { Feature, Field, Layer, Value } from "./types";
 
 export const ALERTS = "alert";
+/** The field that says how exact a position from an address is. It is empty for any other position. */
+export const GUESS_FIELD = "位置の精度";
 export const DEVICES = "device_position";
 export const SKETCHES = "sketch";
 export const MESSAGES = "message";

@@ -17,7 +17,8 @@ export interface FoundAddress {
 
 interface Props {
   title: string;
-  onPlace: (position: Position, address?: FoundAddress) => void;
+  /** `exactness` is given for a position that is only approximate. */
+  onPlace: (position: Position, address?: FoundAddress, exactness?: string) => void;
   /** Without it, a feature stands for its position. */
   onFeature?: (of: FeatureRef) => void;
   onClose: () => void;
@@ -35,11 +36,11 @@ export function PlaceDialog({ title, onPlace, onFeature, onClose }: Props) {
     setTried(text);
     if (position) choosePlace(position);
   };
-  const choosePlace = (chosen: Position, hit?: Place) => {
+  const choosePlace = (chosen: Position, hit?: Place, exactness?: string) => {
     onClose();
     // Only what was typed has the house number, or the part that the atlas does not know.
     const hasMore = /\d/.test(folded) || hit?.precision !== "town";
-    onPlace(chosen, hit && { text: hasMore ? text : hit.name, precision: hit.precision });
+    onPlace(chosen, hit && { text: hasMore ? text : hit.name, precision: hit.precision }, exactness);
   };
   const chooseFeature = (of: FeatureRef) => {
     onClose();

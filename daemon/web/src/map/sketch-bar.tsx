@@ -16,10 +16,10 @@ import { activeSketch, freehand, setSketch, showOnMap, tool } from "./state";
 
 const KINDS: ShapeKind[] = ["point", "line", "polygon"];
 
-function place(coordinates: Position, address?: FoundAddress): void {
+function place(coordinates: Position, address?: FoundAddress, exactness?: string): void {
   if (address && !tool.value) enterAddress(address.text);
   if (address) toast(t(`precision.${address.precision}`));
-  if (activeSketch.value) setSketch(withPoint(activeSketch.value, coordinates));
+  if (activeSketch.value) setSketch(withPoint(activeSketch.value, coordinates, exactness));
   showOnMap({ type: "Point", coordinates }, true);
 }
 

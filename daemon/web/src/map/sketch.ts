@@ -8,6 +8,8 @@ export interface Sketch {
   points: Position[];
   /** A shape with holes or several parts. Its corners can be dragged, but taps add none. */
   complex?: Geometry;
+  /** Set while it is a point that was taken from an address. The next step drops it. */
+  exactness?: string;
   /** The state before the last step. */
   before?: Sketch;
 }
@@ -39,13 +41,15 @@ export function step(previous: Sketch, next: Sketch): Sketch {
   return { ...next, before: recent(previous, UNDO_STEPS) };
 }
 
-export function withPoint(sketch: Sketch, point: Position): Sketch {
+export function withPoint(sketch: Sketch, point: Position, exactness?: string): Sketch {
   if (sketch.complex) return sketch;
-  return step(sketch, { kind: sketch.kind, points: sketch.kind === "point" ? [point] : [...sketch.points, point] });
+  const { kind, points } = sketch;
+  return step(sketch, kind === "point" ? { kind, points: [point], exactness } : { kind, points: [...points, point] });
 }
 
 export function withKind(sketch: Sketch, kind: ShapeKind): Sketch {
-  return step(sketch, { kind, points: kind === "point" ? sketch.points.slice(0, 1) : sketch.points });
+  const points = kind === "point" ? sketch.points.slice(0, 1) : sketch.points;
+  return step(sketch, { kind, points, exactness: sketch.exactness });
 }
 
 /** The shape so far: a polygon with two corners is still a line. */

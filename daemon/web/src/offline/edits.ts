@@ -1,7 +1,7 @@
 // One edit made on this tablet: how it is sent, and how it shows before it has been.
 import type { Geometry } from "geojson";
 import { collectionUrl, itemUrl, type Problem, request, withQuery } from "../core/api";
-import { ALERTS } from "../core/layers";
+import { ALERTS, GUESS_FIELD } from "../core/layers";
 import { shared } from "../core/stored";
 import type { Changes, Feature, FeatureRef, Mode, Properties, Versions } from "../core/types";
 
@@ -142,10 +142,11 @@ export function applyEdit(known: Feature | undefined, edit: Edit): Feature | und
     case "create":
     case "change": {
       const moved = edit.geometry !== undefined;
+      const unmarked: Properties = moved && feature.properties[GUESS_FIELD] ? { [GUESS_FIELD]: null } : {};
       return {
         ...feature,
         ...afterWriting(feature, edit),
-        properties: { ...feature.properties, ...edit.properties },
+        properties: { ...feature.properties, ...unmarked, ...edit.properties },
         geometry: moved ? (edit.geometry ?? null) : feature.geometry,
         updated: edit.time,
       };

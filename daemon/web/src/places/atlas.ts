@@ -19,8 +19,13 @@ export interface Atlas {
   boundaries_credit: string;
 }
 
-/** The field that says how exact a position from an address is. It is empty for any other position. */
-export const GUESS_FIELD = "位置の精度";
+/** What `GUESS_FIELD` says of a hit, as daemon/exchange/placing.cpp writes it. */
+export const EXACTNESS = {
+  town: "概略(町丁目)",
+  district: "概略(大字・町)",
+  municipality: "概略(市区町村)",
+  prefecture: "概略(都道府県)",
+};
 
 /** As storage/lists/places.cpp chooses it. */
 export function addressField({ fields }: Layer): Field | undefined {

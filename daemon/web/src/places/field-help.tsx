@@ -4,12 +4,12 @@ import { type Draft, draft as openForm, updateDraft } from "../card/draft";
 import { reachable } from "../core/api";
 import { useLoad } from "../core/hooks";
 import { t } from "../core/i18n";
-import { fieldOf, layerOf } from "../core/layers";
+import { fieldOf, GUESS_FIELD, layerOf } from "../core/layers";
 import type { Field, Layer } from "../core/types";
 import { centreOf } from "../map/geo";
 import { Button } from "../ui/controls";
 import { askPlaces } from "./ask";
-import { addressField, atlas, GUESS_FIELD } from "./atlas";
+import { addressField, atlas } from "./atlas";
 import { areaQuery, People } from "./people";
 
 interface HelpProps {

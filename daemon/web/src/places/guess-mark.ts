@@ -1,8 +1,8 @@
 // How the map shows that a position was worked out from an address.
 import { Circle, Fill, Stroke, Style, Text } from "ol/style";
 import { t } from "../core/i18n";
+import { GUESS_FIELD } from "../core/layers";
 import type { Feature } from "../core/types";
-import { GUESS_FIELD } from "./atlas";
 
 /** A dashed ring and a word, to lie beneath the feature's own symbol. Nothing for any other position. */
 export function guessMark({ properties }: Feature, radius: number, zIndex: number): Style[] {

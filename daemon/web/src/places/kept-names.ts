@@ -47,26 +47,41 @@ function placeOf(city: string, [, name, coordinates, isDistrict]: Names["cities"
   return { name: city + name, coordinates, precision: isDistrict ? "district" : "town" };
 }
 
-export function searchNames({ cities, same }: Names, text: string, near: Position): Place[] {
-  const whole = addressKey(text, same).replace(/^〒?\d{3}-\d{4}-?/, "");
-  const hits: { place: Place; left: number; completes: boolean }[] = [];
+interface Hit {
+  place: Place;
+  /** The part of the text that it does not account for. */
+  left: string;
+  completes: boolean;
+}
+
+function hitsFor({ cities, same }: Names, whole: string): Hit[] {
+  const hits: Hit[] = [];
   for (const { name, keys, coordinates, towns } of whole ? cities : [])
     for (const rest of new Set(restsOf(whole, keys))) {
       const hasCity = /[市区町村]$/.test(whole.slice(0, whole.length - rest.length));
       const isNamed = hasCity && addressKey(name, same).endsWith(whole.slice(0, whole.length - rest.length).slice(-2));
       if (coordinates && isNamed)
-        hits.push({ place: { name, coordinates, precision: "municipality" }, left: rest.length, completes: false });
+        hits.push({ place: { name, coordinates, precision: "municipality" }, left: rest, completes: false });
       const mayComplete = /\D$/.test(rest) && (hasCity || rest.length >= 2);
       for (const town of towns)
         if (fits(rest, town[0], town[1], hasCity))
-          hits.push({ place: placeOf(name, town), left: rest.length - town[0].length, completes: false });
+          hits.push({ place: placeOf(name, town), left: rest.slice(town[0].length), completes: false });
         else if (mayComplete && town[0].startsWith(rest))
-          hits.push({ place: placeOf(name, town), left: 0, completes: true });
+          hits.push({ place: placeOf(name, town), left: "", completes: true });
     }
-  const least = hits.reduce((fewest, { left }) => Math.min(fewest, left), Infinity);
-  const distance = ({ place }: (typeof hits)[0]) => getDistance(near, place.coordinates);
+  return hits;
+}
+
+export function searchNames(names: Names, text: string, near: Position): Place[] {
+  const whole = addressKey(text, names.same).replace(/^〒?\d{3}-\d{4}-?/, "");
+  const hits = hitsFor(names, whole);
+  // Hokkaido's grid is spoken without its 条: 北1西2 is 北1条西2, and 琴似1-2 is 琴似1条2.
+  if (!hits.some(({ place, left }) => place.precision === "town" && /^($|[-\d])/.test(left)))
+    hits.push(...hitsFor(names, whole.replace(/(\d)(?:-|(?=[東西南北]))/, "$1条")));
+  const least = hits.reduce((fewest, { left }) => Math.min(fewest, left.length), Infinity);
+  const distance = ({ place }: Hit) => getDistance(near, place.coordinates);
   const best = hits
-    .filter(({ left }) => left === least)
+    .filter(({ left }) => left.length === least)
     .sort((a, b) => Number(a.completes) - Number(b.completes) || distance(a) - distance(b));
   return [...new Map(best.map(({ place }) => [place.name, place])).values()].slice(0, MOST_HITS);
 }

@@ -7,7 +7,7 @@ import { collectionUrl, get, reachable } from "../core/api";
 import { formatLength } from "../core/format";
 import { useAction, useLoad } from "../core/hooks";
 import { t } from "../core/i18n";
-import { featureTitle, isKnownLayer, isRecordLayer, layerOf, layerTitle, statusOf } from "../core/layers";
+import { featureTitle, GUESS_FIELD, isKnownLayer, isRecordLayer, layerOf, layerTitle, statusOf } from "../core/layers";
 import { counts } from "../core/live";
 import { mode, part } from "../core/route";
 import { menuLayers } from "../core/screens";
@@ -20,7 +20,7 @@ import { listFromCopy } from "../offline/query/views";
 import { boxOrCopy, readFeature } from "../offline/reads";
 import { Button, Failure, Note } from "../ui/controls";
 import { askPlaces } from "./ask";
-import { GUESS_FIELD } from "./atlas";
+import { EXACTNESS } from "./atlas";
 import type { Place } from "./kept-names";
 import { PeopleButton } from "./people";
 
@@ -54,7 +54,7 @@ function mapCentre(): Position {
 
 export interface ResultsProps {
   text: string;
-  onPlace: (position: Position, address?: Place) => void;
+  onPlace: (position: Position, address?: Place, exactness?: string) => void;
   /** Without it, a feature stands for its position. */
   onFeature?: (of: FeatureRef) => void;
 }
@@ -65,7 +65,7 @@ function Address({ place, onPlace, onFeature }: { place: Place } & Omit<ResultsP
   if (viewport.value) facts.push(t("search.away", { distance: formatLength(Number(metres.toPrecision(2))) }));
   return (
     <>
-      <Button class="entry" icon="point" onClick={() => onPlace(place.coordinates, place)}>
+      <Button class="entry" icon="point" onClick={() => onPlace(place.coordinates, place, EXACTNESS[place.precision])}>
         <span>
           {place.name}
           <small>{facts.join(" · ")}</small>
@@ -87,9 +87,9 @@ function Features({
   const action = useAction();
   // A list has only the outline of a shape.
   const takePlace = async (of: FeatureRef) => {
-    const geometry = (await readFeature(mode.value, of, part.at.value))?.geometry;
-    if (!geometry) throw new Error(t("card.noPlace"));
-    onPlace(centreOf(geometry));
+    const feature = await readFeature(mode.value, of, part.at.value);
+    if (!feature?.geometry) throw new Error(t("card.noPlace"));
+    onPlace(centreOf(feature.geometry), undefined, feature.properties[GUESS_FIELD]?.toString());
   };
   const choose = (of: FeatureRef) => (onFeature ? onFeature(of) : action.run(() => takePlace(of)));
   return (
