@@ -180,15 +180,21 @@ class AddressSearch {
       if (!rest.empty() && (!begins_character(rest[0]) || (is_numbered && starts_with_digit(rest)))) continue;
       // With no municipality to go by, 東 must not be found in 東京タワー.
       if (!scope.is_named_city && !is_only_numbering(rest) && letters_in(key) < 3) break;
-      bool is_found = false;
-      for (const Town& town : towns(scope, key, false)) {
-        if (is_numbered && rest.starts_with("番") && town.name.ends_with("丁目")) continue;
-        offer_town(scope, town, key, rest, false);
-        is_found = true;
-      }
-      if (is_found) return true;
+      std::vector<Town> found = towns(scope, key, false);
+      if (is_numbered && rest.starts_with("番"))
+        std::erase_if(found, [](const Town& town) { return town.name.ends_with("丁目"); });
+      for (const Town& town : found) offer_town(scope, town, key, rest, false);
+      if (found.empty()) continue;
+      if (is_numbered && near_ && !scope.is_named_city) offer_lots(scope, key, rest, found);
+      return true;
     }
     return false;
+  }
+
+  // 本町9-1 is a 九丁目 in a few far cities, and may be lot 9 of the 本町 round the corner.
+  void offer_lots(const Scope& scope, std::string_view key, std::string_view rest, const std::vector<Town>& numbered) {
+    for (const Town& town : towns(scope, key.substr(0, key.find_last_not_of("0123456789") + 1), false))
+      if (std::ranges::count(numbered, town.city, &Town::city) == 0) offer_town(scope, town, key, rest, false);
   }
 
   std::vector<Hit> ranked() {

@@ -137,8 +137,9 @@ void Ledger::check_cell(TestBox& box, const Subject& subject, const std::string&
     return std::pair{a->stamp, a->value.canonical()} < std::pair{b->stamp, b->value.canonical()};
   });
   const Feature feature = box.feature(subject.layer, subject.id);
-  expect(feature.value(cell) == winner->value, box, subject.id,
-         cell + " does not show the last write" + writes_of(box, subject.layer, subject.id, cell));
+  // A box that lost a deletion to rot deletes the feature again, at a time that it must guess.
+  expect(cell == cell::deleted ? feature.deleted() != winner->value.is_null() : feature.value(cell) == winner->value,
+         box, subject.id, cell + " does not show the last write" + writes_of(box, subject.layer, subject.id, cell));
   if (feature.deleted() || cell == cell::deleted) return;
 
   std::set<std::string> expected;

@@ -1,5 +1,6 @@
-#include "storage/model/history.hpp"
 #include "storage/model/merge.hpp"
+
+#include "storage/model/history.hpp"
 #include "tests/support/checks.hpp"
 
 namespace xics::test {

@@ -41,7 +41,8 @@ class IncidentsStory final : public Story {
     const std::set<Uuid> listed = late_edits_on(node);
     for (const auto& [id, in_a_drill] : added_)
       if (in_a_drill)
-        require(!shown.contains(id) || listed.contains(id), node, "what a drill added stays without a word");
+        require(!shown.contains(id) || listed.contains(id), node, "what a drill added stays without a word{}{}",
+                writes_of(node.box, drill_parks, id, "note"), writes_of(node.box, drill_parks, id, cell::deleted));
       else
         require(shown.contains(id), node, "a reset removed what was added outside its drill");
     for (const auto& [id, feature] : shown)

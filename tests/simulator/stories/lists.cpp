@@ -111,7 +111,7 @@ class ListsStory final : public Story {
         node, text, {.name = edition.name, .layer = listed_shelters.id, .key = "番号", .modified = edition.saved});
     const auto after = shelters_on(node);
     std::uint64_t changed = 0;
-    // The list wrote these, and a unit's count was at once put back on top.
+    // Another write was put on top once the import had ended, so its count may or may not have these.
     std::uint64_t restated = 0;
     for (const auto& [row, evacuees] : edition.rows) {
       const std::string name = town.shelter(row);
@@ -119,8 +119,10 @@ class ListsStory final : public Story {
       if (!before.contains(name)) continue;
       const Cell& was = *before.at(name).find("evacuees");
       const Cell& is = *after.at(name).find("evacuees");
-      if (was.value != is.value) ++changed;
-      if (was.value == is.value && was.stamp != is.stamp) ++restated;
+      if (was.stamp != is.stamp && (is.ahead != 0 || was.value == is.value))
+        ++restated;
+      else if (was.value != is.value)
+        ++changed;
     }
     require(report.created == after.size() - before.size() && report.updated >= changed &&
                 report.updated <= changed + restated &&
