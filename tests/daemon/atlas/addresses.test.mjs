@@ -40,6 +40,13 @@ test("ties go to the nearest, and a position suggests the town beside it", async
     assert.equal((await node.request("GET", `/api/places?${query}`)).status, 400, query);
 });
 
+test("a number that is a chome in a far city does not hide the nearby town of that name", async (t) => {
+  const node = await fleetFor(t).start("post");
+  await addToAtlas(node, "latest.csv", towns.replace("本町,ホンチョウ", "本町九丁目,ホンチョウ 9"));
+  const names = (await placesFor(node, "本町9-1", { near: "137,37" })).map(({ name }) => name);
+  assert.deepEqual(names, ["石川県輪島市本町", "宮城県仙台市青葉区本町九丁目"]);
+});
+
 test("MLIT's town points are read as downloaded, and a row without a position is named", async (t) => {
   const node = await fleetFor(t).start("post");
   const rows = [

@@ -39,10 +39,12 @@ class IncidentsStory final : public Story {
   void check(SimNode& node) override {
     const auto shown = features_on(node, drill_parks);
     const std::set<Uuid> listed = late_edits_on(node);
+    // One whose only cell a person has written since the reset is that person's.
     for (const auto& [id, in_a_drill] : added_)
       if (in_a_drill)
-        require(!shown.contains(id) || listed.contains(id), node, "what a drill added stays without a word{}{}",
-                writes_of(node.box, drill_parks, id, "note"), writes_of(node.box, drill_parks, id, cell::deleted));
+        require(!shown.contains(id) || listed.contains(id) || !drill_notes_.contains(shown.at(id).text("note")), node,
+                "what a drill added stays without a word{}{}", writes_of(node.box, drill_parks, id, "note"),
+                writes_of(node.box, drill_parks, id, cell::deleted));
       else
         require(shown.contains(id), node, "a reset removed what was added outside its drill");
     for (const auto& [id, feature] : shown)
