@@ -38,7 +38,10 @@ class ListsStory final : public Story {
         for (const auto& [row, listed] : town.editions.back().rows) {
           const auto found = shown.find(town.shelter(row));
           require(found != shown.end(), node, "a listed shelter is missing: {}", town.shelter(row));
-          check_shelter(node, found->second, listed);
+          const auto gave_it_misdated = [&, row = row, listed = listed](const Edition& each) {
+            return each.misdated && each.rows.contains(row) && each.rows.at(row) == listed;
+          };
+          check_shelter(node, found->second, listed, std::ranges::any_of(town.editions, gave_it_misdated));
         }
   }
 
@@ -108,7 +111,7 @@ class ListsStory final : public Story {
         node, text, {.name = edition.name, .layer = listed_shelters.id, .key = "番号", .modified = edition.saved});
     const auto after = shelters_on(node);
     std::uint64_t changed = 0;
-    // The list wrote these, and a unit's count was at once put back on top.
+    // Another write was put on top once the import had ended, so its count may or may not have these.
     std::uint64_t restated = 0;
     for (const auto& [row, evacuees] : edition.rows) {
       const std::string name = town.shelter(row);
@@ -116,8 +119,10 @@ class ListsStory final : public Story {
       if (!before.contains(name)) continue;
       const Cell& was = *before.at(name).find("evacuees");
       const Cell& is = *after.at(name).find("evacuees");
-      if (was.value != is.value) ++changed;
-      if (was.value == is.value && was.stamp != is.stamp) ++restated;
+      if (was.stamp != is.stamp && (is.ahead != 0 || was.value == is.value))
+        ++restated;
+      else if (was.value != is.value)
+        ++changed;
     }
     require(report.created == after.size() - before.size() && report.updated >= changed &&
                 report.updated <= changed + restated &&
@@ -145,7 +150,8 @@ class ListsStory final : public Story {
     stage_.tally.count("cell writes");
   }
 
-  void check_shelter(SimNode& node, const Feature& shelter, std::int64_t listed) {
+  // A figure from a misdated list may seem to have been changed by an older list, and so be news when it comes again.
+  void check_shelter(SimNode& node, const Feature& shelter, std::int64_t listed, bool may_be_news) {
     const std::int64_t shown = *shelter.value("evacuees").integer();
     const std::string writes = writes_of(node.box, listed_shelters, shelter.id, "evacuees");
     const UnitCount* latest = nullptr;
@@ -159,7 +165,7 @@ class ListsStory final : public Story {
               "a unit's count is silently lost: {}{}", count.value, writes);
     }
     require(shown == listed || shows_a_unit, node, "the newest list does not show: {} for {}{}", shown, listed, writes);
-    require(latest == nullptr || latest->over != listed || shows_a_unit, node,
+    require(latest == nullptr || latest->over != listed || may_be_news || shows_a_unit, node,
             "a list that came again undid a unit's count: {}{}", shown, writes);
   }
 
