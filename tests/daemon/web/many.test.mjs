@@ -199,6 +199,28 @@ scenario("an area's shelter totals are computed and written, and what is unknown
   await desk.button("集計を記録に書き込む").waitFor({ state: "detached" });
 });
 
+scenario("the alert posture is ordered and lifted on a phone, each with its time", async (world) => {
+  const post = await world.box();
+  const office = await add(post, "muni_activation", { municipality: "みなと市" });
+  const phone = await (await world.tablet(post, { size: "phone" })).signIn("editor", "当直", {
+    preset: "municipal",
+    menu: "muni_activation",
+    view: "list",
+  });
+  await phone.tap("まとめて選ぶ");
+  await phone.tap("一覧のすべて");
+  for (const level of ["2号体制", "解除"]) {
+    await post.patch(office, { issued_at: null });
+    await phone.tap("発令・解除");
+    await phone.tap(level, phone.dialog);
+    await phone.tap(`1 件を「${level}」にする`);
+    await phone.sees(`【${level}】みなと市`);
+    await phone.tap("閉じる");
+    const { activation_level, issued_at } = (await post.get(office)).properties;
+    assert.deepEqual([activation_level, Boolean(issued_at)], [level, true]);
+  }
+});
+
 scenario("several cases are assigned at once, and undoing it spares the one that the unit has begun", async (world) => {
   const { post, unit } = await postAndUnit(world);
   for (const address of ["東町1", "東町2", "東町3"]) await addCase(post, { address });

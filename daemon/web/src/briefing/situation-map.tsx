@@ -18,7 +18,8 @@ import { Failure } from "../ui/controls";
 export const CASES = "search_rescue";
 const OPEN = JSON.stringify(["活動完了", "活動対象外・不要"].map((status) => ["status", "ne", status]));
 const CLOSEST_ZOOM = 16;
-const MARGIN_PX = 50;
+// More below, where the scale bar is.
+const MARGINS_PX = [50, 50, 90, 50];
 
 function useExtent(layer: string | undefined, where = ""): ListPage["extent"] | undefined {
   const url = layer ? withQuery(`${collectionUrl(mode.value, layer)}/list`, { limit: 0, where }) : null;
@@ -46,7 +47,7 @@ export function SituationMap({ onPaper = false }: { onPaper?: boolean }) {
     scene.map.updateSize();
     scene.view.fit(transformExtent(extent, "EPSG:4326", "EPSG:3857"), {
       maxZoom: CLOSEST_ZOOM,
-      padding: Array(4).fill(MARGIN_PX),
+      padding: MARGINS_PX,
     });
   }, [scene, extent?.join(), width]);
   const { layers, error, stale } = useContent(scene, viewport, { own: { layers: inUse, at: "" } });
