@@ -1,15 +1,17 @@
 // What can be done with the ticked features.
 import { useState } from "preact/hooks";
 import { PUBLISHED } from "../card/cells";
+import { get } from "../core/api";
 import { useAction } from "../core/hooks";
 import { t } from "../core/i18n";
 import { entryFields } from "../core/menu-fields";
-import { go } from "../core/route";
+import { go, mode } from "../core/route";
 import { mayChange } from "../core/screens";
 import { mayPublish } from "../core/session";
-import type { Layer } from "../core/types";
+import type { Layer, ListPage } from "../core/types";
 import { pick, picked, setPicked } from "../list/selection";
-import { useListPage } from "../offline/reads";
+import { listFromCopy } from "../offline/query/views";
+import { boxOrCopy, listUrl, useListPage } from "../offline/reads";
 import { kindsFor } from "../tasks/kinds";
 import { SetTexts } from "../texts/set-texts";
 import { Button, Failure, Note } from "../ui/controls";
@@ -54,13 +56,22 @@ export function Undo({ layer }: { layer: Layer }) {
 
 export function SelectionBar({ layer, bbox }: { layer: Layer; bbox?: string }) {
   const [opened, open] = useState<Opened | null>(null);
-  const { data: page, stale } = useListPage(layer.id, { bbox, limit: MOST_AT_ONCE });
+  const { data: page, stale } = useListPage(layer.id, { bbox, limit: 0 });
+  const action = useAction();
   const count = picked.value?.size ?? 0;
   const order = ORDERS[layer.id];
   const changeable = mayChange(layer.id) ? entryFields(layer) : [];
   const close = () => open(null);
   const whole = page && !stale && page.matched <= MOST_AT_ONCE && !page.copy?.some((copy) => !copy.whole);
-  const pickAll = () => pick(page?.features.map(({ id }) => id) ?? [], true);
+  const pickAll = async () => {
+    const url = listUrl(layer.id, { bbox, limit: MOST_AT_ONCE });
+    const fromCopy = () => listFromCopy(mode.value, layer.id, new URL(url, location.href).searchParams);
+    const { features } = await boxOrCopy(() => get<ListPage>(url), fromCopy);
+    pick(
+      features.map(({ id }) => id),
+      true,
+    );
+  };
   const unusable = count === 0 || count > MOST_AT_ONCE;
   const offer = (name: Exclude<Opened, "districts">, kind?: "primary") => (
     <Button kind={kind} disabled={unusable} onClick={() => open(name)}>
@@ -71,7 +82,7 @@ export function SelectionBar({ layer, bbox }: { layer: Layer; bbox?: string }) {
     <section class="selection-bar" aria-label={t("many.select")}>
       <div class="row">
         <b role="status">{t("many.count", { n: count })}</b>
-        <Button disabled={!whole} onClick={pickAll}>
+        <Button disabled={!whole} onClick={() => action.run(pickAll)}>
           {t("many.all")}
         </Button>
         {districtFields(layer).length > 0 && <Button onClick={() => open("districts")}>{t("many.byDistrict")}</Button>}
@@ -91,6 +102,7 @@ export function SelectionBar({ layer, bbox }: { layer: Layer; bbox?: string }) {
       {(count > MOST_AT_ONCE || (count === 0 && page && page.matched > MOST_AT_ONCE)) && (
         <Note tone="caution">{t("many.tooMany", { n: MOST_AT_ONCE })}</Note>
       )}
+      <Failure error={action.error} />
       <Undo layer={layer} />
       {opened === "districts" && <Districts layer={layer} onClose={close} />}
       {opened === "assign" && <AssignMany layer={layer} onClose={close} />}

@@ -7,7 +7,8 @@ import { mode } from "../core/route";
 import { myName, myUnit } from "../core/session";
 import { stored } from "../core/stored";
 import type { Feature, FeatureRef, Mode, Properties, Value } from "../core/types";
-import { editsOf, enqueue, submit, withUnsent } from "../offline/outbox";
+import type { Intent } from "../offline/edits";
+import { editsOf, enqueueAll, submit, withUnsent } from "../offline/outbox";
 import { readFeature } from "../offline/reads";
 import { STATUS, taskOf } from "../tasks/data";
 
@@ -79,10 +80,14 @@ export function differing(layer: string, { feature, cells }: Change): Properties
 
 /** The first waits for the box's verdict, so that a refusal is heard once and not five hundred times. */
 async function write(inMode: Mode, layer: string, changes: Change[], onAccepted = () => {}): Promise<void> {
-  for (const [index, { feature, cells }] of changes.entries()) {
-    await (index === 0 ? submit : enqueue)(inMode, { layer, id: feature.id }, intentToSet(feature, cells));
-    if (index === 0) onAccepted();
-  }
+  const [first, ...rest] = changes.map(({ feature, cells }): [FeatureRef, Intent] => [
+    { layer, id: feature.id },
+    intentToSet(feature, cells),
+  ]);
+  if (!first) return;
+  await submit(inMode, ...first);
+  onAccepted();
+  await enqueueAll(inMode, rest);
 }
 
 /** Returns how many features it changed. One that already has the values is left alone. */

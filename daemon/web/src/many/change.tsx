@@ -22,7 +22,8 @@ function Present({ layer, cell, features }: { layer: Layer; cell: string; featur
     groups.set(value, [...(groups.get(value) ?? []), featureTitle(layer, feature)]);
   }
   return (
-    <section class="box present" aria-label={t("many.present")}>
+    // biome-ignore lint/a11y/noNoninteractiveTabindex: a keyboard must be able to scroll it
+    <section tabIndex={0} class="box present" aria-label={t("many.present")}>
       {[...groups].map(([value, names]) => (
         <p key={value}>
           <b>{t("many.now", { value, n: names.length })}</b> {names.join("、")}

@@ -156,13 +156,7 @@ function flush(): void {
 
 let lastOrder = 0;
 
-/** Resolves once the edit is kept on the tablet. */
-export async function enqueue(
-  mode: Mode,
-  feature: FeatureRef,
-  intent: Intent,
-  onVerdict?: (refusal?: Refusal) => void,
-): Promise<Edit> {
+function newEdit(mode: Mode, feature: FeatureRef, intent: Intent): Edit {
   // Not the time alone: someone may set the tablet's clock back while edits wait.
   lastOrder = Math.max(Date.now(), lastOrder + 1, Number.parseInt(outbox.peek().at(-1)?.key ?? "0", 10) + 1);
   const key = `${String(lastOrder).padStart(16, "0")}-${newUuid()}`;
@@ -178,11 +172,29 @@ export async function enqueue(
     box: status.peek()?.id,
   };
   madeHere.add(key);
-  if (onVerdict) verdicts.set(key, onVerdict);
+  return edit;
+}
+
+/** Resolves once the edit is kept on the tablet. */
+export async function enqueue(
+  mode: Mode,
+  feature: FeatureRef,
+  intent: Intent,
+  onVerdict?: (refusal?: Refusal) => void,
+): Promise<Edit> {
+  const edit = newEdit(mode, feature, intent);
+  if (onVerdict) verdicts.set(edit.key, onVerdict);
   await keep(edit);
   await reload();
   flush();
   return edit;
+}
+
+/** As enqueue for each, but the screen is drawn once and not after every one. */
+export async function enqueueAll(mode: Mode, edits: [FeatureRef, Intent][]): Promise<void> {
+  await Promise.all(edits.map(([feature, intent]) => keep(newEdit(mode, feature, intent))));
+  await reload();
+  flush();
 }
 
 /** As enqueue, but if the box is there and refuses at once, throws that Refusal and keeps nothing. */
