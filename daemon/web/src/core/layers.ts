@@ -115,6 +115,8 @@ const TITLE_NAMES = [
 export function titleFields(layer: Layer): Field[] {
   const texts = layer.fields.filter((field) => (field.type === "text" || field.type === "longtext") && !field.auto);
   const named = TITLE_NAMES.flatMap((pattern) => texts.filter((field) => pattern.test(field.name)));
+  // A posture is of a municipality, whatever its office's address.
+  if (layer.id === "muni_activation") return [...texts.slice(0, 1), ...named];
   // On a rescue case the unit is who responds, and the address is what the case is called.
   const address = named.findIndex((field) => field.name === "address");
   if (address > 0 && layer.fields[0]?.name === "address") return named.splice(address, 1);
