@@ -1,13 +1,11 @@
 #pragma once
 
+#include "storage/catalogue/guess_field.hpp"
 #include "storage/db/store.hpp"
 #include "storage/edit/cells.hpp"
 
 // A position that was worked out from an address. It gives way to any that a person or a file gave.
 namespace xics {
-
-// The field that says how exact such a position is. It is empty for every other position.
-constexpr std::string_view guess_field = "位置の精度";
 
 // Gives the layer that field, if it lacks it.
 void make_room_for_guesses(Transaction& transaction, const Actor& actor, const std::string& layer_id);

@@ -2,8 +2,8 @@
 
 #include "daemon/api/atlas/routes.hpp"
 #include "daemon/api/files/transfer.hpp"
-#include "daemon/atlas/adding.hpp"
 #include "daemon/atlas/atlas.hpp"
+#include "daemon/atlas/reading/adding.hpp"
 #include "daemon/exchange/settings.hpp"
 #include "daemon/node/reference_status.hpp"
 #include "storage/base/limits.hpp"

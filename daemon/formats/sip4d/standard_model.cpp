@@ -8,7 +8,7 @@
 #include "storage/base/json.hpp"
 #include "storage/base/limits.hpp"
 #include "storage/base/text.hpp"
-#include "storage/edit/guessed_places.hpp"
+#include "storage/catalogue/guess_field.hpp"
 #include "storage/model/value_json.hpp"
 
 namespace xics {

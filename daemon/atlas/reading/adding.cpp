@@ -1,4 +1,4 @@
-#include "daemon/atlas/adding.hpp"
+#include "daemon/atlas/reading/adding.hpp"
 
 #include <algorithm>
 
