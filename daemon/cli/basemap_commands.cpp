@@ -33,7 +33,7 @@ FetchPlan plan_from(const Arguments& arguments) {
   if (arguments.has("--wms") && !arguments.has("--url")) throw UsageError{"--wms needs --url, the address of the WMS"};
   if (arguments.has("--url") && !arguments.has("--credit") && !is_archive_address(url))
     throw UsageError{"--url needs --credit, to say on the map whose tiles they are"};
-  return {basemap_file(DataFolder{arguments.text("--data")}.path(), arguments.text("NAME")),
+  return {claim_basemap_file(DataFolder{arguments.text("--data")}.path(), arguments.text("NAME")),
           *area,
           static_cast<int>(first),
           static_cast<int>(last),

@@ -58,6 +58,7 @@ ImportReport import_overlay(Node& node, const Format& format, const File& file, 
     return report;
   }
   add_basemap(node.store, {node.identity.name(), node.clock.now()}, report.overlay, tiles);
+  signpost_basemap(node.store, report.overlay);
   return report;
 }
 

@@ -35,12 +35,19 @@ bool is_copy_of(const Reference& shared, const HeldMap& map) {
          std::filesystem::file_size(map.in_folder, absent) == shared.blob.size;
 }
 
+// A link that leads to one of the fleet's files, or did until that was removed. It is no map of its own.
+bool is_signpost(const Path& file) {
+  std::error_code no_link;
+  return std::filesystem::read_symlink(file, no_link).string().starts_with("../references/");
+}
+
 std::vector<HeldMap> held_maps(Store& store) {
   std::vector<HeldMap> maps;
   const auto is_taken = [&](const std::string& id) { return std::ranges::count(maps, id, &HeldMap::id) > 0; };
   for (const std::string_view extension : {".mbtiles", ".pmtiles"})
     for (const Path& file : files_in(store.folder() / basemaps_folder, extension))
-      maps.push_back({(is_taken(file.stem().string()) ? file.filename() : file.stem()).string(), file});
+      if (!is_signpost(file))
+        maps.push_back({(is_taken(file.stem().string()) ? file.filename() : file.stem()).string(), file});
   // Oldest first, so that a namesake which arrives later does not take a map's id.
   std::vector<Reference> references = list_references(store, basemap_kind);
   std::ranges::stable_sort(references, {}, &Reference::added);
@@ -130,9 +137,19 @@ void check_basemap_name(std::string_view name) {
     fail(Errc::invalid, "a base map's name cannot begin with a dot or have a slash, as {} does", shown(name));
 }
 
-Path basemap_file(const Path& data_folder, std::string_view name) {
+Path claim_basemap_file(const Path& data_folder, std::string_view name) {
   check_basemap_name(name);
-  return data_folder / basemaps_folder / fmt::format("{}.mbtiles", name);
+  Path file = data_folder / basemaps_folder / fmt::format("{}.mbtiles", name);
+  if (is_signpost(file)) std::filesystem::remove(file);
+  return file;
+}
+
+void signpost_basemap(Store& store, std::string_view id) {
+  const Path link = claim_basemap_file(store.folder(), id);
+  make_folder(link.parent_path());
+  std::error_code disk_without_links;
+  std::filesystem::create_symlink(".." / held_map(store, id).file().lexically_relative(store.folder()), link,
+                                  disk_without_links);
 }
 
 Json list_basemaps(Store& store) {
@@ -213,6 +230,7 @@ void remove_basemap(Store& store, const Actor& actor, std::string_view id) {
     }
   if (!found) fail(Errc::not_found, "there is no base map {}", shown(id));
   if (map != maps.end() && !map->in_folder.empty()) std::filesystem::remove(map->in_folder);
+  claim_basemap_file(store.folder(), id);
 }
 
 }  // namespace xics

@@ -12,8 +12,10 @@ constexpr std::string_view basemap_kind = "basemap";
 
 // Throws for a name that could lead out of the folder.
 void check_basemap_name(std::string_view name);
-// Where `basemap fetch` fills it.
-Path basemap_file(const Path& data_folder, std::string_view name);
+// Where `basemap fetch` fills it. A signpost there is taken away, since the fleet's files must never change.
+Path claim_basemap_file(const Path& data_folder, std::string_view name);
+// Links that place to the fleet's file, for programs that look for an imported GeoTIFF's tiles there.
+void signpost_basemap(Store& store, std::string_view id);
 
 // As GET /api/basemaps. A file that cannot be used is named under `problems`, and the others still work.
 Json list_basemaps(Store& store);

@@ -101,7 +101,7 @@ Feature AlertView::describe(Feature alert, Json& members) const {
     members["ended"] = {
         {"cause", "incident"}, {"time", format_time(incident->closed.value_or(issued))}, {"name", incident->name}};
   add_accounts(alert, members);
-  alert.set({"issued", format_time(issued), issued});
+  if (!alert.value("issued").is_null()) alert.set({"issued", format_time(issued), issued});
   return alert;
 }
 

@@ -1,6 +1,6 @@
 // GIS files, written by GDAL's own tools, and the helper that reads them.
 import assert from "node:assert/strict";
-import { chmodSync, copyFileSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { chmodSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { test } from "node:test";
 import { assertNear, assertRefused, encoded, rowsOf } from "../support/files.mjs";
@@ -263,16 +263,7 @@ test("a GeoTIFF of any bands becomes tiles that are clear where it has no data",
   const node = await fleet.start("post");
   const placing = "-outsize 300 200 -a_srs EPSG:6677 -a_ullr -9000 -37000 -7500 -38000";
   const create = (name, options) => must("gdal_create", [...options.split(" "), fleet.path(name)]) && fleet.path(name);
-  const fileOf = (name) => {
-    const copy = fleet.path(`${name}.mbtiles`);
-    const row = `SELECT value FROM metadata WHERE name = 'name'`;
-    const shelf = readdirSync(join(node.data, "references")).map((hash) => join(node.data, "references", hash));
-    copyFileSync(
-      shelf.find((file) => must("sqlite3", [file, row]).out.trim() === name),
-      copy,
-    );
-    return copy;
-  };
+  const fileOf = (name) => join(node.data, "basemaps", `${name}.mbtiles`);
   const colourAt = (name, lon, lat) =>
     must("gdallocationinfo", ["-valonly", "-wgs84", fileOf(name), lon, lat])
       .out.trim()

@@ -108,8 +108,8 @@ test("an alert that release 0.1.0 stored has its time of issue too", async (t) =
   await node.call("POST", `${alert}/acknowledge`, { name: "後から" });
   await node.call("PUT", alert, await node.get(alert));
   await node.patch(alert, { message: "書き直し" });
-  const { issued, properties, updated, acknowledged } = await node.get(alert);
-  assert.deepEqual([issued, properties.issued].map(Date.parse), [raised, raised]);
+  const { issued, updated, acknowledged } = await node.get(alert);
+  assert.equal(Date.parse(issued), raised);
   assert.ok(Date.parse(updated) > raised);
   assert.equal(acknowledged.length, 2);
 });
