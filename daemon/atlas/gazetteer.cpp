@@ -101,9 +101,11 @@ std::vector<Gazetteer::Match> Gazetteer::starting(std::string_view key) const {
   std::vector<Match> matches;
   for (std::size_t length = 1; length <= std::min(key.size(), longest_name); ++length) {
     if (length < key.size() && !begins_character(key[length])) continue;
-    for (const Alias& alias : std::ranges::equal_range(aliases_, key.substr(0, length), {},
-                                                       [](const Alias& each) { return std::string_view{each.key}; }))
-      matches.push_back({&regions_[alias.region], length, alias.is_bare});
+    const std::string_view name = key.substr(0, length);
+    auto alias =
+        std::ranges::lower_bound(aliases_, name, {}, [](const Alias& each) { return std::string_view{each.key}; });
+    for (; alias != aliases_.end() && alias->key == name; ++alias)
+      matches.push_back({&regions_[alias->region], length, alias->is_bare});
   }
   return matches;
 }

@@ -47,7 +47,7 @@ class Reader {
   // Its main file, the files that this links to, and then any others.
   void read_archive(const ZipReader& zip, std::size_t within, int depth) {
     std::vector<const ZipReader::Member*> members = members_ending(zip, ".kml .kmz");
-    std::ranges::stable_partition(members, [](const auto* each) { return each->name == "doc.kml"; });
+    std::stable_partition(members.begin(), members.end(), [](const auto* each) { return each->name == "doc.kml"; });
     std::map<const ZipReader::Member*, std::size_t> linked;
     for (std::size_t next = 0; next < members.size(); ++next) {
       const ZipReader::Member& member = *members[next];
