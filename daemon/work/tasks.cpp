@@ -45,12 +45,16 @@ std::optional<TaskSubject> parse_subject(std::string_view about) {
   return TaskSubject{std::string{about.substr(0, slash)}, *id};
 }
 
+const Json& task_kinds() {
+  static const Json data = parse_json(task_kind_files()[0].bytes, "task_kinds.json");
+  return data["kinds"];
+}
+
 // Empty unless the subject follows this task. A task that names no kind is of the first that is for its subject.
 std::optional<TaskSubject> subject_following(const Feature& task) {
-  static const Json data = parse_json(task_kind_files()[0].bytes, "task_kinds.json");
   auto subject = parse_subject(task.text("about"));
   if (!subject || task.deleted() || task.text("unit").empty()) return std::nullopt;
-  for (const Json& kind : data["kinds"]) {
+  for (const Json& kind : task_kinds()) {
     const Json* subjects = member(kind, "subjects");
     subject->rule = subjects != nullptr ? member(*subjects, subject->layer) : nullptr;
     if (subject->rule != nullptr &&
@@ -124,14 +128,34 @@ Value agency_of_units(Reader& reader, Mode mode, const std::set<std::string>& un
   return agencies.size() == 1 ? Value{*agencies.begin()} : Value{};
 }
 
+// Units that give up on boxes apart each leave the subject to the other. This is what the subject still says of them,
+// unless a person has set its status since.
+TaskProgress progress_left_behind(const Feature& feature, const Json& rule, const Feature& given_up,
+                                  const std::vector<Feature>& others) {
+  const Cell* status = feature.find("status");
+  const Cell* answer = given_up.find("status");
+  if (status == nullptr || answer == nullptr || status->made() > answer->made()) return {};
+  const std::string named = feature.text("unit");
+  const auto is_named = [&](const Feature& task) {
+    return ("、" + named + "、").find("、" + task.text("unit") + "、") != std::string::npos;
+  };
+  if (!is_named(given_up) && std::ranges::none_of(others, is_named)) return {};
+  const auto stages = rule["stages"].get<std::vector<std::string>>();
+  for (const TaskStage stage : {TaskStage::assigned, TaskStage::working})
+    if (feature.text("status") == stages[static_cast<std::size_t>(stage)]) return {stage, {named}};
+  return {};
+}
+
 void follow_task(Transaction& transaction, const Edit& cause, const Feature& earlier, const Feature& task,
                  const TaskSubject& subject) {
   const LayerKey key{cause.layer.mode, subject.layer};
   const auto feature = transaction.find(key, subject.id);
   if (!feature || feature->deleted()) return;
   const std::vector<Feature> others = tasks_beside(transaction, cause.layer, task, subject);
-  const TaskProgress before = progress_with(earlier, subject, others);
+  TaskProgress before = progress_with(earlier, subject, others);
   const TaskProgress after = progress_with(task, subject, others);
+  if (before.units.empty() && after.units.empty())
+    before = progress_left_behind(*feature, *subject.rule, earlier, others);
   Edit edit{key, subject.id, cause.actor};
   edit.base.emplace();
   Slot slot = transaction.open(key, subject.id);
@@ -154,6 +178,35 @@ void follow_task(Transaction& transaction, const Edit& cause, const Feature& ear
     for (const char* name : {"unit", "agency"}) (*edit.base)[name] = standing_versions(transaction, slot, name);
   }
   if (!edit.values.empty()) patch_feature(transaction, std::move(edit));
+}
+
+bool ends_tasks(const std::string& layer, const std::string& status) {
+  return std::ranges::any_of(task_kinds(), [&](const Json& kind) {
+    const Json* subjects = member(kind, "subjects");
+    const Json* rule = subjects != nullptr ? member(*subjects, layer) : nullptr;
+    return rule != nullptr && std::ranges::count(rule->value("ends", std::vector<std::string>{}), status) > 0;
+  });
+}
+
+// A unit that has not begun is on its way, and only a withdrawal interrupts it. A task that was issued after the edit
+// was made is a new round.
+void end_tasks(Transaction& transaction, const User& user, const Edit& cause, const std::string& status) {
+  const LayerKey layer{cause.layer.mode, std::string{task_layer}};
+  std::vector<Edit> edits;
+  transaction.scan(layer, {}, [&](Feature&& task) {
+    const auto subject = subject_following(task);
+    const TaskStage stage = stage_of_task(task);
+    if (!subject || subject->layer != cause.layer.id || subject->id != cause.feature) return true;
+    if (stage == TaskStage::free || stage == TaskStage::done) return true;
+    if (parse_rfc3339(task.text("issued")).value_or(earliest_stamp) > cause.stamp()) return true;
+    const bool did_it = status == (*subject->rule)["stages"].back().get<std::string>() &&
+                        (stage == TaskStage::working || task.text("unit") == unit_of(user));
+    Edit edit{layer, task.id, cause.actor};
+    edit.values.emplace_back("status", std::string{did_it ? "完了" : "取消"});
+    edits.push_back(std::move(edit));
+    return true;
+  });
+  for (Edit& edit : edits) patch_feature(transaction, std::move(edit));
 }
 
 // What is stored comes first, so that sending the same request again changes nothing.
@@ -183,6 +236,25 @@ Feature edit_task(Transaction& transaction, const User& user, Edit edit,
   if (left && left != present) follow_task(transaction, edit, earlier, task, *left);
   if (present) follow_task(transaction, edit, earlier, task, *present);
   return task;
+}
+
+Feature edit_subject(Transaction& transaction, const User& user, Edit edit,
+                     const std::function<Feature(Transaction&, Edit)>& apply) {
+  const bool finishes = std::ranges::any_of(edit.values, [&](const auto& entry) {
+    return entry.first == "status" && entry.second.text() != nullptr && ends_tasks(edit.layer.id, *entry.second.text());
+  });
+  if (!finishes) return apply(transaction, std::move(edit));
+  const Feature earlier = transaction.find(edit.layer, edit.feature).value_or(Feature{});
+  Feature feature = apply(transaction, edit);
+  const Cell* was = earlier.find("status");
+  const Cell* status = feature.find("status");
+  // No unit is called back on a status that is disputed.
+  const bool is_settled = status != nullptr && !status->contested && (was == nullptr || *was != *status);
+  if (is_settled && !earlier.cells.empty() && ends_tasks(edit.layer.id, feature.text("status"))) {
+    const ActingFor the_node{nullptr};
+    end_tasks(transaction, user, edit, feature.text("status"));
+  }
+  return feature;
 }
 
 void note_unit_of_device(Transaction& transaction, Mode mode, Uuid device, const User& user, const Actor& actor) {

@@ -15,6 +15,10 @@ constexpr std::string_view task_layer = "task";
 Feature edit_task(Transaction& transaction, const User& user, Edit edit,
                   const std::function<Feature(Transaction&, Edit)>& apply);
 
+// Makes an edit of any other feature with `apply`. If that finishes it, its open tasks end in the same transaction.
+Feature edit_subject(Transaction& transaction, const User& user, Edit edit,
+                     const std::function<Feature(Transaction&, Edit)>& apply);
+
 // Notes whose device has just reported its position, so that a unit can be found.
 void note_unit_of_device(Transaction& transaction, Mode mode, Uuid device, const User& user, const Actor& actor);
 

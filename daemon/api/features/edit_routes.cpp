@@ -116,7 +116,7 @@ Response answer_edit(Node& node, const User& user, Edit edit, Apply apply, int s
     if (!edit.values.empty()) sign_record(transaction, user, edit);
     if (layer.id == alert_layer) drop_alert_facts(edit);
     feature = layer.id == task_layer ? edit_task(transaction, user, std::move(edit), apply)
-                                     : apply(transaction, std::move(edit));
+                                     : edit_subject(transaction, user, std::move(edit), apply);
     if (layer.id == record_layer::message && feature.value("private").same_as(true) && feature.text("to").empty())
       throw Error{Errc::invalid, "a private message needs the units that it is for", "to"};
   });

@@ -114,6 +114,65 @@ scenario(
   },
 );
 
+scenario("a real task, and its withdrawal, interrupt a tablet that is in a drill", async (tools) => {
+  const post = await tools.box();
+  const phone = await signedIn(await tools.tablet(post, { size: "phone" }), "editor", "隊員A");
+  await phone.visit({ mode: "drill" });
+  await phone.sees("訓練モード");
+  const first = await add(post, "task", { unit: "editor", text: "橋を確認" }, null);
+  await phone.sees("訓練ではありません", phone.dialog);
+  assert.equal(await phone.dialog.locator(".drill-badge").count(), 0);
+  await picture(phone, "real");
+  await phone.tap("受諾する");
+  await eventually(async () => (await post.get(first)).properties.status, "受諾");
+  await phone.sees("本番の任務 1 件");
+  await post.patch(first, { status: "取消" });
+  await phone.sees("任務は取り消されました", phone.dialog);
+  await phone.tap("確認しました");
+  await add(post, "task", { unit: "editor", text: "港を確認" }, null);
+  await phone.tap("見てから答える");
+  await phone.sees("港を確認", phone.page.getByRole("article"));
+  assert.match(phone.page.url(), /mode=live/);
+});
+
+scenario("the wall marks what boxes apart left untrue: cases that no unit is on, and a lost order", async (tools) => {
+  const { post, unit, radio } = await postAndUnit(tools);
+  const district = await add(post, "muni_evacuation_order", { district: "浜町", status: "避難指示" }, null);
+  const answers = [];
+  for (const [address, status] of Object.entries({ 東町: "辞退", 西町: "完了" })) {
+    const about = refOf(await addCase(post, { address }));
+    for (const [name, box] of Object.entries({ fire: post, police: unit }))
+      answers.push({ box, status, task: await add(post, "task", { unit: name, about }, null) });
+  }
+  await agree(post, unit);
+  radio.cut();
+  for (const { box, status, task } of answers) await box.patch(task, { status });
+  await unit.patch(district, { status: "緊急安全確保" });
+  await post.patch(district, { status: "なし" });
+  radio.mend();
+  const wall = await tools.tablet(post, { size: "post" });
+  await wall.signIn("viewer", "大画面");
+  await wall.visit({ page: "wall" });
+  await wall.sees("担当なし", wall.page.getByRole("row", { name: /東町/ }));
+  await wall.sees("任務は完了", wall.page.getByRole("row", { name: /西町/ }));
+  await wall.sees("入力の競合あり 浜町");
+  await picture(wall, "apart");
+});
+
+scenario("the printed legend has each symbol under its own layer's heading", async (tools) => {
+  const post = await tools.box();
+  await addCase(post, { address: "東町" });
+  await post.import(
+    tools.fleet.file("shelters.csv", `名称,緯度,経度\n港小学校,${HERE[1]},${HERE[0]}\n`),
+    "--layer",
+    "shelter",
+  );
+  const desk = await signedIn(await tools.tablet(post), "viewer", "指揮所");
+  await desk.tap("印刷");
+  const headings = () => desk.page.locator(".print-frame aside b").allTextContents();
+  await eventually(async () => (await headings()).sort(), ["捜索・救出", "避難所"]);
+});
+
 scenario("an area cut on two boxes apart gives one set of squares, and both units' marks count", async (tools) => {
   const { post, unit, radio } = await withUnits(tools);
   const [x, y] = HERE;
@@ -209,6 +268,7 @@ scenario(
     await desk.sees("回答のない部隊（名簿なし） 1");
     await phone.sees("到着まで", phone.dialog);
     await picture(phone, "call");
+    assert.doesNotMatch(await phone.button("確認しました").getAttribute("class"), /primary|huge/);
     await phone.dialog.getByRole("button", { name: /^30 ?分$/ }).tap();
     await desk.page.getByRole("button", { name: /隊員 A.*向かっている.*着予定/ }).waitFor();
     await desk.page.getByRole("button", { name: /隊員B/ }).tap();

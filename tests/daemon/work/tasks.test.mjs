@@ -25,11 +25,11 @@ async function signIn(node, account) {
 test("the kinds of task name only layers and statuses that exist", () => {
   const read = (path) => JSON.parse(readFileSync(join(root, path)));
   for (const { subjects = {}, copy_to } of read("daemon/work/task_kinds.json").kinds)
-    for (const [id, { stages, also_from = [] }] of Object.entries(subjects)) {
+    for (const [id, { stages, also_from = [], ends = [] }] of Object.entries(subjects)) {
       const field = (name) => read(`storage/layers/${id}.json`).fields.find((each) => each.name === name);
       assert.ok(!copy_to || field(copy_to), id);
       assert.ok(!stages || stages.length === 4, id);
-      for (const status of [...(stages ?? []), ...also_from])
+      for (const status of [...(stages ?? []), ...also_from, ...ends])
         assert.ok(
           field("status").choices.some(({ ja }) => ja === status),
           `${id} ${status}`,
@@ -68,6 +68,49 @@ test("a subject follows its tasks, and a late answer undoes nothing that a perso
   await post.patch(opening, { status: "完了" });
   await assign(post, shelter, "welfare");
   assert.equal(await status(), "開設済");
+});
+
+test("finishing a case on its card ends its tasks, unless the edit is disputed or older than they are", async (t) => {
+  const post = await fleetFor(t).start("post");
+  const fire = await signIn(post, "fire");
+  await post.call("PUT", "/api/accounts/fire", { layers: ["search_rescue"], personal: false });
+  const statuses = (...paths) => Promise.all(paths.map(async (path) => (await post.get(path)).properties.status));
+  const [subject, other] = [await post.post(rescues, rescueCase()), await post.post(rescues, rescueCase())];
+  const stale = (await post.get(other)).versions;
+  const given = [];
+  for (const unit of ["fire", "police", "sdf"]) given.push(await assign(post, subject, unit));
+  given.push(await assign(post, subject, "depot", { kind: "輸送" }), await assign(post, other, "fire"));
+  await post.patch(given[1], { status: "対応中" });
+  await post.call("PATCH", subject, { properties: { status: "活動完了" } }, fire);
+  assert.deepEqual(await statuses(subject, ...given), ["活動完了", "完了", "完了", "取消", null, null]);
+
+  const properties = { status: "活動完了" };
+  await post.call("PATCH", other, { properties, base: stale });
+  assert.deepEqual(await statuses(given[4]), [null]);
+  await post.call("PATCH", other, { properties, time: new Date(Date.now() - 60_000).toISOString() });
+  assert.deepEqual(await statuses(given[4]), [null]);
+  await post.call("PATCH", other, { properties: { status: "活動対象外・不要" } }, fire);
+  assert.deepEqual(await statuses(given[4]), ["取消"]);
+});
+
+test("a case that two units declined apart is freed by withdrawing either task, unless a person has set it since", async (t) => {
+  const fleet = fleetFor(t);
+  const [one, two] = [await fleet.start("unit-1"), await fleet.start("unit-2")];
+  const cases = [];
+  for (let n = 0; n < 2; n += 1) {
+    const subject = await one.post(rescues, rescueCase());
+    cases.push({ subject, fire: await assign(one, subject, "fire"), police: await assign(one, subject, "police") });
+  }
+  tradeSticks(fleet, one, two);
+  for (const { fire, police } of cases) {
+    await one.patch(fire, { status: "辞退" });
+    await two.patch(police, { status: "辞退" });
+  }
+  tradeSticks(fleet, one, two);
+  await one.patch(cases[1].subject, { status: "活動中" });
+  for (const { police } of cases) await one.patch(police, { status: "取消" });
+  assert.deepEqual(await stateOf(one, cases[0].subject), ["未対応(未割当)", null]);
+  assert.equal((await stateOf(one, cases[1].subject))[0], "活動中");
 });
 
 test("a task says who issued it, may be sent twice, and refuses a subject that names no feature", async (t) => {

@@ -38,6 +38,8 @@ function Sounding({ open, first }: { open: Alert[]; first: Alert }) {
   useEffect(() => {
     for (const alert of open) if (!stageOf(alert)) setStage(alert, "sounded");
   }, [ids]);
+  // Acknowledging a call gives no answer, so it must not be the obvious button.
+  const onlyCalls = mayEdit.value && open.every(({ properties }) => properties.call);
   const live = open.some((alert) => alert.mode === "live");
   return (
     <Dialog
@@ -60,7 +62,13 @@ function Sounding({ open, first }: { open: Alert[]; first: Alert }) {
         ))}
       </div>
       {/* The key makes it ignore touches afresh, so that an alert that has just come is not acknowledged unread. */}
-      <Button key={ids} kind="primary" class="huge" icon="check" onClick={() => Promise.all(open.map(acknowledge))}>
+      <Button
+        key={ids}
+        kind={onlyCalls ? "plain" : "primary"}
+        class={onlyCalls ? undefined : "huge"}
+        icon="check"
+        onClick={() => Promise.all(open.map(acknowledge))}
+      >
         {t(open.length > 1 ? "alert.acknowledgeAll" : "alert.acknowledge", { n: open.length })}
       </Button>
     </Dialog>

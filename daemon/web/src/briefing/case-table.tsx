@@ -6,6 +6,7 @@ import { mode } from "../core/route";
 import { readOpenCases } from "../incident/open-cases";
 import { MapSymbol, statusLabel } from "../map/symbol";
 import { freshness } from "../offline/reads";
+import { areAllDone, isLeftOver, tasksAbout } from "../tasks/data";
 import { Failure } from "../ui/controls";
 import { CASES } from "./situation-map";
 
@@ -41,7 +42,11 @@ export function CaseTable() {
                   <MapSymbol layer={layer} status={status} /> {statusLabel(layer, status)}
                 </td>
                 <td class="numeric">{Number(victims) < 0 ? t("summary.unknown") : victims}</td>
-                <td>{unit}</td>
+                <td>
+                  {unit}
+                  {tasksAbout(open).some(isLeftOver) && <em class="tag danger">{t("task.leftOver")}</em>}
+                  {areAllDone(open) && <em class="tag caution">{t("task.allDone")}</em>}
+                </td>
               </tr>
             );
           })}

@@ -2,7 +2,7 @@ import { getPointResolution, transformExtent } from "ol/proj";
 import { useEffect, useMemo, useRef } from "preact/hooks";
 import { formatNumber } from "../core/format";
 import { t } from "../core/i18n";
-import { DEVICES, layerOf, layerTitle, statusOf } from "../core/layers";
+import { layerOf, layerTitle, statusOf } from "../core/layers";
 import { part } from "../core/route";
 import { statusesIn } from "../list/totals";
 import { credits } from "../map/basemap";
@@ -54,7 +54,7 @@ export function PrintMap({ publicOnly, viewport, onViewport }: Props) {
               ];
               return (
                 <div key={id}>
-                  {(id === DEVICES || found.some(Boolean)) && <b>{layerTitle(layer)}</b>}
+                  <b>{layerTitle(layer)}</b>
                   <Key layer={layer} statuses={statusesIn(layer, found)} />
                 </div>
               );

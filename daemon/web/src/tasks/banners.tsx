@@ -3,12 +3,12 @@ import { useEffect, useLayoutEffect } from "preact/hooks";
 import { t } from "../core/i18n";
 import { TASKS } from "../core/layers";
 import { counts, status } from "../core/live";
-import { go, mode, part } from "../core/route";
+import { mode, part } from "../core/route";
 import { myUnit } from "../core/session";
 import { editsOf } from "../offline/outbox";
 import { useItems } from "../offline/reads";
 import { Icon } from "../ui/controls";
-import { myTasks, needsAttention, taskFeed, taskOf, tasks } from "./data";
+import { myTasks, needsAttention, realTasks, showTasks, taskFeed, taskOf, tasks } from "./data";
 
 function TaskFeed({ count }: { count: number }) {
   const inMode = mode.value;
@@ -21,6 +21,26 @@ function TaskFeed({ count }: { count: number }) {
     taskFeed.value = { list, error };
   });
   return null;
+}
+
+function RealTaskFeed({ count }: { count: number }) {
+  const { data } = useItems(TASKS, { detail: true }, count, "live");
+  useLayoutEffect(() => {
+    realTasks.value = (data ?? []).map((each) => taskOf("live", each)).filter(({ unit }) => unit === myUnit.value);
+  });
+  useEffect(
+    () => () => {
+      realTasks.value = [];
+    },
+    [],
+  );
+  return null;
+}
+
+/** A real task also reaches a drill; a drill's task never reaches real work. */
+function RealFeed() {
+  const count = counts.value.live[TASKS] ?? 0;
+  return mode.value === "drill" && count > 0 ? <RealTaskFeed count={count} /> : null;
 }
 
 function NoTasks() {
@@ -38,8 +58,9 @@ function Feed() {
 function Banners() {
   const mine = myTasks.value.length;
   const troubled = tasks.value.filter((task) => task.from === myUnit.value && needsAttention(task)).length;
-  const banner = (tone: string, section: string, text: string) => (
-    <button type="button" class={`banner ${tone}`} onClick={() => go({ page: "tasks", section, thread: "" })}>
+  const real = realTasks.value.filter(({ open }) => open).length;
+  const banner = (tone: string, section: string, text: string, inMode = mode.value) => (
+    <button type="button" class={`banner ${tone}`} onClick={() => showTasks(inMode, section)}>
       <Icon name="task" />
       {text}
     </button>
@@ -47,6 +68,7 @@ function Banners() {
   if (part.page.value === "tasks") return null;
   return (
     <div class="warnings">
+      {real > 0 && banner("task-banner", "myTasks", t("task.realBanner", { n: real }), "live")}
       {mine > 0 && banner("task-banner", "myTasks", t("task.mineBanner", { n: mine }))}
       {troubled > 0 && banner("caution", "allTasks", t("task.troubleBanner", { n: troubled }))}
     </div>
@@ -58,6 +80,7 @@ export function TaskBanners() {
   return (
     <>
       <Feed />
+      <RealFeed />
       <Banners />
     </>
   );

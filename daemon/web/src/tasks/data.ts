@@ -5,7 +5,7 @@ import { setStage } from "../alerts/heard";
 import { intentToSet } from "../card/cells";
 import { ageMs, MINUTE } from "../core/format";
 import { TASKS } from "../core/layers";
-import { parseRef } from "../core/route";
+import { go, parseRef, mode as shownMode } from "../core/route";
 import { myUnit, session } from "../core/session";
 import type { Feature, FeatureRef, Mode } from "../core/types";
 import { submit } from "../offline/outbox";
@@ -68,6 +68,9 @@ export const taskFeed = signal<{ list?: Task[]; error?: unknown }>({});
 export const tasks = computed(() => taskFeed.value.list ?? []);
 export const myTasks = computed(() => tasks.value.filter(({ unit, open }) => open && unit === myUnit.value));
 
+/** In a drill, the unit's real tasks, ended ones too. Otherwise empty. Kept current by TaskBanners. */
+export const realTasks = signal<Task[]>([]);
+
 const bySubject = computed(() => {
   const found = new Map<string, Task[]>();
   for (const task of tasks.value) if (task.about) found.set(task.about.id, [...(found.get(task.about.id) ?? []), task]);
@@ -102,8 +105,19 @@ export function isLeftOver(task: Task): boolean {
   return !task.about || !tasksAbout(task.about).some(takesOver);
 }
 
+/** Units that finish on boxes apart each leave the subject open for the other. */
+export function areAllDone(of: FeatureRef): boolean {
+  const all = tasksAbout(of).filter(({ kind }) => kind.subjects);
+  return all.at(-1)?.status === STATUS.done && !all.some(({ open }) => open);
+}
+
 export function needsAttention(task: Task): boolean {
   return isOverdue(task) || isLeftOver(task) || rivalsOf(task).length > 0;
+}
+
+/** A card and a past time belong to the mode that is left. */
+export function showTasks(mode: Mode, section: string): void {
+  go({ page: "tasks", section, thread: "", ...(mode !== shownMode.peek() && { mode, open: "", at: "" }) });
 }
 
 export async function setTaskStatus(task: Task, status: string): Promise<void> {

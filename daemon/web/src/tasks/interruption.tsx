@@ -6,12 +6,12 @@ import { FromHere } from "../card/from-here";
 import { useAction } from "../core/hooks";
 import { t } from "../core/i18n";
 import { TASKS } from "../core/layers";
-import { go } from "../core/route";
+import { mode } from "../core/route";
 import { mayEdit, myUnit } from "../core/session";
 import { enqueue } from "../offline/outbox";
 import { Button, Failure } from "../ui/controls";
-import { Dialog } from "../ui/dialog";
-import { myTasks, STATUS, setTaskStatus, type Task, tasks } from "./data";
+import { Dialog, DrillBadge } from "../ui/dialog";
+import { realTasks, STATUS, setTaskStatus, showTasks, type Task, tasks } from "./data";
 import { taskStatusLabel, taskTitle } from "./kinds";
 
 const PITCHES = [660, 990, 660, 990];
@@ -32,6 +32,7 @@ function Told({ shown }: { shown: Task[] }) {
     <div class="alert-list">
       {shown.map((task) => (
         <div key={task.id} class="stack tight">
+          {task.mode !== mode.value && task.mode === "live" && <em class="tag danger">{t("task.real")}</em>}
           <b>{taskTitle(task)}</b>
           <p class="task-text">{task.text}</p>
           <small>{t("task.from", { unit: task.from })}</small>
@@ -55,13 +56,13 @@ function NewTasks({ shown }: { shown: Task[] }) {
     action.run(() => Promise.all(shown.map((task) => setTaskStatus(task, status))));
   const look = () => {
     for (const task of shown) setStage(task, "acknowledged");
-    go({ page: "tasks", section: "myTasks", thread: "" });
+    showTasks(shown[0]?.mode ?? mode.value, "myTasks");
   };
   const [first] = shown;
   // An approval is never given in passing.
   const quick = mayEdit.value && !shown.some(({ kind }) => kind.answers);
   return (
-    <Dialog title={t("task.new")} class="alert task-alert">
+    <Dialog title={t("task.new")} class="alert task-alert" badge={<DrillBadge of={first?.mode} />}>
       <Told shown={shown} />
       <Failure error={action.error} />
       {/* The key makes the buttons ignore touches afresh, so that a task that has just come is not answered unread. */}
@@ -88,7 +89,7 @@ function WithdrawnTasks({ shown }: { shown: Task[] }) {
     for (const task of shown) setStage(task, "over");
   };
   return (
-    <Dialog title={t("task.withdrawn")} class="alert warning task-alert">
+    <Dialog title={t("task.withdrawn")} class="alert warning task-alert" badge={<DrillBadge of={shown[0]?.mode} />}>
       <Told shown={shown} />
       <Button key={ids} kind="primary" class="huge" icon="check" onClick={seen}>
         {t("alert.acknowledge")}
@@ -97,18 +98,20 @@ function WithdrawnTasks({ shown }: { shown: Task[] }) {
   );
 }
 
+function interruptionFor(mine: Task[]) {
+  const withdrawn = mine.filter((task) => task.status === STATUS.withdrawn && (stageOf(task) ?? "over") !== "over");
+  if (withdrawn.length > 0) return <WithdrawnTasks shown={withdrawn} />;
+  const fresh = mine.filter((task) => task.status === STATUS.issued && (stageOf(task) ?? "sounded") === "sounded");
+  return fresh.length > 0 ? <NewTasks shown={fresh} /> : null;
+}
+
 export function TaskInterruption() {
+  const mine = tasks.value.filter(({ unit }) => unit === myUnit.value);
   // A device that only learns of a task once it is answered must still hear of its withdrawal.
   useEffect(() => {
-    for (const task of myTasks.value)
-      if (task.status !== STATUS.issued && !stageOf(task)) setStage(task, "acknowledged");
+    for (const task of [...realTasks.value, ...mine])
+      if (task.open && task.status !== STATUS.issued && !stageOf(task)) setStage(task, "acknowledged");
   });
-  const withdrawn = tasks.value.filter(
-    (task) => task.unit === myUnit.value && task.status === STATUS.withdrawn && (stageOf(task) ?? "over") !== "over",
-  );
-  if (withdrawn.length > 0) return <WithdrawnTasks shown={withdrawn} />;
-  const fresh = myTasks.value.filter(
-    (task) => task.status === STATUS.issued && (stageOf(task) ?? "sounded") === "sounded",
-  );
-  return fresh.length > 0 ? <NewTasks shown={fresh} /> : null;
+  // Real tasks come first, and never share a dialog with a drill's.
+  return interruptionFor(realTasks.value) ?? interruptionFor(mine);
 }

@@ -4,8 +4,9 @@ import { inForce, silentUnits } from "../alerts/data";
 import { beep } from "../alerts/sound";
 import { formatTime } from "../core/format";
 import { t } from "../core/i18n";
-import { choiceLabel, featureTitle, fieldOf, isKnownLayer, layerOf } from "../core/layers";
+import { choiceLabel, featureTitle, fieldOf, isKnownLayer, layerOf, layerTitle } from "../core/layers";
 import { status } from "../core/live";
+import type { Feature } from "../core/types";
 import { ORDERS, type Order } from "../many/orders";
 import { useItems } from "../offline/reads";
 import { noticeText } from "../shell/sync";
@@ -16,19 +17,23 @@ const CHIME = [880, 660, 880];
 
 function Orders({ id, order }: { id: string; order: Order }) {
   const layer = layerOf(id);
-  const { data = [], error } = useItems(id);
+  const { data = [], error } = useItems(id, { detail: true });
+  const nameOf = (feature: Feature) => String(feature.properties.district ?? featureTitle(layer, feature));
+  // The value that lost may be an order in force, or a graver one.
+  const disputed = data.filter(({ conflicts }) => conflicts?.includes(order.field)).map(nameOf);
   const groups = new Map<string, string[]>();
   for (const feature of data) {
     const value = String(feature.properties[order.field] ?? "");
-    if (value && !order.notInForce.includes(value))
-      groups.set(value, [
-        ...(groups.get(value) ?? []),
-        String(feature.properties.district ?? featureTitle(layer, feature)),
-      ]);
+    if (value && !order.notInForce.includes(value)) groups.set(value, [...(groups.get(value) ?? []), nameOf(feature)]);
   }
   return (
     <>
       <Failure error={error} />
+      {disputed.length > 0 && (
+        <p class="wall-warning">
+          <b>{`⚠ ${layerTitle(layer)}: ${t("conflict.mark")}`}</b> {disputed.sort().join("、")}
+        </p>
+      )}
       {[...groups].sort().map(([value, names]) => (
         <p key={value} class="wall-warning">
           <b>{choiceLabel(fieldOf(layer, order.field), value)}</b> {names.sort().join("、")}
