@@ -5,6 +5,7 @@
 #include <set>
 
 #include "daemon/work/ownership.hpp"
+#include "daemon/work/task_progress.hpp"
 #include "storage/base/embedded.hpp"
 #include "storage/base/error.hpp"
 #include "storage/base/json.hpp"
@@ -17,26 +18,6 @@ EmbeddedFiles task_kind_files();
 
 namespace {
 
-// The order of "stages" in task_kinds.json.
-enum class TaskStage : std::uint8_t { free, assigned, working, done };
-
-struct TaskSubject {
-  std::string layer;
-  Uuid id;
-  // How its status follows. Null where it does not.
-  const Json* rule = nullptr;
-  bool operator==(const TaskSubject&) const = default;
-};
-
-struct TaskProgress {
-  TaskStage stage = TaskStage::free;
-  std::set<std::string> units;
-
-  [[nodiscard]] std::string unit_names() const {
-    return joined(std::vector<std::string>{units.begin(), units.end()}, "、");
-  }
-};
-
 std::optional<TaskSubject> parse_subject(std::string_view about) {
   const std::size_t slash = about.find('/');
   if (slash == std::string_view::npos || !is_layer_id(about.substr(0, slash))) return std::nullopt;
@@ -48,27 +29,6 @@ std::optional<TaskSubject> parse_subject(std::string_view about) {
 const Json& task_kinds() {
   static const Json data = parse_json(task_kind_files()[0].bytes, "task_kinds.json");
   return data["kinds"];
-}
-
-// Empty unless the subject follows this task. A task that names no kind is of the first that is for its subject.
-std::optional<TaskSubject> subject_following(const Feature& task) {
-  auto subject = parse_subject(task.text("about"));
-  if (!subject || task.deleted() || task.text("unit").empty()) return std::nullopt;
-  for (const Json& kind : task_kinds()) {
-    const Json* subjects = member(kind, "subjects");
-    subject->rule = subjects != nullptr ? member(*subjects, subject->layer) : nullptr;
-    if (subject->rule != nullptr &&
-        (task.text("kind").empty() || task.text("kind") == text_or_empty(kind["title"], "ja")))
-      return subject->rule->contains("stages") ? subject : std::nullopt;
-  }
-  return std::nullopt;
-}
-
-TaskStage stage_of_task(const Feature& task) {
-  const std::string status = task.text("status");
-  if (status == "辞退" || status == "取消") return TaskStage::free;
-  if (status == "完了") return TaskStage::done;
-  return status == "対応中" ? TaskStage::working : TaskStage::assigned;
 }
 
 // A subject is done only once no unit is left on it.
@@ -104,46 +64,12 @@ std::vector<Feature> tasks_beside(Reader& reader, const LayerKey& layer, const F
 std::optional<std::string> followed_status(const Json& rule, const std::string& current, TaskStage before,
                                            TaskStage after, bool is_new) {
   const auto stages = rule["stages"].get<std::vector<std::string>>();
-  const auto also_from = rule.value("also_from", std::vector<std::string>{});
-  const auto rank_of = [&](const std::string& status) {
-    if (status.empty() || std::ranges::count(also_from, status) > 0) return std::ptrdiff_t{0};
-    return std::ranges::find(stages, status) - stages.begin();
-  };
   const std::string& target = stages[static_cast<std::size_t>(after)];
-  const bool forward = (is_new || after > before) && rank_of(target) > rank_of(current);
+  const bool forward = (is_new || after > before) && rank_of_status(rule, target) > rank_of_status(rule, current);
   const bool back = after < before && current == stages[static_cast<std::size_t>(before)];
   const bool reopened = is_new && rule.value("reopens", false) && current == stages.back();
   if (target == current || !(forward || back || reopened)) return std::nullopt;
   return target;
-}
-
-// As the units' devices last gave it. Null unless they are all of one.
-Value agency_of_units(Reader& reader, Mode mode, const std::set<std::string>& units) {
-  std::set<std::string> agencies;
-  reader.scan({mode, std::string{position_layer}}, {}, [&](Feature&& device) {
-    if (units.contains(device.text("account")) && !device.text("agency").empty())
-      agencies.insert(device.text("agency"));
-    return true;
-  });
-  return agencies.size() == 1 ? Value{*agencies.begin()} : Value{};
-}
-
-// Units that give up on boxes apart each leave the subject to the other. This is what the subject still says of them,
-// unless a person has set its status since.
-TaskProgress progress_left_behind(const Feature& feature, const Json& rule, const Feature& given_up,
-                                  const std::vector<Feature>& others) {
-  const Cell* status = feature.find("status");
-  const Cell* answer = given_up.find("status");
-  if (status == nullptr || answer == nullptr || status->made() > answer->made()) return {};
-  const std::string named = feature.text("unit");
-  const auto is_named = [&](const Feature& task) {
-    return ("、" + named + "、").find("、" + task.text("unit") + "、") != std::string::npos;
-  };
-  if (!is_named(given_up) && std::ranges::none_of(others, is_named)) return {};
-  const auto stages = rule["stages"].get<std::vector<std::string>>();
-  for (const TaskStage stage : {TaskStage::assigned, TaskStage::working})
-    if (feature.text("status") == stages[static_cast<std::size_t>(stage)]) return {stage, {named}};
-  return {};
 }
 
 void follow_task(Transaction& transaction, const Edit& cause, const Feature& earlier, const Feature& task,
@@ -152,10 +78,8 @@ void follow_task(Transaction& transaction, const Edit& cause, const Feature& ear
   const auto feature = transaction.find(key, subject.id);
   if (!feature || feature->deleted()) return;
   const std::vector<Feature> others = tasks_beside(transaction, cause.layer, task, subject);
-  TaskProgress before = progress_with(earlier, subject, others);
+  const TaskProgress before = progress_with(earlier, subject, others);
   const TaskProgress after = progress_with(task, subject, others);
-  if (before.units.empty() && after.units.empty())
-    before = progress_left_behind(*feature, *subject.rule, earlier, others);
   Edit edit{key, subject.id, cause.actor};
   edit.base.emplace();
   Slot slot = transaction.open(key, subject.id);
@@ -201,7 +125,8 @@ void end_tasks(Transaction& transaction, const User& user, const Edit& cause, co
     if (parse_rfc3339(task.text("issued")).value_or(earliest_stamp) > cause.stamp()) return true;
     const bool did_it = status == (*subject->rule)["stages"].back().get<std::string>() &&
                         (stage == TaskStage::working || task.text("unit") == unit_of(user));
-    Edit edit{layer, task.id, cause.actor};
+    // Just before, so that settle_tasks takes the subject's status for a person's, and for the last word.
+    Edit edit{layer, task.id, {cause.actor.author, cause.actor.now - 1}};
     edit.values.emplace_back("status", std::string{did_it ? "完了" : "取消"});
     edits.push_back(std::move(edit));
     return true;
@@ -219,6 +144,42 @@ void sign_task(const Feature& stored, const User& user, Edit& edit) {
 }
 
 }  // namespace
+
+std::optional<TaskSubject> subject_following(const Feature& task) {
+  auto subject = parse_subject(task.text("about"));
+  if (!subject || task.deleted() || task.text("unit").empty()) return std::nullopt;
+  for (const Json& kind : task_kinds()) {
+    const Json* subjects = member(kind, "subjects");
+    subject->rule = subjects != nullptr ? member(*subjects, subject->layer) : nullptr;
+    if (subject->rule != nullptr &&
+        (task.text("kind").empty() || task.text("kind") == text_or_empty(kind["title"], "ja")))
+      return subject->rule->contains("stages") ? subject : std::nullopt;
+  }
+  return std::nullopt;
+}
+
+TaskStage stage_of_task(const Feature& task) {
+  const std::string status = task.text("status");
+  if (status == "辞退" || status == "取消") return TaskStage::free;
+  if (status == "完了") return TaskStage::done;
+  return status == "対応中" ? TaskStage::working : TaskStage::assigned;
+}
+
+std::ptrdiff_t rank_of_status(const Json& rule, const std::string& status) {
+  const auto stages = rule["stages"].get<std::vector<std::string>>();
+  if (status.empty() || std::ranges::count(rule.value("also_from", std::vector<std::string>{}), status) > 0) return 0;
+  return std::ranges::find(stages, status) - stages.begin();
+}
+
+Value agency_of_units(Reader& reader, Mode mode, const std::set<std::string>& units) {
+  std::set<std::string> agencies;
+  reader.scan({mode, std::string{position_layer}}, {}, [&](Feature&& device) {
+    if (units.contains(device.text("account")) && !device.text("agency").empty())
+      agencies.insert(device.text("agency"));
+    return true;
+  });
+  return agencies.size() == 1 ? Value{*agencies.begin()} : Value{};
+}
 
 Feature edit_task(Transaction& transaction, const User& user, Edit edit,
                   const std::function<Feature(Transaction&, Edit)>& apply) {

@@ -135,29 +135,51 @@ scenario("a real task, and its withdrawal, interrupt a tablet that is in a drill
   assert.match(phone.page.url(), /mode=live/);
 });
 
-scenario("the wall marks what boxes apart left untrue: cases that no unit is on, and a lost order", async (tools) => {
-  const { post, unit, radio } = await postAndUnit(tools);
-  const district = await add(post, "muni_evacuation_order", { district: "浜町", status: "避難指示" }, null);
-  const answers = [];
-  for (const [address, status] of Object.entries({ 東町: "辞退", 西町: "完了" })) {
-    const about = refOf(await addCase(post, { address }));
-    for (const [name, box] of Object.entries({ fire: post, police: unit }))
-      answers.push({ box, status, task: await add(post, "task", { unit: name, about }, null) });
-  }
-  await agree(post, unit);
-  radio.cut();
-  for (const { box, status, task } of answers) await box.patch(task, { status });
-  await unit.patch(district, { status: "緊急安全確保" });
-  await post.patch(district, { status: "なし" });
-  radio.mend();
-  const wall = await tools.tablet(post, { size: "post" });
-  await wall.signIn("viewer", "大画面");
-  await wall.visit({ page: "wall" });
-  await wall.sees("担当なし", wall.page.getByRole("row", { name: /東町/ }));
-  await wall.sees("任務は完了", wall.page.getByRole("row", { name: /西町/ }));
-  await wall.sees("入力の競合あり 浜町");
-  await picture(wall, "apart");
-});
+scenario(
+  "after boxes meet, the wall shows a freed case and what is disputed, and the post sees its orders",
+  async (tools) => {
+    const { post, unit, radio } = await postAndUnit(tools);
+    const district = await add(post, "muni_evacuation_order", { district: "浜町", status: "避難指示" }, null);
+    const answers = [];
+    for (const [address, status] of Object.entries({ 東町: "辞退", 西町: "完了" })) {
+      const about = refOf(await addCase(post, { address }));
+      for (const [name, box] of Object.entries({ fire: post, police: unit }))
+        answers.push({ box, status, task: await add(post, "task", { unit: name, about }, null) });
+    }
+    const disputed = await addCase(post, { address: "南町" });
+    const order = `/api/live/collections/task/items/${crypto.randomUUID()}`;
+    await post.call(
+      "POST",
+      "/api/live/collections/task/items",
+      { ...feature({ unit: "sdf", text: "橋を確認" }, null), id: order.split("/").at(-1) },
+      { authorization: `Basic ${btoa(`editor:${PASSWORD}`)}` },
+    );
+    await agree(post, unit);
+    radio.cut();
+    await unit.patch(disputed, { status: "活動完了" });
+    await post.patch(disputed, { status: "活動中" });
+    await unit.patch(order, { status: "完了" });
+    await post.patch(order, { status: "取消" });
+    for (const { box, status, task } of answers) await box.patch(task, { status });
+    await unit.patch(district, { status: "緊急安全確保" });
+    await post.patch(district, { status: "なし" });
+    radio.mend();
+    const wall = await tools.tablet(post, { size: "post" });
+    await wall.signIn("viewer", "大画面");
+    await wall.visit({ page: "wall" });
+    await wall.sees("未割当", wall.page.getByRole("row", { name: /東町/ }));
+    await eventually(() => wall.page.getByRole("row", { name: /西町/ }).count(), 0);
+    await wall.sees("競合", wall.page.getByRole("row", { name: /南町/ }));
+    await wall.sees("入力の競合あり 浜町");
+    await picture(wall, "apart");
+    const desk = await signedIn(await tools.tablet(post, { size: "post" }), "editor", "指揮所");
+    await desk.sees("確認が必要な任務 1 件");
+    await desk.visit({ page: "tasks" });
+    const entry = desk.page.getByRole("article", { name: /^sdf/ });
+    await desk.sees("完了", entry);
+    await desk.sees("入力の競合あり", entry);
+  },
+);
 
 scenario("the printed legend has each symbol under its own layer's heading", async (tools) => {
   const post = await tools.box();

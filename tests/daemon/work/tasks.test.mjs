@@ -93,24 +93,47 @@ test("finishing a case on its card ends its tasks, unless the edit is disputed o
   assert.deepEqual(await statuses(given[4]), ["取消"]);
 });
 
-test("a case that two units declined apart is freed by withdrawing either task, unless a person has set it since", async (t) => {
+test("cases follow answers that were given apart, but not against a person, and a finished task stays so", async (t) => {
   const fleet = fleetFor(t);
   const [one, two] = [await fleet.start("unit-1"), await fleet.start("unit-2")];
   const cases = [];
-  for (let n = 0; n < 2; n += 1) {
+  for (const units of [2, 2, 2, 1, 1, 1, 1]) {
     const subject = await one.post(rescues, rescueCase());
-    cases.push({ subject, fire: await assign(one, subject, "fire"), police: await assign(one, subject, "police") });
+    const fire = await assign(one, subject, "fire");
+    cases.push({ subject, fire, police: units > 1 && (await assign(one, subject, "police")) });
   }
+  const [declined, finished, byHand, accepted, withdrawn, joined, closed] = cases;
   tradeSticks(fleet, one, two);
-  for (const { fire, police } of cases) {
-    await one.patch(fire, { status: "辞退" });
-    await two.patch(police, { status: "辞退" });
+  for (const { fire } of [declined, byHand]) await one.patch(fire, { status: "辞退" });
+  for (const { police } of [declined, byHand]) await two.patch(police, { status: "辞退" });
+  await two.patch(byHand.subject, { status: "活動中" });
+  for (const { fire } of [finished, accepted, withdrawn, joined]) await one.patch(fire, { status: "完了" });
+  await two.patch(finished.police, { status: "完了" });
+  await two.patch(accepted.fire, { status: "受諾" });
+  await two.patch(withdrawn.fire, { status: "取消" });
+  for (const { subject } of [joined, closed]) await assign(two, subject, "sdf");
+  await one.patch(closed.subject, { status: "活動完了" });
+  tradeSticks(fleet, one, two);
+  for (const box of [one, two]) {
+    assert.deepEqual(await Promise.all(cases.map(({ subject }) => stateOf(box, subject))), [
+      ["未対応(未割当)", null],
+      ["活動完了", "fire、police"],
+      ["活動中", null],
+      ["活動完了", "fire"],
+      ["活動完了", "fire"],
+      ["未対応(割当済)", "sdf"],
+      ["活動完了", "fire、sdf"],
+    ]);
+    for (const { fire } of [accepted, withdrawn]) assert.equal((await box.get(fire)).properties.status, "完了");
+    const { conflicts } = await box.get("/api/live/conflicts");
+    assert.deepEqual(
+      conflicts.filter(({ id }) => !closed.subject.endsWith(id)).map(({ layer, id }) => `${layer}/${id}`),
+      [refOf(withdrawn.fire)],
+    );
   }
+  const { revisions } = await one.status();
   tradeSticks(fleet, one, two);
-  await one.patch(cases[1].subject, { status: "活動中" });
-  for (const { police } of cases) await one.patch(police, { status: "取消" });
-  assert.deepEqual(await stateOf(one, cases[0].subject), ["未対応(未割当)", null]);
-  assert.equal((await stateOf(one, cases[1].subject))[0], "活動中");
+  assert.equal((await one.status()).revisions, revisions);
 });
 
 test("a task says who issued it, may be sent twice, and refuses a subject that names no feature", async (t) => {

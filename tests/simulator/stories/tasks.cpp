@@ -3,7 +3,9 @@
 #include <algorithm>
 #include <set>
 
+#include "daemon/node/node.hpp"
 #include "daemon/work/search_marks.hpp"
+#include "storage/base/text.hpp"
 #include "tests/simulator/stories/desk.hpp"
 #include "tests/simulator/stories/stories.hpp"
 
@@ -33,6 +35,7 @@ class TasksStory final : public Story {
   // The boxes are in step, and the units report what is left as done.
   void finish() override {
     SimNode& post = world_.nodes[0];
+    check_cases(post);
     for (const auto& [id, task] : features_on(post, live_tasks))
       if (is_open(task)) set_status(post, task, "完了");
   }
@@ -42,6 +45,10 @@ class TasksStory final : public Story {
     for (const auto& [id, unit] : issued_)
       require(tasks.contains(id) && tasks.at(id).text("unit") == unit, node, "a task is lost, or has changed its unit");
     for (const auto& [area, marks] : marks_) check_area(node, area, marks);
+    check_cases(node);
+    const Holdings held = node.holdings();
+    node.whole->reconcile();
+    require(node.holdings().minus(held).empty(), node, "cases that are in line were written again");
   }
 
  private:
@@ -79,6 +86,27 @@ class TasksStory final : public Story {
     for (const auto& [id, task] : features_on(node, live_tasks))
       if (task.text("about") == about && is_open(task)) units.insert(task.text("unit"));
     return units;
+  }
+
+  // Nobody sets a case's status by hand here, so its tasks alone decide.
+  static void check_cases(SimNode& node) {
+    for (const auto& [id, shown] : features_on(node, rescues)) {
+      const std::string about = "search_rescue/" + id.text();
+      std::set<std::string> answers;
+      for (const auto& [task_id, task] : features_on(node, live_tasks))
+        if (task.text("about") == about) answers.insert(task.text("status"));
+      if (answers.empty()) continue;
+      const std::set<std::string> units = units_on(node, about);
+      std::set<std::string> right;
+      if (!units.empty()) right.insert(answers.contains("対応中") ? "活動中" : "未対応(割当済)");
+      if (units.empty() && answers.contains("完了")) right.insert("活動完了");
+      if (units.empty() && (answers.contains("辞退") || answers.contains("取消"))) right.insert("未対応(未割当)");
+      require(right.contains(shown.text("status")), node, "a case does not follow its tasks{}",
+              writes_of(node.box, rescues, id, "status"));
+      if (shown.text("status") != "活動完了")
+        require(shown.text("unit") == joined(std::vector<std::string>{units.begin(), units.end()}, "、"), node,
+                "a case does not name the units that are on it{}", writes_of(node.box, rescues, id, "unit"));
+    }
   }
 
   void assign(SimNode& node) {

@@ -105,14 +105,12 @@ export function isLeftOver(task: Task): boolean {
   return !task.about || !tasksAbout(task.about).some(takesOver);
 }
 
-/** Units that finish on boxes apart each leave the subject open for the other. */
-export function areAllDone(of: FeatureRef): boolean {
-  const all = tasksAbout(of).filter(({ kind }) => kind.subjects);
-  return all.at(-1)?.status === STATUS.done && !all.some(({ open }) => open);
+export function isDisputed({ conflicts }: Task): boolean {
+  return conflicts?.includes("status") ?? false;
 }
 
 export function needsAttention(task: Task): boolean {
-  return isOverdue(task) || isLeftOver(task) || rivalsOf(task).length > 0;
+  return isOverdue(task) || isLeftOver(task) || isDisputed(task) || rivalsOf(task).length > 0;
 }
 
 /** A card and a past time belong to the mode that is left. */

@@ -15,6 +15,7 @@ import { Button, classes, Failure, Note } from "../ui/controls";
 import { confirmed } from "../ui/dialog";
 import {
   colleaguesOf,
+  isDisputed,
   isLeftOver,
   isOverdue,
   needsAttention,
@@ -41,7 +42,7 @@ export function StatusTag({ task }: { task: Task }) {
       )}
       {isLeftOver(task) && <em class="tag danger">{t("task.leftOver")}</em>}
       {rivalsOf(task).length > 0 && <em class="tag danger">{t("task.doubled")}</em>}
-      {task.conflicts?.includes("status") && <em class="tag danger">{t("conflict.mark")}</em>}
+      {isDisputed(task) && <em class="tag danger">{t("conflict.mark")}</em>}
     </>
   );
 }

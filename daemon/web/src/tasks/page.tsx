@@ -14,7 +14,7 @@ import { UnitBoard } from "../units/board";
 import { Calls } from "../units/calls";
 import { Members } from "../units/members";
 import { AssignDialog } from "./assign";
-import { needsAttention, type Task, taskFeed, tasks } from "./data";
+import { myTasks, needsAttention, type Task, taskFeed, tasks } from "./data";
 import { TaskEntry } from "./entry";
 import { taskTitle } from "./kinds";
 import { Letter } from "./letter";
@@ -114,9 +114,15 @@ const SECTIONS = {
 };
 const NAMES = Object.keys(SECTIONS) as (keyof typeof SECTIONS)[];
 
+/** A post has orders out, and seldom a task of its own. */
+function firstSection(): keyof typeof SECTIONS {
+  const hasOrders = tasks.value.some((task) => task.from === myUnit.value && (task.open || needsAttention(task)));
+  return hasOrders && myTasks.value.length === 0 ? "allTasks" : "myTasks";
+}
+
 export function TasksPage() {
   if (part.thread.value) return <TaskPage id={part.thread.value} />;
-  const current = NAMES.find((name) => name === part.section.value) ?? "myTasks";
+  const current = NAMES.find((name) => name === part.section.value) ?? firstSection();
   const Shown = SECTIONS[current];
   return (
     <Page title={t("tasks.title")} bar={<Sections label={t("tasks.title")} names={NAMES} current={current} />}>
