@@ -41,15 +41,16 @@ bool head_says(const Merge::Head& head, const std::string& text) {
 
 bool is_settlement(const Merge::Head& head) { return head.write->automatic && head.revision->vouched; }
 
-// Work that is done stays done. An acceptance is only older news; a withdrawal stays as a conflict.
+// Work that is done stays done. An acceptance or a withdrawal that had not seen it is only older news.
 std::optional<Revision> completion_restated(const std::vector<Revision>& revisions) {
   const Merge merge{revisions};
   const CellHeads heads = heads_of_cell(merge, "status");
   const auto done = std::ranges::find_if(heads, [](const Merge::Head& head) { return head_says(head, "完了"); });
-  if (done == heads.end() || !(head_says(heads[0], "受諾") || head_says(heads[0], "取消"))) return std::nullopt;
+  const auto is_outdated = [](const Merge::Head& head) { return head_says(head, "受諾") || head_says(head, "取消"); };
+  if (done == heads.end() || std::ranges::none_of(heads, is_outdated)) return std::nullopt;
   Revision draft = restatement(*done->revision, *done->write, done->made, heads);
   for (const Merge::Head& head : heads)
-    if (head_says(head, "受諾")) draft.cells[0].replaces.push_back(head.names[0]);
+    if (is_outdated(head)) draft.cells[0].replaces.push_back(head.names[0]);
   return draft;
 }
 

@@ -159,7 +159,7 @@ scenario(
     await unit.patch(disputed, { status: "活動完了" });
     await post.patch(disputed, { status: "活動中" });
     await unit.patch(order, { status: "完了" });
-    await post.patch(order, { status: "取消" });
+    await post.patch(order, { status: "対応中" });
     for (const { box, status, task } of answers) await box.patch(task, { status });
     await unit.patch(district, { status: "緊急安全確保" });
     await post.patch(district, { status: "なし" });
@@ -176,7 +176,6 @@ scenario(
     await desk.sees("確認が必要な任務 1 件");
     await desk.visit({ page: "tasks" });
     const entry = desk.page.getByRole("article", { name: /^sdf/ });
-    await desk.sees("完了", entry);
     await desk.sees("入力の競合あり", entry);
   },
 );

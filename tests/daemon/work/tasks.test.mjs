@@ -122,13 +122,13 @@ test("cases follow answers that were given apart, but not against a person, and 
       ["活動完了", "fire"],
       ["活動完了", "fire"],
       ["未対応(割当済)", "sdf"],
-      ["活動完了", "fire、sdf"],
+      ["活動完了", "sdf"],
     ]);
     for (const { fire } of [accepted, withdrawn]) assert.equal((await box.get(fire)).properties.status, "完了");
     const { conflicts } = await box.get("/api/live/conflicts");
     assert.deepEqual(
       conflicts.filter(({ id }) => !closed.subject.endsWith(id)).map(({ layer, id }) => `${layer}/${id}`),
-      [refOf(withdrawn.fire)],
+      [],
     );
   }
   const { revisions } = await one.status();
