@@ -154,7 +154,8 @@ void Ledger::check_cell(TestBox& box, const Subject& subject, const std::string&
     for (const Conflict::Side& side : conflict.losers)
       if (conflict.field == cell) listed.insert(side.value.canonical());
   expect(listed == expected, box, subject.id,
-         fmt::format("{} lists {} losers, not {}", cell, listed.size(), expected.size()));
+         fmt::format("{} lists {} losers, not {}{}", cell, listed.size(), expected.size(),
+                     writes_of(box, subject.layer, subject.id, cell)));
 }
 
 void Ledger::check_deletion(TestBox& box, const Subject& subject, const std::vector<const Entry*>& writes) const {

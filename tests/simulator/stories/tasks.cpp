@@ -56,6 +56,7 @@ class TasksStory final : public Story {
     std::string status;
     IdSet written;
     Holdings seen;
+    Stamp stamp = 0;
   };
 
   static bool is_open(const Feature& task) {
@@ -149,16 +150,21 @@ class TasksStory final : public Story {
     constexpr std::array<const char*, 5> statuses{"未捜索", "捜索中", "捜索済", "捜索済", "要再捜索"};
     Mark made{random_.pick(statuses), {}, node.holdings()};
     made.written = written_by(node, [&] { world_.at(node).patch(live_search_areas, area, {{"status", made.status}}); });
+    made.stamp = node.box.feature(live_search_areas, area).find("status")->stamp;
     if (!made.written.empty()) marks_[area].push_back(std::move(made));
     stage_.tally.count("marks on search areas");
   }
 
-  // A mark stands unless someone who had seen it made another.
+  // A mark stands unless someone who had seen it made another. Under a stamp that was pushed ahead, equal marks are
+  // one.
   static void check_area(SimNode& node, Uuid area, const std::vector<Mark>& marks) {
     std::set<std::string> standing;
+    std::set<std::pair<std::string, Stamp>> replaced;
     for (const Mark& mark : marks)
-      if (std::ranges::none_of(marks, [&](const Mark& other) { return other.seen.lacking(mark.written).empty(); }))
-        standing.insert(mark.status);
+      for (const Mark& other : marks)
+        if (other.seen.lacking(mark.written).empty()) replaced.emplace(mark.status, mark.stamp);
+    for (const Mark& mark : marks)
+      if (!replaced.contains({mark.status, mark.stamp})) standing.insert(mark.status);
     const std::string counted = counted_search_status(node.box.store().read().revisions(live_search_areas, area));
     require(standing.contains(counted), node, "an area counts as {}, which no standing mark says", counted);
     require((counted == "捜索済") == (standing.contains("捜索済") && !standing.contains("要再捜索")), node,
