@@ -32,5 +32,7 @@ target_link_libraries(xics_simulate_main PUBLIC xics_test_support)
 add_executable(xics_simulate)
 target_link_libraries(xics_simulate PRIVATE xics_simulate_main)
 add_test(NAME simulator COMMAND xics_simulate seeds 1 120)
+# Resets that reach a box out of order are too rare for those seeds.
+add_test(NAME simulator_resets_out_of_order COMMAND xics_simulate incidents 13328 1)
 
 include(simulator/Planted.cmake)

@@ -26,6 +26,8 @@ std::vector<Incident> resets_latest_first(Reader& reader, Mode mode) {
   return sorted;
 }
 
+std::string notes_all_meta_of(Mode mode) { return fmt::format("notes every reset of {}", name_of(mode)); }
+
 std::string heard_meta_of(const Incident& incident) { return "heard of the reset of " + incident.id().text(); }
 
 bool has_heard_of_reset(Reader& reader, const Incident& incident) {
@@ -96,6 +98,7 @@ class Missed {
 
 void note_hearing_of_reset(Transaction& transaction, const Incident& incident) {
   transaction.set_meta(heard_meta_of(incident), incident.record.text("closed_at"));
+  transaction.set_meta(notes_all_meta_of(incident.mode), "yes");
 }
 
 void LateEdits::note_incidents(NodeId self, const Actor& actor) {
@@ -123,12 +126,18 @@ void LateEdits::note_openings(Mode mode, NodeId self, const Actor& actor) {
 
 void LateEdits::note_resets(Mode mode, NodeId self, const Actor& actor) {
   Snapshot snapshot = store_.read();
+  const bool is_upgraded = !snapshot.meta(notes_all_meta_of(mode));
+  bool follows_noted = false;
   for (const Incident& incident : resets_latest_first(snapshot, mode)) {
-    // Release 0.1.0 noted only the latest, so all that it did since would seem unaware of the earlier ones.
-    if (has_heard_of_reset(snapshot, incident)) return;
+    if (has_heard_of_reset(snapshot, incident)) {
+      follows_noted = true;
+      continue;
+    }
     store_.write([&](Transaction& transaction) {
       if (has_heard_of_reset(transaction, incident)) return;
       note_hearing_of_reset(transaction, incident);
+      // Release 0.1.0 noted only the latest, so all that it did since would seem unaware of the earlier ones.
+      if (follows_noted && is_upgraded) return;
       const IdSet own = own_since(transaction, incident, self, incident_cell::held_at_closing);
       if (own.empty() && transaction.sound_time() && actor.now + clock_tolerance > *incident.closed) return;
       Values values{{cell_of_node(incident_cell::before_reset_prefix, self), mark_of(Holdings{own})}};

@@ -1,5 +1,7 @@
 #include "tests/simulator/ledger.hpp"
 
+#include <algorithm>
+
 #include "storage/base/error.hpp"
 #include "tests/simulator/released/loading.hpp"
 
@@ -142,14 +144,21 @@ void Ledger::check_cell(TestBox& box, const Subject& subject, const std::string&
          box, subject.id, cell + " does not show the last write" + writes_of(box, subject.layer, subject.id, cell));
   if (feature.deleted() || cell == cell::deleted) return;
 
+  const std::vector<Revision> revisions = box.store().read().revisions(subject.layer, subject.id);
   std::set<std::string> expected;
   for (const Entry* write : writes) {
-    const auto saw_it = [&](const Entry* other) { return other->seen.contains(write->revision); };
+    const auto saw_it = [&](const Entry* other) {
+      // Perhaps only as the copy that a box made when it lost the original to rot.
+      return std::ranges::any_of(revisions, [&](const Revision& each) {
+        const CellWrite* copy = each.find(cell);
+        return copy != nullptr && copy->stamp == write->stamp && copy->value == write->value &&
+               other->seen.contains(each.id());
+      });
+    };
     if (write != winner && std::none_of(writes.begin(), writes.end(), saw_it))
       expected.insert(write->value.canonical());
   }
   std::set<std::string> listed;
-  const std::vector<Revision> revisions = box.store().read().revisions(subject.layer, subject.id);
   for (const Conflict& conflict : Merge{revisions}.conflicts())
     for (const Conflict::Side& side : conflict.losers)
       if (conflict.field == cell) listed.insert(side.value.canonical());
