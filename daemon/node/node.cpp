@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "daemon/work/task_settling.hpp"
 #include "storage/base/build_info.hpp"
 #include "storage/base/error.hpp"
 #include "storage/base/text.hpp"
@@ -111,7 +110,6 @@ void Node::reconcile() {
   restore_personal_flags(store);
   newest_lists.show();
   settle_guesses(store);
-  settle_tasks(store);
 }
 
 SyncStatus Node::sync_status() {

@@ -14,6 +14,7 @@
 #include "daemon/serve/http_server.hpp"
 #include "daemon/serve/mesh.hpp"
 #include "daemon/serve/settings.hpp"
+#include "daemon/work/task_settling.hpp"
 #include "storage/base/build_info.hpp"
 
 namespace xics {
@@ -108,6 +109,7 @@ class Daemon final : public Network {
       reconciling_due_ = false;
       try {
         node_.reconcile();
+        settle_tasks(node_.store);
       } catch (const std::exception& error) {
         log(Severity::error, "lists and definitions were not reconciled: {}", error.what());
       }

@@ -1,5 +1,6 @@
 // The world's part in running each kind of box. world.cpp has the wires and the time.
 #include "daemon/node/node.hpp"
+#include "daemon/work/task_settling.hpp"
 #include "storage/base/error.hpp"
 #include "tests/simulator/released/loading.hpp"
 #include "tests/simulator/world.hpp"
@@ -63,6 +64,7 @@ void World::open_whole(SimNode& node) {
   on_run(node, node.run + 1, 0ms, [&node] {
     node.whole->note_incidents();
     node.whole->reconcile();
+    settle_tasks(node.whole->store);
   });
 }
 
@@ -93,7 +95,10 @@ void World::follow_commit(SimNode& node, const Changes& changes) {
   const Node::Due due = node.whole->committed(changes);
   if (due.noting_incidents) on_run(node, node.run, 0ms, [&node] { node.whole->note_incidents(); });
   if (due.reconciling)
-    on_run(node, node.run, Instant{random.between(0, slowest_work.count())}, [&node] { node.whole->reconcile(); });
+    on_run(node, node.run, Instant{random.between(0, slowest_work.count())}, [&node] {
+      node.whole->reconcile();
+      settle_tasks(node.whole->store);
+    });
 }
 
 void World::review_clock(SimNode& node) {

@@ -3,6 +3,7 @@
 #include "daemon/api/files/routes.hpp"
 #include "daemon/api/files/transfer.hpp"
 #include "daemon/node/log.hpp"
+#include "daemon/work/task_settling.hpp"
 #include "storage/base/limits.hpp"
 #include "storage/base/text.hpp"
 #include "sync/bundle/bundle.hpp"
@@ -100,6 +101,7 @@ Response post_bundle(Node& node, Request& request) {
   node.learn(report.receipts);
   node.note_incidents();
   node.reconcile();
+  settle_tasks(node.store);
   std::vector<std::string> warnings = report.faults;
   if (report.skipped > 0)
     warnings.push_back(

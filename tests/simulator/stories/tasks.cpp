@@ -5,6 +5,7 @@
 
 #include "daemon/node/node.hpp"
 #include "daemon/work/search_marks.hpp"
+#include "daemon/work/task_settling.hpp"
 #include "storage/base/text.hpp"
 #include "tests/simulator/stories/desk.hpp"
 #include "tests/simulator/stories/stories.hpp"
@@ -47,7 +48,7 @@ class TasksStory final : public Story {
     for (const auto& [area, marks] : marks_) check_area(node, area, marks);
     check_cases(node);
     const Holdings held = node.holdings();
-    node.whole->reconcile();
+    settle_tasks(node.whole->store);
     require(node.holdings().minus(held).empty(), node, "cases that are in line were written again");
   }
 
