@@ -1,4 +1,4 @@
-// What the first screen does not need. It is fetched when it is asked for, or else as soon as the app has started, and
+// What the first screen does not need. It is fetched when it is asked for, or else soon after the app has started, and
 // then stays in memory: neither going out of range nor an upgrade of the box can take it from an open tab.
 import { type ReadonlySignal, signal } from "@preact/signals";
 import type * as screens from "../later-screens";
@@ -6,6 +6,8 @@ import type * as screens from "../later-screens";
 const RETRY_MS = 3_000;
 // At the edge of Wi-Fi range a request neither fails nor ends by itself.
 const TIMEOUT_MS = 30_000;
+// On weak Wi-Fi, signing in and the first map must not wait behind screens that nobody has opened.
+const SCREENS_AFTER_MS = 10_000;
 
 /** The box has been upgraded since this page was loaded, and no longer has the file. */
 class Outdated extends Error {}
@@ -71,5 +73,5 @@ function laterScript<T>(name: string): Later<T> {
 export const laterScreens = laterScript<typeof screens>("later-screens.js");
 
 export function loadTheRest(): void {
-  for (const part of everything) part.load();
+  for (const part of everything) setTimeout(part.load, part === laterScreens ? SCREENS_AFTER_MS : 0);
 }

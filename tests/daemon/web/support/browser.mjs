@@ -177,12 +177,12 @@ export class Tablet {
     return eventually(() => this.page.evaluate(missing), []);
   }
 
-  /** Of the first load. The two files that the build leaves out of it follow unasked, and may have come by now. */
+  /** Of the first load. The screens that follow it in the background may have come by now on a slow machine. */
   bytesLoaded() {
     return this.page.evaluate(() =>
       performance
         .getEntries()
-        .filter(({ name }) => !/later-screens\.js|node-messages\.json/.test(name))
+        .filter(({ name }) => !name.includes("later-screens.js"))
         .reduce((sum, { transferSize = 0 }) => sum + transferSize, 0),
     );
   }
